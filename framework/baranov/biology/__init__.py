@@ -1,0 +1,43 @@
+"""Pure mathematics of fish stocks, on arrays whose last axis is the lane."""
+
+from baranov.biology.at_age import AtAge
+from baranov.biology.catch import Harvest, catch_at, f_for_catch, harvest, sum_over_ages
+from baranov.biology.equilibria import (
+    PerRecruit,
+    ReferencePoints,
+    equilibrium,
+    f_at_depletion,
+    f_at_msy,
+    f_at_spr,
+    per_recruit,
+    reference_points,
+)
+from baranov.biology.projection import StockState, grow_older, spawning_biomass
+from baranov.biology.recruitment import BevertonHolt, Recruitment, Resampled, Ricker
+from baranov.biology.selectivity import dome, logistic
+
+__all__ = [
+    "AtAge",
+    "BevertonHolt",
+    "Harvest",
+    "PerRecruit",
+    "Recruitment",
+    "ReferencePoints",
+    "Resampled",
+    "Ricker",
+    "StockState",
+    "catch_at",
+    "dome",
+    "equilibrium",
+    "f_at_depletion",
+    "f_at_msy",
+    "f_at_spr",
+    "f_for_catch",
+    "grow_older",
+    "harvest",
+    "logistic",
+    "per_recruit",
+    "reference_points",
+    "spawning_biomass",
+    "sum_over_ages",
+]

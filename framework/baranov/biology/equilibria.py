@@ -1,0 +1,122 @@
+"""Per-recruit quantities and the reference points that follow from them."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from baranov.arrays import Array, PerLane
+from baranov.biology.at_age import AtAge
+from baranov.biology.recruitment import Recruitment
+
+HIGHEST_F = 10.0
+"""Searches for a reference F stop here."""
+
+
+class PerRecruit(NamedTuple):
+    """What one recruit gives over its life, at a constant F."""
+
+    numbers: Array
+    spawning_biomass: Array
+    catch: Array
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class ReferencePoints:
+    """Reference points, each over lanes. Where F_MSY is a proxy, the others belong to that proxy."""
+
+    f_msy: Array
+    ssb_msy: Array
+    msy: Array
+    ssb_unfished: Array
+    recruits_unfished: Array
+
+
+def _total(values: Array) -> Array:
+    # NumPy adds a single column in another order than several, and so rounds differently.
+    return np.asarray(sum(values[1:], values[0]))
+
+
+def per_recruit(at_age: AtAge, f: PerLane) -> PerRecruit:
+    """Numbers at age, spawning biomass and catch for each recruit, the plus group included."""
+    fishing = at_age.selectivity * f
+    z = at_age.natural_mortality + fishing + 1e-30
+    survival, dead = np.exp(-z), -np.expm1(-z)
+    numbers = np.ones_like(z)
+    np.cumprod(survival[:-1], axis=0, out=numbers[1:])
+    numbers[-1] /= dead[-1]
+    spawners = numbers * np.exp(-at_age.spawning_time * z) if at_age.spawning_time else numbers
+    return PerRecruit(
+        numbers,
+        _total(spawners * at_age.fecundity),
+        _total(numbers * at_age.catch_weight * fishing * dead / z),
+    )
+
+
+def equilibrium(at_age: AtAge, recruitment: Recruitment, f: PerLane) -> PerRecruit:
+    """Numbers at age, spawning biomass and catch once the stock has settled at a constant F."""
+    each = per_recruit(at_age, f)
+    recruits = recruitment.equilibrium(each.spawning_biomass)
+    return PerRecruit(*(recruits * values for values in each))
+
+
+def _crossing(falling: Callable[[Array], Array], low: Array, high: Array) -> Array:
+    """Where a falling function passes zero between `low` and `high`, or the end nearest to that.
+
+    Every lane is halved the same number of times, so none affects another.
+    """
+    for _ in range(48):
+        middle = (low + high) / 2
+        above = falling(middle) > 0
+        low, high = np.where(above, middle, low), np.where(above, high, middle)
+    return (low + high) / 2
+
+
+def f_at_spr(at_age: AtAge, target: float) -> Array:
+    """The F that leaves `target` of the unfished spawning biomass per recruit (F40% at 0.4)."""
+    wanted = target * per_recruit(at_age, 0.0).spawning_biomass
+    return _crossing(
+        lambda f: per_recruit(at_age, f).spawning_biomass - wanted,
+        np.zeros(1),
+        np.full(1, HIGHEST_F),
+    )
+
+
+def f_at_depletion(at_age: AtAge, recruitment: Recruitment, target: float) -> Array:
+    """The F whose equilibrium spawning biomass is `target` of the unfished one."""
+    wanted = target * equilibrium(at_age, recruitment, 0.0).spawning_biomass
+    return _crossing(
+        lambda f: equilibrium(at_age, recruitment, f).spawning_biomass - wanted,
+        np.zeros(1),
+        np.full(1, HIGHEST_F),
+    )
+
+
+def f_at_msy(at_age: AtAge, recruitment: Recruitment, max_f: float = HIGHEST_F) -> Array:
+    """The F, up to `max_f`, with the largest equilibrium catch."""
+
+    def catch(f: PerLane) -> Array:
+        return equilibrium(at_age, recruitment, f).catch
+
+    # A coarse grid first: the curve is flat at zero beyond collapse, and may have two peaks.
+    grid = np.concatenate([[0.0], np.geomspace(max_f * 1e-4, max_f, 60)])
+    best = np.argmax([catch(f) for f in grid], axis=0)
+    return _crossing(
+        lambda f: catch(f * (1 + 1e-6)) - catch(f * (1 - 1e-6)),
+        grid[np.maximum(best - 1, 0)],
+        grid[np.minimum(best + 1, len(grid) - 1)],
+    )
+
+
+def reference_points(at_age: AtAge, recruitment: Recruitment, f_msy: PerLane) -> ReferencePoints:
+    """The equilibria with no fishing and at `f_msy`, which may be a proxy."""
+    unfished = equilibrium(at_age, recruitment, 0.0)
+    fished = equilibrium(at_age, recruitment, f_msy)
+    return ReferencePoints(
+        f_msy=np.array(f_msy, dtype=np.float64, ndmin=1),
+        ssb_msy=fished.spawning_biomass,
+        msy=fished.catch,
+        ssb_unfished=unfished.spawning_biomass,
+        recruits_unfished=unfished.numbers[0],
+    )

@@ -1,0 +1,75 @@
+"""A stock in one year, and the steps that project it."""
+
+from functools import cached_property
+from typing import Self
+
+import attrs
+import numpy as np
+
+from baranov.arrays import Array, PerLane
+from baranov.biology.at_age import AtAge
+from baranov.biology.catch import catch_at, f_for_catch, harvest, sum_over_ages
+from baranov.biology.equilibria import HIGHEST_F
+
+
+def grow_older(survivors: Array, recruits: PerLane) -> Array:
+    """Next year's numbers at age: each cohort moves up, and the last age keeps its own."""
+    numbers = np.empty_like(survivors)
+    numbers[0] = recruits
+    numbers[1:] = survivors[:-1]
+    numbers[-1] += survivors[-1]
+    return numbers
+
+
+def spawning_biomass(numbers: Array, at_age: AtAge, f: PerLane) -> Array:
+    """Sum over ages of N x maturity x weight x exp(-Z x spawning time)."""
+    if at_age.spawning_time:
+        z = at_age.natural_mortality + at_age.selectivity * f
+        numbers = numbers * np.exp(-at_age.spawning_time * z)
+    return sum_over_ages(numbers, at_age.fecundity)
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class StockState:
+    """A stock, true or estimated, in one year. A biomass model is one age of weight 1."""
+
+    numbers: Array
+    """Numbers at the start of the year, `(age, lane)`."""
+    at_age: AtAge
+    f: Array
+    """Fully selected fishing mortality during the year."""
+    mean_recruitment: Array
+    """The recruits that a projection adds each year."""
+
+    @cached_property
+    def spawning_biomass(self) -> Array:
+        """Spawning biomass at spawning time."""
+        return spawning_biomass(self.numbers, self.at_age, self.f)
+
+    @cached_property
+    def biomass(self) -> Array:
+        """Biomass of all ages at the start of the year."""
+        return sum_over_ages(self.numbers, self.at_age.stock_weight)
+
+    def catch_at(self, f: PerLane) -> Array:
+        """The catch that `f` would take from these numbers."""
+        return catch_at(self.numbers, self.at_age, f)
+
+    def f_for(self, catch: PerLane) -> Array:
+        """The F that would take `catch`; 10 where nothing less would."""
+        return f_for_catch(self.numbers, self.at_age, catch, HIGHEST_F)[0]
+
+    def fished_at(self, f: Array) -> Self:
+        """The same year, with another F."""
+        return attrs.evolve(self, f=f)
+
+    def scaled(self, factor: Array) -> Self:
+        """The same stock, with all its numbers multiplied by `factor`."""
+        return attrs.evolve(
+            self, numbers=self.numbers * factor, mean_recruitment=self.mean_recruitment * factor
+        )
+
+    def next_year(self) -> Self:
+        """The stock a year on, with mean recruitment and the same F."""
+        survivors = harvest(self.numbers, self.at_age, self.f).survivors
+        return attrs.evolve(self, numbers=grow_older(survivors, self.mean_recruitment))

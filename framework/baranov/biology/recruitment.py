@@ -1,0 +1,100 @@
+"""Stock-recruitment relationships. Parameters may differ by lane."""
+
+from abc import ABC, abstractmethod
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from baranov.arrays import Array
+
+
+def _row(values: ArrayLike) -> Array:
+    return np.array(values, dtype=np.float64, ndmin=1)
+
+
+class Recruitment(ABC):
+    """Expected recruits, before random deviations."""
+
+    @abstractmethod
+    def expected(self, spawning_biomass: Array) -> Array:
+        """Mean recruits from this spawning biomass."""
+
+    @abstractmethod
+    def equilibrium(self, spawners_per_recruit: Array) -> Array:
+        """The recruitment that replaces itself; 0 if the stock would die out."""
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class _Curve(Recruitment):
+    steepness: Array = attrs.field(converter=_row)
+    recruits_unfished: Array = attrs.field(converter=_row)
+    ssb_unfished: Array = attrs.field(converter=_row)
+
+    def __attrs_post_init__(self) -> None:
+        if not np.all(self.steepness > 0.2):
+            raise ValueError("steepness must be above 0.2")
+        if not (np.all(self.recruits_unfished > 0) and np.all(self.ssb_unfished > 0)):
+            raise ValueError("unfished recruits and spawning biomass must be above 0")
+
+    def _spr(self, spawners_per_recruit: Array) -> Array:
+        ratio = spawners_per_recruit * self.recruits_unfished / self.ssb_unfished
+        return np.asarray(np.maximum(ratio, 1e-300))
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class BevertonHolt(_Curve):
+    """R = 4 h R0 S / ((1 - h) S0 + (5h - 1) S), for steepness h in (0.2, 1]."""
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        if np.any(self.steepness > 1):
+            raise ValueError("Beverton-Holt steepness cannot be above 1")
+
+    def expected(self, spawning_biomass: Array) -> Array:
+        h = self.steepness
+        most = 4 * h * self.recruits_unfished / (5 * h - 1)
+        # The tiny term gives no recruits from no spawners, even at steepness 1.
+        half_saturation = (1 - h) * self.ssb_unfished / (5 * h - 1) + 1e-300
+        return np.asarray(most * spawning_biomass / (half_saturation + spawning_biomass))
+
+    def equilibrium(self, spawners_per_recruit: Array) -> Array:
+        h = self.steepness
+        relative = (4 * h - (1 - h) / self._spr(spawners_per_recruit)) / (5 * h - 1)
+        return np.asarray(self.recruits_unfished * np.maximum(relative, 0))
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Ricker(_Curve):
+    """R = R0 (S / S0) exp(b (1 - S / S0)), with b = 1.25 ln(5h) for steepness h above 0.2."""
+
+    def expected(self, spawning_biomass: Array) -> Array:
+        depletion = spawning_biomass / self.ssb_unfished
+        b = 1.25 * np.log(5 * self.steepness)
+        return np.asarray(self.recruits_unfished * depletion * np.exp(b * (1 - depletion)))
+
+    def equilibrium(self, spawners_per_recruit: Array) -> Array:
+        spr = self._spr(spawners_per_recruit)
+        depletion = np.maximum(1 + np.log(spr) / (1.25 * np.log(5 * self.steepness)), 0)
+        return np.asarray(self.recruits_unfished * depletion / spr)
+
+
+class Resampled(Recruitment):
+    """Recruits drawn with replacement from past values, whatever the spawning biomass.
+
+    Below `breakpoint` (a spawning biomass) they fall in a straight line to zero.
+    """
+
+    def __init__(self, recruits: ArrayLike, breakpoint: float = 0.0) -> None:
+        self.recruits = _row(recruits)
+        self.breakpoint = breakpoint
+        if not (self.recruits.size and self.recruits.min() >= 0 and self.recruits.max() > 0):
+            raise ValueError("past recruits must not be negative, and not all zero")
+
+    def expected(self, spawning_biomass: Array) -> Array:
+        limit = max(self.breakpoint, 1e-300)
+        return np.asarray(self.recruits.mean() * (np.minimum(spawning_biomass, limit) / limit))
+
+    def equilibrium(self, spawners_per_recruit: Array) -> Array:
+        mean = self.recruits.mean()
+        return np.where(mean * spawners_per_recruit >= self.breakpoint, mean, 0.0)

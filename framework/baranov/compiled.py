@@ -1,0 +1,89 @@
+"""Tools for numba kernels. Importing numba is slow, so import a kernel's module where it is called.
+
+Kernels keep lanes in the inner loop, so that it vectorises. They may fuse a multiplication with an
+addition but never reorder a sum, so a lane's result does not depend on its place in the array.
+"""
+
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite import ir
+from numba.core import event, types
+from numba.extending import intrinsic
+
+__all__ = ["decay", "inline", "kernel"]
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_OPTIONS = {"fastmath": {"contract"}, "error_model": "numpy", "nogil": True}
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Explains the pause the first time that one of our kernels is not in the disk cache."""
+
+    def __init__(self) -> None:
+        self.kernels: list[object] = []
+
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"] in self.kernels:
+            self.kernels.clear()
+            logging.getLogger("baranov").info("Compiling numerical code; this happens only once.")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+_NOTICE = _CompileNotice()
+event.register("numba:compile", _NOTICE)
+
+
+def kernel(function: F) -> F:
+    """Compile `function` on its first call, and cache it on disk if any folder can be written."""
+    try:
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:
+        compiled = numba.njit(**_OPTIONS)(function)
+    _NOTICE.kernels.append(compiled)
+    return cast(F, compiled)
+
+
+def inline(function: F) -> F:
+    """Mark a scalar helper of kernels, to be merged into the loops that call it."""
+    return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _power_of_two(context: Any, biased: Any) -> Any:
+    """Move the lowest bits of a float into its exponent."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bits = builder.bitcast(arguments[0], ir.IntType(64))
+        return builder.bitcast(builder.shl(bits, ir.IntType(64)(52)), ir.DoubleType())
+
+    return types.float64(types.float64), generate
+
+
+# Adding 1.5 x 2^52 rounds to a whole number, left in the lowest bits; 1023 is the exponent's bias.
+_ROUND = 6755399441055744.0 + 1023.0
+
+
+@inline
+def decay(z: float) -> tuple[float, float]:
+    """Return exp(-z) and 1 - exp(-z), each right to 1e-15, for z of -700 or more.
+
+    `math.exp` stops a loop from vectorising. This is a Taylor series after taking out a power of 2.
+    """
+    z = 700.0 if z > 700.0 else z
+    biased = _ROUND - z * 1.4426950408889634
+    n = biased - _ROUND
+    x = (-z - n * 0.6931471803691238) - n * 1.9082149292705877e-10
+    x2 = x * x
+    x4 = x2 * x2
+    low = (1 / 2 + x * (1 / 6)) + x2 * (1 / 24 + x * (1 / 120))
+    middle = (1 / 720 + x * (1 / 5040)) + x2 * (1 / 40320 + x * (1 / 362880))
+    high = (1 / 3628800 + x * (1 / 39916800)) + x2 * (1 / 479001600)
+    series = x + x2 * (low + x4 * (middle + x4 * high))
+    scale = _power_of_two(biased)
+    return scale + scale * series, (1.0 - scale) - scale * series

@@ -1,0 +1,81 @@
+"""The assessment: from data to an estimate."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Collection, Mapping
+from typing import ClassVar, TypeAlias
+
+import attrs
+
+from baranov.arrays import Array
+from baranov.biology import ReferencePoints, StockState
+from baranov.interfaces.component import Component
+from baranov.interfaces.parameters import integer
+from baranov.interfaces.run import Run
+from baranov.interfaces.signals import Signals
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Estimate:
+    """What an assessment believes about the last year of data."""
+
+    _stock: StockState | None = None
+    _reference_points: ReferencePoints | None = None
+    values: Mapping[str, Array] = attrs.field(factory=dict)
+    """Its other signals. A series is `(year, lane)`, and ends with the last year of data."""
+    failed: Array | None = None
+    """True in lanes whose fit failed. There the last advice stands."""
+
+    @property
+    def stock(self) -> StockState:
+        """Numbers at age, biology and F: the signal `estimated_stock`."""
+        if self._stock is None:
+            raise LookupError("this estimate has no stock; add 'estimated_stock' to `needs`")
+        return self._stock
+
+    @property
+    def reference_points(self) -> ReferencePoints:
+        """The signal `estimated_reference_points`."""
+        if self._reference_points is None:
+            raise LookupError(
+                "this estimate has no reference points; add 'estimated_reference_points' to `needs`"
+            )
+        return self._reference_points
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self.values:
+            raise LookupError(f"this estimate has no '{name}'; add it to `needs`")
+        return self.values[name]
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Request:
+    """A call for an estimate."""
+
+    data: Signals
+    """What the assessment declared, from the start of the past to the last year of data."""
+    wanted: Collection[str]
+    """Which of the assessment's signals will be read."""
+    due: Array
+    """True in the lanes that need the estimate. The others need only finite values."""
+    benchmarks: Array
+    """How many full assessments each lane has had, this year's included."""
+
+
+Assessor: TypeAlias = Callable[[Request], Estimate]
+
+
+@attrs.frozen
+class Assessment(Component):
+    """Turns observations into an estimate."""
+
+    kind: ClassVar[str] = "assessment"
+    reads_truth: ClassVar[bool] = False
+    """A shortcut assessment sets this, and may then need signals that are not observations."""
+
+    data_lag: int = integer(
+        0, unit="years", ge=0, help="Advice for year y uses data up to year y - 1 - data_lag"
+    )
+
+    @abstractmethod
+    def start(self, run: Run) -> Assessor:
+        """Return the function that makes each estimate. It may remember its earlier fits."""

@@ -1,0 +1,63 @@
+"""What the six kinds of component have in common."""
+
+from abc import ABC
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+import attrs
+
+KINDS = ("model", "assessment", "rule", "predator", "economics", "metric")
+
+
+@attrs.frozen
+class Component(ABC):
+    """A frozen attrs class whose fields are its parameters and whose docstring describes it.
+
+    Check one parameter against another in `__attrs_post_init__`, and raise ValueError. The
+    properties below may be replaced by plain class attributes.
+    """
+
+    kind: ClassVar[str]
+    name: ClassVar[str] = ""
+    """What experiments call it: lower case, with hyphens (underscores for a metric)."""
+    citation: ClassVar[str] = ""
+    cost: ClassVar[float] = 20.0
+    """Rough nanoseconds of CPU for one lane and year. It sizes tasks and the estimate of time."""
+
+    @property
+    def needs(self) -> Sequence[str]:
+        """The signals it reads."""
+        return ()
+
+    @property
+    def provides(self) -> Sequence[str]:
+        """The signals it can give."""
+        return ()
+
+    def needs_for(self, signal: str) -> Sequence[str]:
+        """Further signals that it reads only if some component wants `signal` from it."""
+        return ()
+
+    @property
+    def assumptions(self) -> Sequence[str]:
+        """Sentences on what its author assumed, beyond the parameters marked as assumed."""
+        return ()
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        """Doubts about these settings, for the user to see before the run and with its results."""
+        return ()
+
+
+@attrs.frozen(kw_only=True)
+class Preset:
+    """A component under a new name and with other defaults. `of` may be another plugin's."""
+
+    kind: str
+    name: str
+    of: str
+    summary: str
+    parameters: Mapping[str, Any] = attrs.field(factory=dict)
+    assumed: Sequence[str] = ()
+    """Which of `parameters` are assumptions."""
+    citation: str = ""

@@ -1,0 +1,80 @@
+"""The harvest control rule: from an estimate to advice."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
+
+import attrs
+
+from baranov.arrays import Array, PerLane
+from baranov.interfaces.assessment import Estimate
+from baranov.interfaces.component import Component
+from baranov.interfaces.parameters import integer
+from baranov.interfaces.run import Run
+from baranov.interfaces.signals import Signals
+
+
+class Advice:
+    """A `quota` in tonnes or a `target_f`, and any extras, such as `ofl`.
+
+    Each is a number, `(lane,)`, or `(year, lane)` for the coming years. The last year's value
+    stands until new advice comes.
+    """
+
+    def __init__(self, **values: PerLane) -> None:
+        self.values = values
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Situation:
+    """What a rule knows besides the estimate."""
+
+    year: int
+    """The first year that the advice is for."""
+    previous: Mapping[str, Array]
+    """The advice in force last year. Before year 1 that is the model's last `quota` or `target_f`."""
+    data: Signals
+    """The observations that the rule declared, up to the last year of data."""
+    record: Signals
+    """The rule's own signals that it also lists in `needs`, from year 1 to last year."""
+    run: Run
+
+
+@attrs.frozen
+class Rule(Component):
+    """Turns an estimate into advice. It never sees the truth.
+
+    While it runs, its numeric parameters are arrays over lanes: use `np.where`, not `if`.
+    """
+
+    kind: ClassVar[str] = "rule"
+
+    @property
+    def needs(self) -> Sequence[str]:
+        return ("estimated_stock", "estimated_reference_points")
+
+    @property
+    def provides(self) -> Sequence[str]:
+        return ("quota",)
+
+    def due(self, year: int) -> bool | Array:
+        """Whether, or in which lanes, it gives new advice for `year`. Year 1 always has advice."""
+        return True
+
+    def benchmark_due(self, year: int) -> bool | Array:
+        """Whether the estimate for `year`, if one is due, counts as a full assessment."""
+        return True
+
+    @abstractmethod
+    def advise(self, estimate: Estimate, situation: Situation) -> Advice:
+        """Advise for all lanes. The loop keeps the advice only in lanes where it is due."""
+
+
+@attrs.frozen
+class PeriodicRule(Rule):
+    """A rule that advises in years 1, 1 + `interval`, and so on."""
+
+    interval: int | Array = integer(1, unit="years", ge=1, help="Years between new advice")
+
+    def due(self, year: int) -> bool | Array:
+        return (year - 1) % self.interval == 0

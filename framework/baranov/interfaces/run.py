@@ -1,0 +1,88 @@
+"""What a component is told about the lanes it is working on."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import attrs
+import numpy as np
+
+from baranov.arrays import Array, PerLane
+from baranov.interfaces import streams
+
+T = TypeVar("T")
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Run:
+    """One pass of the loop: `settings` settings of a rule, each with the same `replicates`.
+
+    Lanes are ordered by setting, then replicate. Random draws and whatever else is the same for
+    every rule have one column for each replicate; `spread` lays them over the lanes.
+    """
+
+    years: int
+    seed: int
+    replicates: range
+    past_years: int = 1
+    settings: int = 1
+    _shared: dict[Hashable, Any] = attrs.field(factory=dict, repr=False)
+
+    @property
+    def lanes(self) -> int:
+        """The number of lanes."""
+        return self.settings * len(self.replicates)
+
+    def spread(self, values: Array) -> Array:
+        """Repeat an array over replicates for each setting. A single column stays as it is."""
+        if self.settings == 1 or values.shape[-1] == 1:
+            return values
+        spread = np.empty((*values.shape[:-1], self.settings, len(self.replicates)), values.dtype)
+        spread[...] = values[..., None, :]
+        return spread.reshape(*values.shape[:-1], -1)
+
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Compute something that is the same for every rule, or reuse it from an earlier pass.
+
+        Passes share results only if they have the same model, assessment and replicates.
+        """
+        if key not in self._shared:
+            self._shared[key] = compute()
+        result: T = self._shared[key]
+        return result
+
+    def draw(self, stream: str, values: Callable[[np.random.Generator], Any], year: int = 0) -> Array:
+        """Call `values` with each replicate's generator for this stream and year: `(..., replicate)`.
+
+        Give each use its own stream name, and take the same draws whatever the state of the stock.
+        """
+        return streams.draw(self.seed, stream, year, self.replicates, values)
+
+    def normal(self, stream: str, autocorrelation: PerLane = 0.0) -> Array:
+        """Standard normal deviates, `(year, replicate)`, stationary AR(1) if autocorrelated.
+
+        Index them by the year itself, from `1 - past_years` to `years + 1`: the past lies at the
+        end of the array, where negative indices find it.
+        """
+
+        def independent() -> Array:
+            future = self.draw(stream, lambda rng: rng.standard_normal(self.years + 2))
+            past = self.draw(stream, lambda rng: rng.standard_normal(self.past_years - 1), -1)
+            deviates = np.concatenate([future, past[::-1]])
+            deviates.flags.writeable = False
+            return deviates
+
+        deviates = self.once(("normal", stream), independent)
+        if not np.any(autocorrelation):
+            return deviates
+        return streams.autocorrelate(deviates, self.past_years, autocorrelation)
+
+    def lognormal(self, stream: str, sd: PerLane, autocorrelation: PerLane = 0.0) -> Array:
+        """Multipliers exp(sd x e - sd^2 / 2), with mean 1, laid out like `normal`."""
+
+        def compute() -> Array:
+            multipliers = np.exp(sd * self.normal(stream, autocorrelation) - np.square(sd) / 2)
+            multipliers.flags.writeable = False
+            return np.asarray(multipliers)
+
+        settings = (np.asarray(sd).tobytes(), np.asarray(autocorrelation).tobytes())
+        return self.once(("lognormal", stream, settings), compute)

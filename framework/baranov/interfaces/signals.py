@@ -1,0 +1,132 @@
+"""Signals: named values, one for each year and lane, that pass between components."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from baranov.arrays import Array
+
+
+class History:
+    """The signals of one pass, each kept from the first year in which some component reads it.
+
+    A signal that is not an array (such as the true stock) is kept only for the last `memory` years.
+    """
+
+    def __init__(self, keep_from: Mapping[str, int], years: int, lanes: int, memory: int) -> None:
+        self.keep_from = keep_from
+        self.years = years
+        self.lanes = lanes
+        self._memory = memory
+        self._arrays: dict[str, tuple[int, Array]] = {}
+        self._objects: dict[str, dict[int, Any]] = {}
+        self.medians: dict[tuple[str, int, int], Array] = {}
+
+    def record(self, year: int, name: str, value: Any) -> None:
+        """Keep one year's value: a number, an array ending in 1 or all lanes, or an object."""
+        if not isinstance(value, np.ndarray):
+            if not isinstance(value, int | float | np.generic):
+                kept = self._objects.setdefault(name, {})
+                kept[year] = value
+                kept.pop(year - self._memory, None)
+                return
+            value = np.full(1, value)
+        if name not in self._arrays:
+            value = self._checked(name, np.atleast_1d(value))
+            self._arrays[name] = year, np.empty((self.years - year + 1, *value.shape))
+        first, rows = self._arrays[name]
+        if rows.shape[-1] == 1 and value.ndim and value.shape[-1] > 1:
+            narrow, rows = rows, np.empty((len(rows), *self._checked(name, value).shape))
+            rows[: year - first] = narrow[: year - first]
+            self._arrays[name] = first, rows
+        rows[year - first] = value
+
+    def record_series(self, name: str, values: Array) -> None:
+        """Keep a whole series, `(year, lane)`, from year 1."""
+        values = self._checked(name, np.asarray(values, dtype=np.float64))
+        if values.ndim < 2 or len(values) != self.years:
+            raise ValueError(f"signal '{name}' has shape {values.shape}, not (years, lanes)")
+        self._arrays[name] = 1, values
+
+    def _checked(self, name: str, value: Array) -> Array:
+        if value.shape[-1] not in (1, self.lanes):
+            raise ValueError(
+                f"signal '{name}' has shape {value.shape}, but its last axis must be 1 or the "
+                f"{self.lanes} lanes. Lay values by replicate over the lanes with run.spread"
+            )
+        return value
+
+    def series(self, name: str, first: int, last: int) -> Array:
+        """The kept years from `first` to `last`; one column if all lanes share the values."""
+        if name not in self._arrays:
+            return np.empty((0, 1))
+        start, rows = self._arrays[name]
+        return rows[max(first - start, 0) : max(last - start + 1, 0)]
+
+    def value(self, name: str, year: int) -> Any:
+        """One year's value."""
+        if name in self._objects:
+            return self._objects[name][year]
+        return self.series(name, year, year)[0]
+
+
+class Signals:
+    """The signals that one component declared, over the years that it may see. Read-only."""
+
+    def __init__(self, history: History, names: Collection[str], first: int, last: int) -> None:
+        self._history = history
+        self._names = names
+        self.first_year = first
+        self.last_year = last
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._names
+
+    def _declared(self, name: str) -> str:
+        if name not in self._names:
+            raise LookupError(f"signal '{name}' was read but not declared in `needs`")
+        return name
+
+    def _series(self, name: str, first: int) -> Array:
+        return self._history.series(self._declared(name), first, self.last_year)
+
+    def _over_lanes(self, values: Array) -> Array:
+        return np.broadcast_to(values, (*values.shape[:-1], self._history.lanes))
+
+    def __getitem__(self, name: str) -> Array:
+        """The signal as `(year, lane)` or `(year, age, lane)`. The last row is `last_year`."""
+        return self._over_lanes(self._series(name, self.first_year))
+
+    def latest(self, name: str) -> Any:
+        """The signal in `last_year`. This is the way to read one that is not an array."""
+        value = self._history.value(self._declared(name), self.last_year)
+        return self._over_lanes(value) if isinstance(value, np.ndarray) else value
+
+    def with_year_before(self, name: str) -> Array:
+        """The signal from the year before `first_year`, if it existed then."""
+        return self._over_lanes(self._series(name, self.first_year - 1))
+
+    def median(self, name: str, over: str | None = None) -> Array:
+        """The median over years of a signal, or of its ratio to another. NaN years are left out."""
+        if over is not None:
+            divisor = self._series(over, self.first_year)
+            with np.errstate(divide="ignore", invalid="ignore"):
+                if (divisor == divisor[0]).all():
+                    return np.asarray(self.median(name) / divisor[0])
+                return _median(self[name] / divisor)
+        key = (self._declared(name), self.first_year, self.last_year)
+        if key not in self._history.medians:
+            self._history.medians[key] = _median(self._series(name, self.first_year))
+        return self._over_lanes(self._history.medians[key])
+
+
+def _median(series: Array) -> Array:
+    """As np.nanmedian over years, but several times faster on many short series."""
+    ordered = series.T.copy()
+    ordered.sort(axis=1)
+    years = len(series)
+    if not np.isnan(ordered[:, -1]).any():
+        return np.asarray((ordered[:, (years - 1) // 2] + ordered[:, years // 2]) / 2)
+    defined, lanes = years - np.isnan(ordered).sum(axis=1), np.arange(len(ordered))
+    return np.asarray((ordered[lanes, (defined - 1) // 2] + ordered[lanes, defined // 2]) / 2)

@@ -1,0 +1,17 @@
+"""The age-structured stock that operating models build on."""
+
+from baranov.population.description import Past, Sampling, Stock, Variation
+from baranov.population.model import AgeStructuredModel
+from baranov.population.simulation import Fishing, Population
+from baranov.population.year import Year
+
+__all__ = [
+    "AgeStructuredModel",
+    "Fishing",
+    "Past",
+    "Population",
+    "Sampling",
+    "Stock",
+    "Variation",
+    "Year",
+]

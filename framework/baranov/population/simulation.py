@@ -1,0 +1,179 @@
+"""The dynamics of an age-structured stock."""
+
+from collections import deque
+from collections.abc import Mapping
+from typing import Any, NamedTuple, TypeVar
+
+import attrs
+import numpy as np
+
+from baranov import biology
+from baranov.arrays import Array
+from baranov.biology import AtAge, ReferencePoints, Resampled
+from baranov.interfaces.model import Simulation
+from baranov.interfaces.run import Run
+from baranov.population.description import Stock, Variation
+from baranov.population.sampling import Sampler
+from baranov.population.year import Means, Year
+
+T = TypeVar("T")
+_ZERO = np.zeros(1)
+
+
+class Fishing(NamedTuple):
+    """What the fishery does in one year."""
+
+    f: Array
+    at_age: AtAge
+    """The year's values, with the selectivity of all fleets together."""
+    shortfall: Array
+    """Tonnes that the ceiling on F left uncaught."""
+    quota: Array | None = None
+    """None where there was no quota; the catch then stands for it."""
+
+
+def mean_reference_points(stock: Stock, at_age: AtAge) -> ReferencePoints:
+    """The stock's reference points for these mean values."""
+    if stock.reference_points is not None:
+        return stock.reference_points(at_age)
+    f_msy = biology.f_at_msy(at_age, stock.recruitment)
+    return biology.reference_points(at_age, stock.recruitment, f_msy)
+
+
+class Population(Simulation):
+    """Steps a `Stock` through the years. Override `fish` for another kind of fishery.
+
+    Each year: draw M and selectivity, find F, take deaths, spawn, age, and add next year's recruits.
+    """
+
+    def __init__(self, stock: Stock, run: Run, max_f: float) -> None:
+        if len(stock.past.f) < run.past_years:
+            raise ValueError(f"the model promises {run.past_years} past years, and has fewer")
+        self.stock, self.run, self.max_f = stock, run, max_f
+        self._sampler = Sampler(stock.sampling, run) if stock.sampling else None
+        self._recruitment = self._spread_fields(stock.recruitment)
+        self._recruitment_noise = run.once("recruitment noise", self._recruitment_multipliers)
+        self._mortality_noise = self._noise("natural mortality", stock.mortality_variation)
+        self._selectivity_noise = self._noise("selectivity", stock.selectivity_variation)
+        self._implementation = self._noise("implementation", Variation(sd=stock.implementation_sd))
+        self._first_means = self._means = self._means_of(0, stock.at_age)
+
+        # A past shorter than the lag repeats its first year.
+        lag = max(stock.recruitment_lag, 1)
+        years = [max(year, 1 - len(stock.past.f)) for year in range(1 - lag, 1)]
+        self._spawners = deque((self._past(y).spawning_biomass for y in years), maxlen=lag)
+        first = stock.past.first_numbers
+        first = self._next_numbers(self._past(0)) if first is None else run.spread(first)
+        self._first_numbers = np.broadcast_to(first, (len(first), run.lanes)).copy()
+        self.numbers = self._first_numbers
+        """Numbers at age at the start of the coming year."""
+
+    def _spread_fields(self, record: T) -> T:
+        """Lay the arrays of an attrs record over the lanes."""
+        kind = type(record)
+        if not attrs.has(kind):
+            return record
+        values = {field.alias: getattr(record, field.name) for field in attrs.fields(kind)}
+        arrays = {name: v for name, v in values.items() if isinstance(v, np.ndarray)}
+        if all(array.shape[-1] == 1 for array in arrays.values()):
+            return record
+        return kind(**values | {name: self.run.spread(v) for name, v in arrays.items()})
+
+    def _noise(self, stream: str, variation: Variation) -> Array | None:
+        if not np.any(variation.sd):
+            return None
+        return self.run.lognormal(stream, variation.sd, variation.autocorrelation)
+
+    def _recruitment_multipliers(self) -> Array:
+        stock, rows = self.stock, self.run.years + 2
+        if isinstance(stock.recruitment, Resampled):
+            relative = stock.recruitment.recruits / stock.recruitment.recruits.mean()
+            chance = self.run.draw("recruitment", lambda rng: rng.random(rows))
+            noise = relative[(chance * len(relative)).astype(int)]
+        else:
+            varying = self._noise("recruitment", stock.recruitment_variation)
+            noise = np.ones((rows, 1)) if varying is None else varying[:rows]
+        extra = stock.recruitment_multiplier
+        return np.asarray(noise if extra is None else noise * extra[:rows])
+
+    def _means_of(self, year: int, at_age: AtAge) -> Means:
+        stock = self.stock
+        points = self.run.once(("reference points", year), lambda: mean_reference_points(stock, at_age))
+        return Means(
+            at_age=self._spread_fields(at_age),
+            assumed=self._spread_fields(stock.assumed_at_age or at_age),
+            reference_points=self._spread_fields(points),
+            recruitment=self._recruitment,
+            first_age=stock.first_age,
+        )
+
+    def _past(self, year: int) -> Year:
+        past, spread = self.stock.past, self.run.spread
+        at_age = self._spread_fields(past.at_age[year - 1])
+        fishing = Fishing(spread(past.f[year - 1]), at_age, _ZERO)
+        numbers = spread(past.numbers[year - 1])
+        return Year(year, numbers, *fishing, self._first_means, self._sampler)
+
+    def past(self, year: int) -> Mapping[str, Any]:
+        signals = self._past(year)
+        if year == 0:
+            signals.next_numbers, signals.next_at_age = self._first_numbers, self._first_means.at_age
+        else:
+            following = self._past(year + 1)
+            signals.next_numbers, signals.next_at_age = following.numbers, following.at_age
+        return signals
+
+    def fish(self, year: int, at_age: AtAge, advice: Mapping[str, Array]) -> Fishing:
+        """Solve F from the quota, or take the advised F; then apply the implementation error."""
+        quota = advice.get("quota")
+        if quota is not None:
+            f, shortfall = biology.f_for_catch(self.numbers, at_age, quota, self.max_f)
+        else:
+            f, shortfall = np.minimum(advice["target_f"], self.max_f), _ZERO
+            if (f < advice["target_f"]).any():
+                asked = biology.catch_at(self.numbers, at_age, advice["target_f"])
+                shortfall = asked - biology.catch_at(self.numbers, at_age, f)
+        if self._implementation is not None and "committed" not in advice:
+            f = np.minimum(f * self.run.spread(self._implementation[year]), self.max_f)
+        return Fishing(f, at_age, shortfall, quota)
+
+    def step(self, year: int, advice: Mapping[str, Array]) -> Mapping[str, Any]:
+        if year in self.stock.changes:
+            self._means = self._means_of(year, self.stock.changes[year])
+        fishing = self.fish(year, self._varied(year), advice)
+        signals = Year(year, self.numbers, *fishing, self._means, self._sampler)
+        if self.stock.recruitment_lag:
+            self._spawners.append(signals.spawning_biomass)
+        self.numbers = signals.next_numbers = self._next_numbers(signals)
+        signals.next_at_age = self._mean_at_age(year + 1)
+        return signals
+
+    def _mean_at_age(self, year: int) -> AtAge:
+        changed = self.stock.changes.get(year)
+        return self._means.at_age if changed is None else self._spread_fields(changed)
+
+    def _varied(self, year: int) -> AtAge:
+        at_age, spread = self._means.at_age, self.run.spread
+        if self._mortality_noise is not None:
+            mortality = at_age.natural_mortality * spread(self._mortality_noise[year])
+            at_age = at_age.with_rates(natural_mortality=mortality)
+        if self._selectivity_noise is not None and self.stock.selectivity_curve is not None:
+            selectivity = self.stock.selectivity_curve(self._selectivity_noise[year])
+            at_age = at_age.with_rates(selectivity=spread(selectivity))
+        return at_age
+
+    def _next_numbers(self, ending: Year) -> Array:
+        survivors = ending.harvest.survivors
+        if survivors.shape[1] < self.run.lanes:
+            survivors = np.repeat(survivors, self.run.lanes, axis=1)
+        numbers = biology.grow_older(survivors, 0.0)
+        if self.stock.recruitment_lag:
+            spawners = self._spawners[0]
+        else:
+            # These recruits are fished in the year that spawns them, before its F is known. If
+            # spawning is after 1 January, the ending year's F stands in for it.
+            at_age = self._mean_at_age(ending.year + 1)
+            spawners = biology.spawning_biomass(numbers, at_age, ending.f)
+        noise = self.run.spread(self._recruitment_noise[ending.year + 1])
+        numbers[0] += self._recruitment.expected(spawners) * noise
+        return numbers
