@@ -2,12 +2,14 @@
 
 from baranov.population.description import Past, Sampling, Stock, Variation
 from baranov.population.model import AgeStructuredModel
+from baranov.population.sampling import KnownBiology
 from baranov.population.simulation import Fishing, Population
 from baranov.population.year import Year
 
 __all__ = [
     "AgeStructuredModel",
     "Fishing",
+    "KnownBiology",
     "Past",
     "Population",
     "Sampling",

@@ -1,0 +1,187 @@
+"""Everything that the plugins give, by name."""
+
+import logging
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache, cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pluggy
+
+from baranov.catalog import hooks
+from baranov.catalog.discovery import Plugin, discover
+from baranov.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from baranov.catalog.entry import Entry
+
+_ACTIVE: "ContextVar[Catalog | None]" = ContextVar("catalog", default=None)
+
+
+class Catalog:
+    """A set of plugins. One that fails is named in a warning, and the rest work."""
+
+    def __init__(self, registry: Path | None = None) -> None:
+        self.plugins: dict[str, Plugin] = {}
+        self.warnings: list[str] = []
+        self._manager = pluggy.PluginManager("baranov")
+        self._manager.add_hookspecs(hooks)
+        for plugin in discover(registry):
+            with self._guard(plugin):
+                loaded = plugin.load()
+                if not self._manager.is_registered(loaded):
+                    self._register(plugin, loaded)
+
+    def _register(self, plugin: Plugin, loaded: Any) -> None:
+        try:
+            self._manager.register(loaded, plugin.name)
+            self._manager.check_pending()
+        except pluggy.PluginValidationError:
+            self._manager.unregister(name=plugin.name)
+            raise
+        self.plugins[plugin.name] = plugin
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+        logging.getLogger("baranov").warning(message)
+
+    @contextmanager
+    def _guard(self, plugin: Plugin) -> Iterator[None]:
+        try:
+            yield
+        except (Exception, SystemExit) as error:
+            cause = f"{type(error).__name__}: {error}"
+            self.warn(f"plugin '{plugin.name}' ({plugin.module}) failed to load: {cause}")
+
+    def _gather(self, hook: str) -> list[tuple[Plugin, Any]]:
+        """Call each plugin's hook by itself, so that a failure has a name and stops no other."""
+        found = []
+        for implementation in getattr(self._manager.hook, hook).get_hookimpls():
+            plugin = self.plugins[implementation.plugin_name]
+            with self._guard(plugin):
+                given = implementation.function()
+                items = given.items() if isinstance(given, Mapping) else given
+                found += [(plugin, item) for item in items]
+        return found
+
+    def _by_name(self, what: str, items: list[tuple[Plugin, tuple[str, Any]]]) -> dict[str, Any]:
+        first: dict[str, tuple[Plugin, Any]] = {}
+        for plugin, (name, item) in items:
+            owner, _ = first.setdefault(name, (plugin, item))
+            if owner is not plugin:
+                self.warn(
+                    f"plugins '{owner.name}' and '{plugin.name}' both give the {what} '{name}'; "
+                    "the first is used"
+                )
+        return {name: item for name, (_, item) in first.items()}
+
+    @cached_property
+    def experiments(self) -> dict[str, Path]:
+        files = self._gather("register_experiments")
+        return self._by_name("experiment", [(p, (Path(f).stem, Path(f))) for p, f in files])
+
+    @cached_property
+    def commands(self) -> dict[str, Callable[..., Any]]:
+        return self._by_name("command", self._gather("register_commands"))
+
+    @cached_property
+    def readers(self) -> list[Any]:
+        return [reader for _, reader in self._gather("register_readers")]
+
+    def _unhooked(self) -> list[tuple[Plugin, Any]]:
+        """A local file with no hooks gives the named components and presets that it defines."""
+        from baranov.interfaces.component import Component, Preset
+
+        found = []
+        for plugin in self.plugins.values():
+            module: Any = self._manager.get_plugin(plugin.name)
+            if plugin.file is None or self._manager.get_hookcallers(module):
+                continue
+            for value in vars(module).values():
+                is_class = isinstance(value, type) and issubclass(value, Component)
+                named = is_class and value.__module__ == module.__name__ and "name" in vars(value)
+                if named or isinstance(value, Preset):
+                    found.append((plugin, value))
+            if not any(owner is plugin for owner, _ in found):
+                self.warn(f"plugin '{plugin.name}' has no hooks, and no component with a `name`")
+        return found
+
+    @cached_property
+    def entries(self) -> "list[Entry]":
+        from baranov.catalog.entry import Entry
+        from baranov.interfaces.component import Preset
+
+        given = self._gather("register_components") + self._unhooked()
+        entries: list[Entry] = []
+        for plugin, item in sorted(given, key=lambda pair: isinstance(pair[1], Preset)):
+            with self._guard(plugin):
+                if isinstance(item, Preset):
+                    base = _matching(entries, item.of, item.kind)[0]
+                    entry = base.with_preset(item, plugin.name, plugin.citation)
+                else:
+                    entry = Entry.of_class(item, plugin.name, plugin.citation)
+                for other in entries:
+                    if (other.kind, _key(other.name)) == (entry.kind, _key(entry.name)):
+                        self.warn(_claimed_twice(other, entry))
+                entries.append(entry)
+        return entries
+
+    def matching(self, name: str, kind: str | None = None) -> "list[Entry]":
+        """The entries called `name` or `plugin:name`: at least one."""
+        return _matching(self.entries, name, kind)
+
+    def find(self, name: str, kind: str | None = None) -> "Entry":
+        """The one entry called `name`."""
+        first, *others = self.matching(name, kind)
+        if others and others[0].kind != first.kind:
+            raise InputError(f"'{name}' is a {first.kind} and a {others[0].kind}; give its kind")
+        if others:
+            raise InputError(_claimed_twice(first, others[0]))
+        return first
+
+    @contextmanager
+    def active(self) -> "Iterator[Catalog]":
+        """Make this the catalog that `current` returns, for a command or a library call."""
+        token = _ACTIVE.set(self)
+        try:
+            yield self
+        finally:
+            _ACTIVE.reset(token)
+
+
+def _key(name: str) -> str:
+    return name.strip().lower().replace("_", "-")
+
+
+def _claimed_twice(first: "Entry", second: "Entry") -> str:
+    return (
+        f"plugins '{first.plugin}' and '{second.plugin}' both give the {first.kind} "
+        f"'{first.name}'. Write '{first.plugin}:{first.name}' or '{second.plugin}:{second.name}', "
+        "or disable one with --registry"
+    )
+
+
+def _matching(entries: "list[Entry]", name: str, kind: str | None) -> "list[Entry]":
+    key = _key(name)
+    named = [e for e in entries if key in (_key(e.name), _key(f"{e.plugin}:{e.name}"))]
+    found = [entry for entry in named if kind in (None, entry.kind)]
+    if found:
+        return found
+    if named:
+        raise InputError(f"'{name}' is of the kind '{named[0].kind}', not '{kind}'")
+    known = [entry.name for entry in entries if kind in (None, entry.kind)]
+    raise InputError(unknown(kind or "component", name, known))
+
+
+@cache
+def _installed() -> Catalog:
+    return Catalog()
+
+
+def current(registry: str | Path | None = None) -> Catalog:
+    """The catalog of `registry`; without one, that of the running command or the installed one."""
+    if registry is not None:
+        return Catalog(Path(registry))
+    return _ACTIVE.get() or _installed()

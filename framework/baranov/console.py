@@ -1,0 +1,183 @@
+"""What commands share, plugins' own included: output formats and a progress bar.
+
+Results go to standard output and everything else to standard error. A command reports a user's
+mistake by raising `baranov.InputError`.
+"""
+
+import csv
+import enum
+import json
+import math
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
+
+import typer
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+__all__ = [
+    "Format",
+    "FormatOption",
+    "note",
+    "print_json",
+    "print_rows",
+    "progress",
+    "short_number",
+    "write_csv",
+]
+
+
+class Format(enum.StrEnum):
+    """The forms of output."""
+
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+FormatOption = Annotated[
+    Format, typer.Option("--format", case_sensitive=False, help="The form of the output.")
+]
+
+
+def terminal(stderr: bool = False) -> "Console":
+    """A console on which users' text is never read as markup."""
+    from rich.console import Console
+
+    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = max(console.width, 120)
+    return console
+
+
+def note(message: str) -> None:
+    """Tell the user something that is not a result."""
+    print(message, file=sys.stderr, flush=True)
+
+
+def short_number(value: float) -> str:
+    """Three significant figures, or all the whole digits; a dash if undefined."""
+    if math.isnan(value):
+        return "-"
+    if abs(value) >= 999.5:
+        return f"{value:,.0f}"
+    return "0" if value == 0 else f"{value:#.3g}".rstrip(".")
+
+
+def _plain(value: Any) -> Any:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_json(value: Any) -> None:
+    """Print JSON, with null for undefined numbers."""
+    print(json.dumps(_plain(value), indent=2, default=str))
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        # A spreadsheet would run such text as a formula.
+        risky = value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))
+        return f"'{value}" if risky else value
+    return "" if value is None or value != value else value
+
+
+def write_csv(file: TextIO, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Write CSV in which text stays text in a spreadsheet, and undefined numbers are empty."""
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(map(_cell, columns))
+    writer.writerows(map(_cell, row) for row in rows)
+
+
+def print_rows(
+    columns: Sequence[str],
+    rows: Iterable[Sequence[Any]],
+    format: Format = Format.table,
+    title: str = "",
+) -> None:
+    """Print a table, CSV, or a JSON list with one record for each row."""
+    if format is Format.csv:
+        write_csv(sys.stdout, columns, rows)
+    elif format is Format.json:
+        sys.stdout.write("[")
+        for index, row in enumerate(rows):
+            record = json.dumps(_plain(dict(zip(columns, row, strict=True))), default=str)
+            sys.stdout.write(f"{',' if index else ''}\n{record}")
+        sys.stdout.write("\n]\n")
+    else:
+        _print_table(columns, [_plain(row) for row in rows], title)
+
+
+def _print_table(columns: Sequence[str], rows: list[list[Any]], title: str) -> None:
+    from rich import box
+    from rich.table import Table
+
+    texts = [
+        [short_number(v) if isinstance(v, float) else "" if v is None else str(v) for v in row]
+        for row in rows
+    ]
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, name in enumerate(columns):
+        numeric = all(row[index] is None or isinstance(row[index], int | float) for row in rows)
+        widest = max((len(row[index]) for row in texts), default=0)
+        table.add_column(
+            name,
+            justify="right" if numeric else "left",
+            overflow="fold",
+            min_width=widest if numeric else None,
+            no_wrap=index == 0 and widest <= 32,
+        )
+    for row in texts:
+        table.add_row(*row)
+    console = terminal()
+    if title:
+        console.print(title, style="bold")
+    console.print(table)
+
+
+@contextmanager
+def progress(description: str, total: float, done: float = 0) -> Iterator[Callable[[float], None]]:
+    """Show a bar with the time left, and yield the function that advances it.
+
+    Where standard error is a log and not a terminal, write a line every half minute instead.
+    """
+    from datetime import timedelta
+    from time import monotonic
+
+    from rich import progress as bars
+
+    console = terminal(stderr=True)
+    bar = bars.Progress(
+        bars.TextColumn(description, markup=False),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeRemainingColumn(),
+        bars.TextColumn("left"),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+        speed_estimate_period=120,
+    )
+    task = bar.add_task(description, total=total, completed=done)  # type: ignore[arg-type]
+    logged = monotonic()
+
+    def advance(amount: float) -> None:
+        nonlocal logged
+        bar.advance(task, amount)
+        if not console.is_terminal and monotonic() - logged > 30:
+            logged, state = monotonic(), bar.tasks[0]
+            left = f", {timedelta(seconds=state.time_remaining)} left" if state.speed else ""  # type: ignore[arg-type]
+            note(f"{description}: {state.percentage:.0f}%{left}")
+
+    if console.is_terminal:
+        with bar:
+            yield advance
+    else:
+        yield advance

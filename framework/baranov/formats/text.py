@@ -1,0 +1,116 @@
+"""Text and TOML files, in whatever encoding they were saved."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from baranov.errors import InputError
+
+MOST_BYTES = 200_000_000
+MOST_TOML_BYTES = 2_000_000
+MOST_NESTING = 20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, most_bytes: int = MOST_BYTES) -> bytes:
+    """The file's contents, or an InputError that says why they cannot be had."""
+    try:
+        if path.is_dir():
+            raise InputError(f"'{path}' is a folder, not a file")
+        with path.open("rb") as file:
+            data = file.read(most_bytes + 1) if path.stat().st_size <= most_bytes else None
+    except FileNotFoundError:
+        raise InputError(f"there is no file '{path}'") from None
+    except OSError as error:
+        raise InputError(f"cannot read '{path}': {error.strerror}") from None
+    if data is None or len(data) > most_bytes:
+        raise InputError(f"'{path}' is larger than the limit of {most_bytes / 1e6:g} MB")
+    return data
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    if head.count(0) > len(head) // 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
+    """Decode UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252. Lines end in a newline alone.
+
+    Another code page reads as Windows-1252, which may change letters in names but never a number.
+    """
+    data = read_bytes(path, most_bytes)
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding, "replace" if encoding == "cp1252" else "strict")
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise InputError(f"'{path}', line {line}: the text is damaged or cut off") from None
+    if "\0" in text:
+        raise InputError(f"'{path}' is not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").removesuffix("\x1a")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """A TOML file with its keys in lower case."""
+    text = read_text(path, MOST_TOML_BYTES)
+    try:
+        document: dict[str, Any] = lower_keys(tomllib.loads(text))
+    except RecursionError:
+        raise InputError(f"'{path}' nests more than {MOST_NESTING} levels deep") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"'{path}' is not valid TOML: {error}{_hint(text, str(error))}") from None
+    except ValueError as error:
+        raise InputError(f"'{path}': {error}") from None
+    return document
+
+
+def _hint(text: str, error: str) -> str:
+    place = re.search(r"at line (\d+)", error)
+    lines = text.rstrip().split("\n")
+    number = min(int(place[1]), len(lines)) if place else len(lines)
+    line = lines[number - 1].strip()[:120]
+    remedies = {
+        "[\u201c\u201d\u2018\u2019]": "Use straight quotes",
+        r'"[^"]*\\': "Write a Windows path with / or between single quotes",
+        r"=\s*-?\d+,\d": "Write numbers with a decimal point and no thousands separator",
+        r"=\s*-?\.\d": "Write a 0 before the decimal point",
+        r"=\s*(True|TRUE|False|FALSE)\b": "Write true and false in lower case",
+        r"=\s*[A-Za-z]": "Put text between quotes",
+    }
+    remedy = next((f". {words}." for form, words in remedies.items() if re.search(form, line)), "")
+    return f". Line {number} is: {line}{remedy}"
+
+
+def lower_keys(value: Any, depth: int = 0) -> Any:
+    """A copy of nested tables and lists, with keys trimmed and in lower case."""
+    if depth > MOST_NESTING:
+        raise InputError(f"tables and lists nest more than {MOST_NESTING} levels deep")
+    if isinstance(value, list):
+        return [lower_keys(item, depth + 1) for item in value]
+    if not isinstance(value, dict):
+        return value
+    lowered = {}
+    for key, item in value.items():
+        word = str(key).strip().lower()
+        if word in lowered:
+            raise InputError(f"the key '{word}' is given twice")
+        lowered[word] = lower_keys(item, depth + 1)
+    return lowered

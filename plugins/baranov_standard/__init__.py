@@ -1,0 +1,29 @@
+"""General assessments, rules, predators, markets and metrics, for any stock."""
+
+from collections.abc import Iterable
+
+import baranov
+
+
+@baranov.hookimpl
+def register_components() -> "Iterable[type[baranov.Component] | baranov.Preset]":
+    from baranov_standard import assessments, market, metrics, named_metrics, predator, rules
+
+    return [
+        assessments.Perfect,
+        assessments.LognormalError,
+        rules.HockeyStick,
+        rules.ConstantCatch,
+        rules.ConditionalConstantCatch,
+        rules.ConstantF,
+        predator.DelayDifference,
+        market.ConstantElasticity,
+        metrics.Median,
+        metrics.Mean,
+        metrics.ShareBelow,
+        metrics.ShareAbove,
+        metrics.ShareAtLeast,
+        metrics.Variation,
+        metrics.Stationary,
+        *named_metrics.PRESETS,
+    ]

@@ -1,0 +1,88 @@
+"""Shortcut assessments, which read the truth instead of fitting a model to data."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from baranov import Assessment, Assessor, Estimate, Request, Run, number
+
+_SOURCES = {
+    "estimated_stock": "true_stock",
+    "estimated_reference_points": "true_reference_points",
+}
+
+
+@attrs.frozen
+class Perfect(Assessment):
+    """The true stock and reference points, with no error."""
+
+    name: ClassVar[str] = "perfect"
+    reads_truth: ClassVar[bool] = True
+    cost: ClassVar[float] = 1.0
+
+    @property
+    def provides(self) -> Sequence[str]:
+        return tuple(_SOURCES)
+
+    def needs_for(self, signal: str) -> Sequence[str]:
+        return (_SOURCES[signal],)
+
+    def start(self, run: Run) -> Assessor:
+        def assess(request: Request) -> Estimate:
+            truth = {name: request.data.latest(_SOURCES[name]) for name in request.wanted}
+            return Estimate(
+                stock=truth.get("estimated_stock"),
+                reference_points=truth.get("estimated_reference_points"),
+            )
+
+        return assess
+
+
+@attrs.frozen
+class LognormalError(Perfect):
+    """The true numbers at age, times a bias and one autocorrelated error for all ages.
+
+    estimated N = true N x (1 + bias) x exp(e - variance / 2), with e a stationary AR(1) series.
+
+    With `reference_point_cv`, F_MSY and SSB_MSY each get an independent lognormal error with mean
+    1, new every year, and MSY gets their product.
+    """
+
+    name: ClassVar[str] = "lognormal-error"
+    cost: ClassVar[float] = 5.0
+
+    bias: float = number(0.0, gt=-1, le=100, help="Mean relative error; 0.6 is 60% too high")
+    variance: float = number(0.05, ge=0, le=10, help="Variance of the log error")
+    autocorrelation: float = number(0.7, ge=-1, le=1, help="Year-to-year correlation of the error")
+    reference_point_cv: float = number(
+        0.0, ge=0, le=10, help="CV of the errors in F_MSY and SSB_MSY; at 0 they are the true ones"
+    )
+
+    def start(self, run: Run) -> Assessor:
+        truth = super().start(run)
+        error = (1 + self.bias) * run.lognormal(
+            "assessment error", np.sqrt(self.variance), self.autocorrelation
+        )
+        point_sd = np.sqrt(np.log1p(self.reference_point_cv**2))
+
+        def assess(request: Request) -> Estimate:
+            year, true = request.data.last_year, truth(request)
+            stock = points = None
+            if "estimated_stock" in request.wanted:
+                stock = true.stock.scaled(run.spread(error[year]))
+            if "estimated_reference_points" in request.wanted:
+                points = true.reference_points
+                if point_sd:
+                    on_f = run.spread(run.lognormal("F_MSY error", point_sd)[year])
+                    on_ssb = run.spread(run.lognormal("SSB_MSY error", point_sd)[year])
+                    points = attrs.evolve(
+                        points,
+                        f_msy=points.f_msy * on_f,
+                        ssb_msy=points.ssb_msy * on_ssb,
+                        msy=points.msy * on_f * on_ssb,
+                    )
+            return Estimate(stock=stock, reference_points=points)
+
+        return assess

@@ -1,0 +1,146 @@
+"""General metrics of any signal. The named metrics are presets of these."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from baranov import Array, Metric, Signals, choice, number, text
+
+
+@attrs.frozen
+class _OfSignal(Metric):
+    cost: ClassVar[float] = 1.5
+
+    signal: str = text(help="The signal to read")
+    unit: str = text("", help="The unit to show beside the values")
+    better: str = choice(
+        "neither", options=("higher", "lower", "neither"), help="Which way is better"
+    )
+
+    @property
+    def needs(self) -> Sequence[str]:
+        return (self.signal,)
+
+
+@attrs.frozen
+class _OfRatio(_OfSignal):
+    over: str | None = text(None, help="A second signal, to divide the first by")
+
+    @property
+    def needs(self) -> Sequence[str]:
+        return (self.signal,) if self.over is None else (self.signal, self.over)
+
+
+@attrs.frozen
+class Median(_OfRatio):
+    """The median over the window of a signal, or of its ratio to another."""
+
+    name: ClassVar[str] = "median"
+
+    def compute(self, signals: Signals) -> Array:
+        return signals.median(self.signal, self.over)
+
+
+@attrs.frozen
+class Mean(_OfRatio):
+    """The mean over the window of a signal, or of its ratio to another, plus an offset.
+
+    Years without a value, such as those without an assessment, are left out.
+    """
+
+    name: ClassVar[str] = "mean"
+
+    offset: float = number(0.0, help="Added to the mean; -1 turns a ratio into a relative error")
+
+    def compute(self, signals: Signals) -> Array:
+        values = signals[self.signal]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            values = values if self.over is None else values / signals[self.over]
+            defined = np.isfinite(values)
+            return np.asarray(sum(np.where(defined, values, 0.0)) / defined.sum(0) + self.offset)
+
+
+@attrs.frozen
+class _Share(_OfRatio):
+    cost: ClassVar[float] = 0.3
+
+    threshold: float = number(help="In the signal's unit, or as a multiple of `over`")
+
+    def _share(self, compare: np.ufunc, signals: Signals) -> Array:
+        limit: Array | float = self.threshold
+        if self.over is not None:
+            over = signals[self.over]
+            limit = self.threshold * (over if over.strides[-1] else over[:, :1])
+        holds = compare(signals[self.signal], limit)
+        return np.asarray(holds.view(np.uint8).sum(axis=0, dtype=np.uint16) / len(holds))
+
+
+@attrs.frozen
+class ShareBelow(_Share):
+    """The share of years in which a signal is below a threshold."""
+
+    name: ClassVar[str] = "share_below"
+
+    def compute(self, signals: Signals) -> Array:
+        return self._share(np.less, signals)
+
+
+@attrs.frozen
+class ShareAbove(_Share):
+    """The share of years in which a signal is above a threshold."""
+
+    name: ClassVar[str] = "share_above"
+
+    def compute(self, signals: Signals) -> Array:
+        return self._share(np.greater, signals)
+
+
+@attrs.frozen
+class ShareAtLeast(_Share):
+    """The share of years in which a signal is at or above a threshold."""
+
+    name: ClassVar[str] = "share_at_least"
+
+    def compute(self, signals: Signals) -> Array:
+        return self._share(np.greater_equal, signals)
+
+
+@attrs.frozen
+class Variation(_OfSignal):
+    """Interannual variation: the root mean square change from the year before, over the mean.
+
+    It is undefined when the mean is not above 0.
+    """
+
+    name: ClassVar[str] = "iav"
+
+    def compute(self, signals: Signals) -> Array:
+        window, series = signals[self.signal], signals.with_year_before(self.signal)
+        # Adding year by year rounds alike in every lane, however many lanes there are.
+        squares, total = np.zeros(window.shape[1]), np.zeros(window.shape[1])
+        for before, after in zip(series[:-1], series[1:], strict=True):
+            squares += np.square(after - before)
+        for year in window:
+            total += year
+        with np.errstate(divide="ignore", invalid="ignore"):
+            variation = np.sqrt(squares / (len(series) - 1)) / (total / len(window))
+        return np.where(total > 0, variation, np.nan)
+
+
+@attrs.frozen
+class Stationary(_OfSignal):
+    """Whether a signal is stationary, by the augmented Dickey-Fuller test at the 10% level.
+
+    The regression has a constant, a trend and three lags. A constant series is stationary. The
+    metric is undefined for any other series in a window of under 12 years.
+    """
+
+    name: ClassVar[str] = "stationary"
+    cost: ClassVar[float] = 3.0
+
+    def compute(self, signals: Signals) -> Array:
+        from baranov_standard.dickey_fuller import is_stationary
+
+        return is_stationary(signals[self.signal])
