@@ -1,5 +1,6 @@
 from .api import check as check
 from .api import create as create
+from .api import create_model as create_model
 from .api import describe as describe
 from .api import experiment_text as experiment_text
 from .api import list_components as list_components

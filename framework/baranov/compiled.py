@@ -25,10 +25,11 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 
     def __init__(self) -> None:
         self.kernels: list[object] = []
+        self._said = False
 
     def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"] in self.kernels:
-            self.kernels.clear()
+        if not self._said and started.data["dispatcher"] in self.kernels:
+            self._said = True
             logging.getLogger("baranov").info("Compiling numerical code; this happens only once.")
 
     def on_end(self, ended: Any) -> None:

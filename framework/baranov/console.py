@@ -59,11 +59,13 @@ def note(message: str) -> None:
 
 
 def short_number(value: float) -> str:
-    """Three significant figures, or all the whole digits; a dash if undefined."""
+    """Two or three significant figures, or all the whole digits; a dash if undefined."""
     if math.isnan(value):
         return "-"
     if abs(value) >= 999.5:
         return f"{value:,.0f}"
+    if 0.00095 <= abs(value) < 0.1:
+        return f"{value:.3f}" if abs(value) >= 0.0095 else f"{value:.4f}"
     return "0" if value == 0 else f"{value:#.3g}".rstrip(".")
 
 

@@ -8,9 +8,11 @@ import numpy as np
 
 from baranov import Assessment, Assessor, Estimate, Request, Run, number
 
+_SERIES = ("spawning_biomass", "biomass", "next_biomass", "recruits")
 _SOURCES = {
     "estimated_stock": "true_stock",
     "estimated_reference_points": "true_reference_points",
+    **{f"estimated_{name}": name for name in _SERIES},
 }
 
 
@@ -31,10 +33,12 @@ class Perfect(Assessment):
 
     def start(self, run: Run) -> Assessor:
         def assess(request: Request) -> Estimate:
-            truth = {name: request.data.latest(_SOURCES[name]) for name in request.wanted}
+            data, sources = request.data, {name: _SOURCES[name] for name in request.wanted}
+            truth = {name: data.latest(s) for name, s in sources.items() if s not in _SERIES}
             return Estimate(
                 stock=truth.get("estimated_stock"),
                 reference_points=truth.get("estimated_reference_points"),
+                values={name: data[s] for name, s in sources.items() if s in _SERIES},
             )
 
         return assess
@@ -45,6 +49,7 @@ class LognormalError(Perfect):
     """The true numbers at age, times a bias and one autocorrelated error for all ages.
 
     estimated N = true N x (1 + bias) x exp(e - variance / 2), with e a stationary AR(1) series.
+    Estimated series, such as past recruits, are scaled as a whole by the latest factor.
 
     With `reference_point_cv`, F_MSY and SSB_MSY each get an independent lognormal error with mean
     1, new every year, and MSY gets their product.
@@ -69,9 +74,9 @@ class LognormalError(Perfect):
 
         def assess(request: Request) -> Estimate:
             year, true = request.data.last_year, truth(request)
-            stock = points = None
+            factor, stock, points = run.spread(error[year]), None, None
             if "estimated_stock" in request.wanted:
-                stock = true.stock.scaled(run.spread(error[year]))
+                stock = true.stock.scaled(factor)
             if "estimated_reference_points" in request.wanted:
                 points = true.reference_points
                 if point_sd:
@@ -83,6 +88,7 @@ class LognormalError(Perfect):
                         ssb_msy=points.ssb_msy * on_ssb,
                         msy=points.msy * on_f * on_ssb,
                     )
-            return Estimate(stock=stock, reference_points=points)
+            values = {name: series * factor for name, series in true.values.items()}
+            return Estimate(stock=stock, reference_points=points, values=values)
 
         return assess

@@ -1,6 +1,7 @@
 """General metrics of any signal. The named metrics are presets of these."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import ClassVar
 
 import attrs
@@ -120,7 +121,7 @@ class Variation(_OfSignal):
         window, series = signals[self.signal], signals.with_year_before(self.signal)
         # Adding year by year rounds alike in every lane, however many lanes there are.
         squares, total = np.zeros(window.shape[1]), np.zeros(window.shape[1])
-        for before, after in zip(series[:-1], series[1:], strict=True):
+        for before, after in pairwise(series):
             squares += np.square(after - before)
         for year in window:
             total += year

@@ -35,7 +35,9 @@ PRESETS = [
     _metric("yield", "Yield", "median", "catch", unit="t"),
     _metric("yield_over_msy", "Yield over MSY", "median", "catch", over="msy", unit="ratio"),
     _variation("yield_iav", "Year-to-year variation in yield", "catch"),
-    _metric("f_over_msy", "F over F_MSY", "median", "f", over="f_msy", unit="ratio", better="neither"),
+    _metric(
+        "f_over_msy", "F over F_MSY", "median", "f", over="f_msy", unit="ratio", better="neither"
+    ),
     _metric("natural_deaths", "Biomass that dies naturally", "median", "natural_deaths", unit="t"),
     _metric(
         "recruit_share",
@@ -58,7 +60,9 @@ PRESETS = [
         threshold=_JUST_ABOVE,
     ),
     _metric("p_closed", "Years with the fishery closed", "share_below", "quota", threshold=1e-300),
-    _metric("p_shortfall", "Years with the quota out of reach", "share_above", "shortfall", threshold=0),
+    _metric(
+        "p_shortfall", "Years with the quota out of reach", "share_above", "shortfall", threshold=0
+    ),
     _metric(
         "assessment_bias",
         "Mean relative error of estimated spawning biomass",
@@ -76,6 +80,9 @@ PRESETS = [
         unit="share of assessments",
         better="lower",
     ),
+    _metric("predator_abundance", "Predator numbers", "median", "predator_abundance"),
+    _metric("predator_recruitment", "Predator recruits", "median", "predator_recruitment"),
+    _metric("predator_biomass", "Predator biomass", "median", "predator_biomass", unit="t"),
     _metric("gross_revenue", "Gross revenue", "median", "gross_revenue", unit="dollars"),
     _metric("net_revenue", "Net revenue", "median", "net_revenue", unit="dollars"),
     _variation("net_revenue_iav", "Year-to-year variation in net revenue", "net_revenue"),

@@ -39,7 +39,9 @@ class HockeyStick(PeriodicRule):
         quota = estimate.stock.catch_at(share * self.max_f * points.f_msy)
         if self.max_change is not None:
             previous = situation.previous["quota"]
-            quota = np.clip(quota, previous * (1 - self.max_change), previous * (1 + self.max_change))
+            quota = np.clip(
+                quota, previous * (1 - self.max_change), previous * (1 + self.max_change)
+            )
         return Advice(quota=quota)
 
 

@@ -18,9 +18,9 @@ def _columns(values: ArrayLike) -> Array:
 
 @attrs.frozen(kw_only=True, eq=False)
 class AtAge:
-    """Values at age, each `(age, lane)`; a plain list serves all lanes. The last age is a plus group.
+    """Values at age, each `(age, lane)`; a plain list serves all lanes.
 
-    With numbers in thousands and weights in kilograms, biomass is in tonnes.
+    The last age is a plus group. With numbers in thousands and weights in kg, biomass is in tonnes.
     """
 
     natural_mortality: Array = attrs.field(converter=_columns)
@@ -65,7 +65,10 @@ class AtAge:
     ) -> Self:
         """A copy with other rates. It skips the checks on values, being called every year."""
         changed = copy.copy(self)
-        for name, values in (("natural_mortality", natural_mortality), ("selectivity", selectivity)):
+        for name, values in (
+            ("natural_mortality", natural_mortality),
+            ("selectivity", selectivity),
+        ):
             if values is not None:
                 if len(values) != self.ages:
                     raise ValueError(f"{name} has {len(values)} ages, not {self.ages}")

@@ -24,7 +24,7 @@ class PerRecruit(NamedTuple):
 
 @attrs.frozen(kw_only=True, eq=False)
 class ReferencePoints:
-    """Reference points, each over lanes. Where F_MSY is a proxy, the others belong to that proxy."""
+    """Reference points, each over lanes. Where F_MSY is a proxy, the others belong to it."""
 
     f_msy: Array
     ssb_msy: Array

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from typing import ClassVar, TypeAlias
 
 import attrs
+import numpy as np
 
 from baranov.arrays import Array
 from baranov.biology import ReferencePoints, StockState
@@ -45,6 +46,19 @@ class Estimate:
         if name not in self.values:
             raise LookupError(f"this estimate has no '{name}'; add it to `needs`")
         return self.values[name]
+
+    def check(self, wanted: Collection[str], lanes: Array) -> None:
+        """Refuse a NaN in these lanes, which a rule's comparisons could hide."""
+        for name in wanted:
+            if name == "estimated_stock":
+                arrays = [self.stock.numbers]
+            elif name == "estimated_reference_points":
+                points = self.reference_points
+                arrays = [points.f_msy, points.ssb_msy, points.msy]
+            else:
+                arrays = [np.asarray(self[name])]
+            if any(np.isnan(a.min()) and (np.isnan(a) & lanes).any() for a in arrays if a.size):
+                raise ValueError(f"the assessment gave NaN for the signal '{name}'")
 
 
 @attrs.frozen(kw_only=True, eq=False)

@@ -1,7 +1,7 @@
-"""Predators and economics. They follow the stock and do not act on it, so they take whole series."""
+"""Predators and economics. They do not act on the stock, so they take whole series."""
 
 from abc import abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import ClassVar
 
 import attrs
@@ -17,8 +17,11 @@ class Follower(Component):
     """Turns signals into further signals."""
 
     @abstractmethod
-    def respond(self, signals: Signals, wanted: Collection[str], run: Run) -> Mapping[str, Array]:
-        """From `signals` for all years from 1, give at least the `wanted` ones as `(year, lane)`."""
+    def respond(self, signals: Signals, wanted: Mapping[str, int], run: Run) -> Mapping[str, Array]:
+        """From `signals` for all years from 1, give at least the `wanted` ones as `(year, lane)`.
+
+        `wanted` holds the first year in which each is read. Earlier years may be left out.
+        """
 
 
 @attrs.frozen

@@ -40,7 +40,10 @@ class OperatingModel(Component):
     kind: ClassVar[str] = "model"
 
     committed_catch: tuple[float, ...] = numbers(
-        (), unit="t", ge=0, help="Catches already fixed for years 1, 2, ...; they replace the advice"
+        (),
+        unit="t",
+        ge=0,
+        help="Catches already fixed for years 1, 2, ...; they replace the advice",
     )
 
     @property

@@ -50,7 +50,9 @@ def _field(default: Any, read: Callable[[Any], Any], parameter: Parameter) -> An
     def convert(value: Any, field: "attrs.Attribute[Any]") -> Any:
         if isinstance(value, np.ndarray | np.generic):
             value = value.tolist()
-        if default is None and (value is None or (isinstance(value, str) and _word(value) == "none")):
+        if default is None and (
+            value is None or (isinstance(value, str) and _word(value) == "none")
+        ):
             return None
         try:
             return read(value)

@@ -32,7 +32,7 @@ class Situation:
     year: int
     """The first year that the advice is for."""
     previous: Mapping[str, Array]
-    """The advice in force last year. Before year 1 that is the model's last `quota` or `target_f`."""
+    """The advice in force last year. Before year 1, the model's last `quota` or `target_f`."""
     data: Signals
     """The observations that the rule declared, up to the last year of data."""
     record: Signals

@@ -50,10 +50,13 @@ class Run:
         result: T = self._shared[key]
         return result
 
-    def draw(self, stream: str, values: Callable[[np.random.Generator], Any], year: int = 0) -> Array:
-        """Call `values` with each replicate's generator for this stream and year: `(..., replicate)`.
+    def draw(
+        self, stream: str, values: Callable[[np.random.Generator], Any], year: int = 0
+    ) -> Array:
+        """Call `values` with each replicate's generator for this stream and year.
 
-        Give each use its own stream name, and take the same draws whatever the state of the stock.
+        The result is `(..., replicate)`. Give each use its own stream name, and take the same draws
+        whatever the state of the stock.
         """
         return streams.draw(self.seed, stream, year, self.replicates, values)
 

@@ -1,6 +1,6 @@
 """Signals: named values, one for each year and lane, that pass between components."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,7 @@ class History:
     A signal that is not an array (such as the true stock) is kept only for the last `memory` years.
     """
 
-    def __init__(self, keep_from: Mapping[str, int], years: int, lanes: int, memory: int) -> None:
-        self.keep_from = keep_from
+    def __init__(self, years: int, lanes: int, memory: int = 1) -> None:
         self.years = years
         self.lanes = lanes
         self._memory = memory
@@ -42,12 +41,12 @@ class History:
             self._arrays[name] = first, rows
         rows[year - first] = value
 
-    def record_series(self, name: str, values: Array) -> None:
-        """Keep a whole series, `(year, lane)`, from year 1."""
+    def record_series(self, name: str, values: Array, first: int = 1) -> None:
+        """Keep a whole series, `(year, lane)`, that starts in year `first` or before."""
         values = self._checked(name, np.asarray(values, dtype=np.float64))
-        if values.ndim < 2 or len(values) != self.years:
+        if values.ndim < 2 or not self.years - first < len(values) <= self.years:
             raise ValueError(f"signal '{name}' has shape {values.shape}, not (years, lanes)")
-        self._arrays[name] = 1, values
+        self._arrays[name] = self.years - len(values) + 1, values
 
     def _checked(self, name: str, value: Array) -> Array:
         if value.shape[-1] not in (1, self.lanes):
@@ -63,6 +62,10 @@ class History:
             return np.empty((0, 1))
         start, rows = self._arrays[name]
         return rows[max(first - start, 0) : max(last - start + 1, 0)]
+
+    def has_nan(self, name: str) -> bool:
+        """Whether any kept value is NaN."""
+        return name in self._arrays and bool(np.isnan(self._arrays[name][1].min()))
 
     def value(self, name: str, year: int) -> Any:
         """One year's value."""

@@ -43,7 +43,7 @@ def mean_reference_points(stock: Stock, at_age: AtAge) -> ReferencePoints:
 class Population(Simulation):
     """Steps a `Stock` through the years. Override `fish` for another kind of fishery.
 
-    Each year: draw M and selectivity, find F, take deaths, spawn, age, and add next year's recruits.
+    Each year: draw M and selectivity, find F, take deaths, spawn, age, and add the recruits.
     """
 
     def __init__(self, stock: Stock, run: Run, max_f: float) -> None:
@@ -98,7 +98,9 @@ class Population(Simulation):
 
     def _means_of(self, year: int, at_age: AtAge) -> Means:
         stock = self.stock
-        points = self.run.once(("reference points", year), lambda: mean_reference_points(stock, at_age))
+        points = self.run.once(
+            ("reference points", year), lambda: mean_reference_points(stock, at_age)
+        )
         return Means(
             at_age=self._spread_fields(at_age),
             assumed=self._spread_fields(stock.assumed_at_age or at_age),
@@ -117,7 +119,10 @@ class Population(Simulation):
     def past(self, year: int) -> Mapping[str, Any]:
         signals = self._past(year)
         if year == 0:
-            signals.next_numbers, signals.next_at_age = self._first_numbers, self._first_means.at_age
+            signals.next_numbers, signals.next_at_age = (
+                self._first_numbers,
+                self._first_means.at_age,
+            )
         else:
             following = self._past(year + 1)
             signals.next_numbers, signals.next_at_age = following.numbers, following.at_age

@@ -1,0 +1,133 @@
+"""The library's functions. Each does what the command of its name does."""
+
+import shutil
+import tempfile
+import weakref
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from baranov.catalog import describing
+from baranov.catalog.building import Builder
+from baranov.catalog.catalog import current
+from baranov.errors import InputError, unknown
+from baranov.experiment import overrides
+from baranov.experiment.design import Design, design
+from baranov.experiment.document import Source, tables
+from baranov.formats.text import read_text
+from baranov.interfaces.run import Run
+from baranov.results.reading import Results
+from baranov.results.running import Forecast, forecast, run_design
+
+Registry = str | Path | None
+Settings = Mapping[str, Any] | None
+
+
+def _design(experiment: Source, settings: Settings, registry: Registry, **size: Any) -> Design:
+    given = {key: value for key, value in size.items() if value is not None}
+    return design(experiment, {**(settings or {}), **given}, current(registry))
+
+
+def run(
+    experiment: Source,
+    out: str | Path | None = None,
+    *,
+    replicates: int | None = None,
+    years: int | None = None,
+    seed: int | None = None,
+    set: Settings = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    registry: Registry = None,
+    progress: bool = False,
+) -> Results:
+    """Run an experiment: a file, the name of a bundled one, or a dict with a file's keys.
+
+    `set` changes it, as in {"rule.max_f": 0.8}. Without `out`, the results last only as long as
+    the object returned. An unfinished run in `out` is resumed. Cells that fail are named in a
+    warning, and have their `error` in `Results.cells()`.
+    """
+    made = _design(experiment, set, registry, replicates=replicates, years=years, seed=seed)
+    folder = Path(tempfile.mkdtemp(prefix="baranov-") if out is None else out)
+    try:
+        run_design(
+            made,
+            folder,
+            workers=workers,
+            scheduler=scheduler,
+            overwrite=overwrite,
+            progress=progress,
+        )
+        results = Results(folder, made.builder.catalog, made)
+    except BaseException:
+        if out is None:
+            shutil.rmtree(folder, ignore_errors=True)
+        raise
+    if out is None:
+        weakref.finalize(results, shutil.rmtree, folder, ignore_errors=True)
+    results._warn_of_failures()
+    return results
+
+
+def check(
+    experiment: Source,
+    *,
+    replicates: int | None = None,
+    years: int | None = None,
+    seed: int | None = None,
+    set: Settings = None,
+    registry: Registry = None,
+) -> Forecast:
+    """Check an experiment without running it, and estimate its size."""
+    return forecast(
+        _design(experiment, set, registry, replicates=replicates, years=years, seed=seed)
+    )
+
+
+def create(name: str, kind: str | None = None, /, **parameters: Any) -> Any:
+    """Make a component by name, as in create("hockey-stick", max_f=0.8)."""
+    return Builder(current(), Path.cwd()).create(kind, {"use": name, **parameters})
+
+
+def create_model(model: Any, settings: Settings = None, registry: Registry = None) -> Any:
+    """Make a model from a name, a table or a class, and settings such as {"growth": "fast"}."""
+    builder, content = Builder(current(registry), Path.cwd()), {"model": tables(model)}
+    dotted = {k if "." in k else f"model.{k}": v for k, v in (settings or {}).items()}
+    overrides.apply(builder, content, dotted)
+    return builder.create("model", content["model"][0])
+
+
+def reference_points(
+    model: Any, *, set: Settings = None, registry: Registry = None
+) -> dict[str, float]:
+    """A model's f_msy, ssb_msy, msy, ssb_unfished and recruits_unfished in year 1.
+
+    Where they differ by replicate, these are their medians over the first 100.
+    """
+    made = create_model(model, set, registry)
+    run = Run(years=1, seed=1, replicates=range(100), past_years=made.past_years)
+    points = attrs.asdict(made.reference_points(run), recurse=False)
+    return {name: float(np.median(values)) for name, values in points.items()}
+
+
+def list_components(kind: str | None = None, *, registry: Registry = None) -> list[dict[str, str]]:
+    """The kind, name and summary of components, bundled experiments and plugins."""
+    return describing.listing(current(registry), kind)
+
+
+def describe(name: str, kind: str | None = None, *, registry: Registry = None) -> dict[str, Any]:
+    """A component's parameters, signals, assumptions and source."""
+    catalog = current(registry)
+    return describing.description(catalog, catalog.find(name, kind))
+
+
+def experiment_text(name: str, *, registry: Registry = None) -> str:
+    """The file of a bundled experiment, to copy and change."""
+    experiments = current(registry).experiments
+    if name.lower() not in experiments:
+        raise InputError(unknown("experiment", name, experiments))
+    return read_text(experiments[name.lower()])

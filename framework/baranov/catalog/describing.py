@@ -1,0 +1,68 @@
+"""What `list` and `describe` say about components."""
+
+import inspect
+from pathlib import Path
+from typing import Any
+
+from baranov.catalog.building import Builder, plain
+from baranov.catalog.catalog import Catalog
+from baranov.catalog.entry import Entry
+from baranov.errors import InputError, unknown
+from baranov.formats.text import read_text
+from baranov.interfaces.component import KINDS
+from baranov.interfaces.parameters import REQUIRED
+
+LISTED = (*KINDS, "experiment", "plugin")
+
+
+def listing(catalog: Catalog, kind: str | None) -> list[dict[str, str]]:
+    """The kind, name and summary of all that the plugins give, or of one kind."""
+    rows = [(entry.kind, entry.name, entry.summary) for entry in catalog.entries]
+    rows += [("experiment", name, _first_comment(f)) for name, f in catalog.experiments.items()]
+    rows += [("plugin", plugin.name, plugin.summary) for plugin in catalog.plugins.values()]
+    if kind is not None:
+        word = kind.lower() if kind.lower() in LISTED else kind.lower().removesuffix("s")
+        if word not in LISTED:
+            raise InputError(unknown("kind", kind, LISTED))
+        rows = [row for row in rows if row[0] == word]
+    rows.sort(key=lambda row: LISTED.index(row[0]))
+    return [dict(zip(("kind", "name", "summary"), row, strict=True)) for row in rows]
+
+
+def _first_comment(file: Path) -> str:
+    line = read_text(file).partition("\n")[0]
+    return line.lstrip("# ").rstrip(".") if line.startswith("#") else ""
+
+
+def description(catalog: Catalog, entry: Entry) -> dict[str, Any]:
+    """All that is known of a component, as plain data."""
+    summary, _, details = inspect.cleandoc(entry.component.__doc__ or "").partition("\n")
+    is_preset = entry.name != entry.component.name and bool(entry.component.name)
+    described = {
+        "kind": entry.kind,
+        "name": entry.name,
+        "plugin": entry.plugin,
+        "summary": entry.summary,
+        "preset_of": entry.component.name if is_preset else None,
+        "details": (f"{summary}\n{details}" if is_preset else details).strip(),
+        "citation": entry.citation,
+        "parameters": [
+            {
+                "name": name,
+                "required": entry.default(name) is REQUIRED,
+                "default": None if entry.default(name) is REQUIRED else plain(entry.default(name)),
+                "assumed": entry.is_assumed(name),
+                "unit": parameter.unit,
+                "allowed": parameter.allowed,
+                "help": parameter.help,
+            }
+            for name, parameter in entry.parameters.items()
+        ],
+    }
+    if not entry.required:
+        made = Builder(catalog, Path.cwd()).create(entry.kind, f"{entry.plugin}:{entry.name}")
+        for name in ("needs", "provides", "observes", "assumptions"):
+            described[name] = list(getattr(made, name, ()))
+        if entry.kind == "metric":
+            described |= {"unit": made.unit, "better": made.better}
+    return described

@@ -1,0 +1,110 @@
+"""Gathering the commands, and turning errors into messages and exit statuses."""
+
+import io
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from baranov import __version__
+from baranov.catalog.catalog import Catalog
+from baranov.cli import check, describe, init, listing, refpoints, run, show
+from baranov.console import note
+from baranov.errors import InputError, RunError
+
+COMMANDS = {
+    "run": run.run,
+    "check": check.check,
+    "show": show.show,
+    "list": listing.list_names,
+    "describe": describe.describe,
+    "init": init.init,
+    "refpoints": refpoints.refpoints,
+}
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(f"{'Warning: ' if record.levelno >= logging.WARNING else ''}{record.getMessage()}")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"baranov {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    registry: Annotated[
+        Path | None,
+        typer.Option(help="A TOML file that adds or disables plugins, or one plugin's .py file."),
+    ] = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Test fishery harvest rules by closed-loop simulation. Try: baranov run demo"""
+
+
+def _take_registry(arguments: list[str]) -> Path | None:
+    """Remove --registry from any place in the line: plugins load before commands are known."""
+    found = []
+    while places := [i for i, word in enumerate(arguments) if word.split("=")[0] == "--registry"]:
+        _, joined, value = arguments.pop(places[0]).partition("=")
+        if not joined and places[0] < len(arguments):
+            value = arguments.pop(places[0])
+        found.append(value)
+    if len(found) > 1 or found == [""]:
+        raise InputError("--registry takes one file, which may list several plugins")
+    return Path(found[0]) if found else None
+
+
+def _application(catalog: Catalog, arguments: Sequence[str]) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_root)
+    for name, command in COMMANDS.items():
+        app.command(name)(command)
+    for name, added in ({} if arguments[0] in COMMANDS else catalog.commands).items():
+        if name in COMMANDS:
+            catalog.warn(f"a plugin's command '{name}' is ignored: Baranov has one of that name")
+        elif isinstance(added, typer.Typer):
+            app.add_typer(added, name=name)
+        else:
+            app.command(name)(added)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Exit with 0 on success, 2 for a user's mistake, 1 for a failure, and 130 if interrupted."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    log, handler = logging.getLogger("baranov"), _Notes()
+    level = log.level
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        catalog = Catalog(_take_registry(words))
+        words = words or ["--help"]
+        with catalog.active():
+            _application(catalog, words)(words, prog_name="baranov")
+    except (InputError, RunError) as error:
+        note(f"Error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        sys.exit(130)
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)

@@ -1,0 +1,29 @@
+"""`baranov refpoints`"""
+
+from typing import Annotated
+
+from typer import Argument
+
+import baranov
+from baranov.cli import options as o
+from baranov.console import Format, FormatOption, print_json, print_rows
+
+_UNITS = {"f_msy": "per year", "recruits_unfished": "thousands"}
+
+
+def refpoints(
+    model: Annotated[str, Argument(help="The name of a model.")],
+    changes: o.Set = None,
+    format: FormatOption = Format.table,
+) -> None:
+    """Show a model's true reference points."""
+    from baranov.experiment.overrides import parse_settings
+
+    points = baranov.reference_points(model, set=parse_settings(changes or []))
+    if format is Format.json:
+        print_json(points)
+    elif format is Format.csv:
+        print_rows(list(points), [list(points.values())], format)
+    else:
+        rows = [(name, value, _UNITS.get(name, "t")) for name, value in points.items()]
+        print_rows(["reference point", "value", "unit"], rows)

@@ -1,0 +1,56 @@
+"""`baranov show`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import baranov
+from baranov.cli import options as o
+from baranov.console import Format, FormatOption, note
+
+
+def show(
+    folder: o.Folder,
+    metric: Annotated[list[str] | None, Option(help="Only these metrics.")] = None,
+    where: o.Where = None,
+    by: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN", help="Average over the cells that agree in these columns."),
+    ] = None,
+    statistic: o.Statistic = "mean",
+    baseline: o.Baseline = None,
+    split: Annotated[
+        str | None, Option(metavar="METRIC", help="Split the replicates by this metric's sign.")
+    ] = None,
+    cells: Annotated[
+        bool, Option("--cells", help="List the cells, with shortfalls, failed fits and errors.")
+    ] = False,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Write a .csv or .xlsx file for Excel instead.")
+    ] = None,
+    format: FormatOption = Format.table,
+) -> None:
+    """Show or export the results in a folder."""
+    from baranov.cli import views
+    from baranov.results import export
+
+    results = baranov.open_results(folder)
+    for warning in results.manifest["warnings"]:
+        note(f"Warning: {warning}")
+    results._warn_of_failures()
+    view = views.View(
+        metrics=o.split_commas(metric),
+        where=where or [],
+        by=o.split_commas(by),
+        statistic=statistic,
+        baseline=baseline or [],
+        split=split,
+    )
+    if out is not None:
+        export.write(results.cells(where) if cells else view.frame(results), out)
+        note(f"Wrote '{out}'.")
+    elif cells:
+        views.print_frame(results.cells(where), format)
+    else:
+        views.print_summary(results, format, view)

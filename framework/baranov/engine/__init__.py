@@ -1,0 +1,1 @@
+"""The loop, and the tasks and executors that run a design through it."""

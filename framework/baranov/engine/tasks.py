@@ -1,0 +1,136 @@
+"""Cutting a design into tasks. The cut depends on the design alone, and never on the workers."""
+
+import math
+import uuid
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import attrs
+
+from baranov.experiment.design import Design, Size
+from baranov.experiment.sweep import Settings
+from baranov.experiment.wiring import Readers
+
+_TASK_NANOSECONDS = 1e9
+_PASS_LANES = 4096
+_PASS_LANE_YEARS = 700_000
+_MOST_VALUES = 8_000_000
+"""Of metrics or trajectories held for one task or block, which bounds memory."""
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Task:
+    """One model and assessment, some consecutive rules, and some of the replicates."""
+
+    model: Any
+    assessment: Any
+    rules: Sequence[Settings]
+    replicates: range
+    size: Size
+    readers: Readers
+    keep_values: bool
+    share: tuple[Any, ...]
+    """Tasks that have the same `share` may reuse each other's random draws and past."""
+
+    @property
+    def settings(self) -> int:
+        return sum(map(len, self.rules))
+
+
+def pass_lanes(years: int) -> int:
+    """Enough lanes to hide Python's own time, and few enough for the processor's cache."""
+    return min(_PASS_LANES, _PASS_LANE_YEARS // years)
+
+
+@attrs.frozen(eq=False, slots=False)
+class Cut:
+    """A block is a range of cells that differ only in the rule. Its tasks split its replicates."""
+
+    design: Design
+    _token: str = attrs.field(factory=lambda: uuid.uuid4().hex, init=False)
+
+    @cached_property
+    def cost(self) -> float:
+        """Rough nanoseconds of CPU for one stock-year."""
+        sweeps = self.design.sweeps
+        in_turn = sum(max(s.cost for s in sweeps[kind]) for kind in ("model", "assessment", "rule"))
+        riders = [sweep for kind in ("predator", "economics", "metrics") for sweep in sweeps[kind]]
+        return in_turn + sum(sweep.cost for sweep in riders)
+
+    @cached_property
+    def _extent(self) -> tuple[int, int]:
+        """The rules and the replicates of a full task."""
+        size, readers, rules = self.design.size, self.design.readers, self.design.shape[2]
+        lanes = _TASK_NANOSECONDS / (self.cost * size.years)
+        lanes = min(lanes, _MOST_VALUES / max(size.years * len(readers.trajectories), 1))
+        # Rules in one task share the past and the first fit, so split replicates before rules.
+        most = min(max(int(lanes / min(rules, 8)), 16), pass_lanes(size.years))
+        replicates = math.ceil(size.replicates / math.ceil(size.replicates / most))
+        held = _MOST_VALUES // (size.replicates * len(readers.scores))
+        most = max(min(max(int(lanes / replicates), 8), held), 1)
+        return math.ceil(rules / math.ceil(rules / most)), replicates
+
+    @property
+    def tasks_per_block(self) -> int:
+        return math.ceil(self.design.size.replicates / self._extent[1])
+
+    def __len__(self) -> int:
+        models, assessments, rules = self.design.shape
+        return models * assessments * math.ceil(rules / self._extent[0]) * self.tasks_per_block
+
+    def cells(self, index: int) -> range:
+        """The cells of a task."""
+        rules, step = self.design.shape[2], self._extent[0]
+        pair, chunk = divmod(index // self.tasks_per_block, math.ceil(rules / step))
+        return range(pair * rules, (pair + 1) * rules)[chunk * step : (chunk + 1) * step]
+
+    def replicates(self, index: int) -> range:
+        """The replicates of a task."""
+        start = index % self.tasks_per_block * self._extent[1]
+        return range(self.design.size.replicates)[start : start + self._extent[1]]
+
+    def lanes(self, index: int) -> int:
+        return len(self.cells(index)) * len(self.replicates(index))
+
+    def blocks(self) -> Iterator[range]:
+        """The tasks of each block."""
+        step = self.tasks_per_block
+        return (range(start, start + step) for start in range(0, len(self), step))
+
+    def _settings(self, kind: str, start: int, count: int) -> list[Settings]:
+        found = []
+        for sweep in self.design.sweeps[kind]:
+            if start < len(sweep.settings) and start + count > 0:
+                found.append(sweep.settings.only(slice(max(start, 0), start + count)))
+            start -= len(sweep.settings)
+        return found
+
+    @cached_property
+    def _built(self) -> dict[str, tuple[int, Any]]:
+        return {}
+
+    def _component(self, kind: str, index: int) -> Any:
+        if self._built.get(kind, (None,))[0] != index:
+            with self.design.builder.catalog.active():
+                self._built[kind] = index, self._settings(kind, index, 1)[0].components()[0]
+        return self._built[kind][1]
+
+    def task_for(self, cells: range, replicates: range) -> Task:
+        """A task for consecutive cells that differ only in the rule."""
+        design = self.design
+        pair, first_rule = divmod(cells.start, design.shape[2])
+        model, assessment = divmod(pair, design.shape[1])
+        return Task(
+            model=self._component("model", model),
+            assessment=self._component("assessment", assessment),
+            rules=self._settings("rule", first_rule, len(cells)),
+            replicates=replicates,
+            size=design.size,
+            readers=design.readers,
+            keep_values=design.keep_replicates or len(replicates) < design.size.replicates,
+            share=(self._token, pair, replicates),
+        )
+
+    def task(self, index: int) -> Task:
+        return self.task_for(self.cells(index), self.replicates(index))

@@ -1,0 +1,159 @@
+"""What a worker does with a task: passes of the loop, then metrics."""
+
+import copy
+import threading
+import traceback
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import attrs
+import numpy as np
+
+from baranov.arrays import Array
+from baranov.engine.loop import COUNTS, simulate
+from baranov.engine.statistics import summarise
+from baranov.engine.tasks import Task, pass_lanes
+from baranov.experiment.wiring import wire
+from baranov.interfaces.parameters import parameter_of
+from baranov.interfaces.run import Run
+from baranov.interfaces.signals import Signals
+
+Outcome: TypeAlias = dict[str, Array]
+"""A task's results, with one row for each rule.
+
+`errors` (text, empty if none), `counts` `(rule, count)`, `trajectories` `(rule, signal, replicate,
+year)`, and `values` `(rule, metric, replicate)` or `statistics` `(rule, metric, statistic)`.
+"""
+
+_last_task = threading.local()
+
+
+def _lane_fields(rule: Any) -> list[str]:
+    fields = attrs.fields(type(rule))
+    return [
+        f.name for f in fields if parameter_of(f).per_lane and getattr(rule, f.name) is not None
+    ]
+
+
+def in_lanes(rules: Sequence[Any], replicates: int) -> Any:
+    """One rule whose numeric parameters are arrays over the lanes of all `rules`."""
+    joined = copy.copy(rules[0])
+    for name in _lane_fields(joined):
+        values = np.repeat([getattr(rule, name) for rule in rules], replicates)
+        values.flags.writeable = False
+        object.__setattr__(joined, name, values)
+    return joined
+
+
+def _passes(task: Task) -> Iterator[list[tuple[int, Any]]]:
+    """Groups of (row, rule) that can share a pass: they differ in nothing but numbers."""
+    most, row = max(pass_lanes(task.size.years) // len(task.replicates), 1), 0
+    for settings in task.rules:
+        parameters, positions = settings.entry.parameters, settings.positions()
+        groups: dict[Any, list[tuple[int, Any]]] = {}
+        for i, rule in enumerate(settings.components()):
+            structure = tuple(
+                getattr(rule, name) is None if parameters[name].per_lane else places[i]
+                for name, places in positions.items()
+            )
+            key = (structure, tuple(rule.needs), tuple(rule.provides))
+            groups.setdefault(key, []).append((row + i, rule))
+        row += len(settings)
+        # Rules with the same intervals go together, so that a pass can skip their idle years.
+        whole = [name for name in positions if parameters[name].form == "integer"]
+        for group in groups.values():
+            group.sort(key=lambda member: [getattr(member[1], name) or 0 for name in whole])
+            size = -(-len(group) // -(-len(group) // most))
+            yield from (group[start : start + size] for start in range(0, len(group), size))
+
+
+def _run_pass(task: Task, members: list[tuple[int, Any]], outcome: Outcome) -> None:
+    rows, rules = [row for row, _ in members], [rule for _, rule in members]
+    shape = (len(rules), len(task.replicates))
+    run = Run(
+        years=task.size.years,
+        seed=task.size.seed,
+        replicates=task.replicates,
+        past_years=task.model.past_years,
+        settings=len(rules),
+        shared=_last_task.shared,
+    )
+    wiring = wire(task.model, task.assessment, rules[0], task.readers)
+    rule = in_lanes(rules, len(task.replicates))
+    history, counts = simulate(task.model, task.assessment, rule, wiring, run)
+
+    values = np.empty((len(task.readers.scores), run.lanes))
+    for index, score in enumerate(task.readers.scores):
+        computed = score.metric.compute(
+            Signals(history, score.metric.needs, score.first, score.last)
+        )
+        if np.shape(computed) != (run.lanes,):
+            raise ValueError(f"metric '{score.label}' must give one value for each lane")
+        values[index] = computed
+    values[np.isinf(values)] = np.nan
+    everything = Signals(history, task.readers.trajectories, 1, run.years)
+    for index, name in enumerate(task.readers.trajectories):
+        if everything[name].shape != (run.years, run.lanes):
+            raise ValueError(f"the signal '{name}' is not one number a year, so it cannot be kept")
+        outcome["trajectories"][rows, index] = everything[name].T.reshape(*shape, -1)
+    outcome["values"][rows] = values.reshape(-1, *shape).swapaxes(0, 1)
+    outcome["counts"][rows] = counts.reshape(-1, *shape).sum(axis=2).T
+
+
+def _cause(error: Exception) -> str:
+    """The error, and the last line of a component's code that led to it."""
+    libraries = (Path(__file__).parents[1], Path(np.__file__).parent)
+    frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not any(Path(frame.filename).is_relative_to(library) for library in libraries)
+    ]
+    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+    hint = ". Parameters are arrays over lanes: use np.where, not `if`"
+    return f"{type(error).__name__}: {error}{place}{hint if 'truth value' in str(error) else ''}"
+
+
+def _blank(task: Task) -> Outcome:
+    rules, replicates, readers = task.settings, len(task.replicates), task.readers
+    signals = len(readers.trajectories)
+    return {
+        "counts": np.zeros((rules, len(COUNTS)), np.int64),
+        "values": np.full((rules, len(readers.scores), replicates), np.nan),
+        "trajectories": np.full((rules, signals, replicates, task.size.years), np.nan),
+    }
+
+
+def _finished(task: Task, outcome: Outcome, errors: list[str]) -> Outcome:
+    if not task.keep_values:
+        outcome["statistics"] = summarise(outcome.pop("values"))
+    return outcome | {"errors": np.array(errors)}
+
+
+def failed(task: Task, cause: str) -> Outcome:
+    """The outcome of a task that could not be run at all."""
+    return _finished(task, _blank(task), [cause] * task.settings)
+
+
+def perform(task: Task) -> Outcome:
+    """Run a task. A component that raises or gives NaN fails its own cells, and no others."""
+    if getattr(_last_task, "share", None) != task.share:
+        _last_task.share, _last_task.shared = task.share, {}
+        # Freeing one large block teaches the C library to keep memory between passes, instead of
+        # handing it back to the system and paying to have it cleared again.
+        np.empty(4_000_000)
+    outcome, errors = _blank(task), [""] * task.settings
+    waiting = list(_passes(task))
+    while waiting:
+        members = waiting.pop()
+        try:
+            with np.errstate(all="ignore"):
+                _run_pass(task, members, outcome)
+        except MemoryError:
+            raise
+        except Exception as error:
+            if len(members) > 1:
+                waiting += [members[: len(members) // 2], members[len(members) // 2 :]]
+            else:
+                errors[members[0][0]] = _cause(error)
+    return _finished(task, outcome, errors)

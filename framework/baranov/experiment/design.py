@@ -1,0 +1,220 @@
+"""A checked experiment: every cell of it can run."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import attrs
+
+from baranov.catalog.building import Builder
+from baranov.catalog.catalog import Catalog
+from baranov.errors import InputError, unknown
+from baranov.experiment import overrides
+from baranov.experiment.document import Source, load
+from baranov.experiment.fitting import Combinations, Named
+from baranov.experiment.sweep import MOST_CELLS, Sweep, expand, outline
+from baranov.experiment.wiring import Readers, Score
+from baranov.interfaces.parameters import integer
+
+AXES = ("model", "assessment", "rule")
+"""A cell has one of each. Cells are numbered from 0, with the rule changing fastest."""
+
+MOST_STOCK_YEARS = 10**12
+SMALL = {"replicates": 5_000_000, "trajectories": 1_000_000}
+"""Without `keep`, these are kept up to so many values (replicates) or rows (trajectories)."""
+
+_USUAL_SIGNALS = ("spawning_biomass", "biomass", "catch", "quota", "f", "ssb_msy", "f_msy")
+
+
+@attrs.frozen
+class Size:
+    """The numbers at the top of an experiment."""
+
+    years: int = integer(50, ge=1, le=10_000, help="Years to simulate")
+    replicates: int = integer(100, ge=1, le=1_000_000, help="Futures for each cell")
+    seed: int = integer(1, ge=0, help="Seed of all random streams")
+
+
+@attrs.frozen(kw_only=True, eq=False, slots=False)
+class Design:
+    """The product of models, assessments and rules, and what rides along."""
+
+    title: str
+    size: Size
+    window: tuple[int, int]
+    sweeps: Mapping[str, Sequence[Sweep]]
+    """By section of the experiment."""
+    readers: Readers
+    keep_replicates: bool
+    signals: Sequence[str]
+    """What trajectories hold, whether they are kept or simulated again."""
+    written: dict[str, Any]
+    """An experiment that gives this design again."""
+    builder: Builder
+    notes: Sequence[str]
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(sum(len(sweep.settings) for sweep in self.sweeps[kind]) for kind in AXES)
+
+    @property
+    def cells(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def stock_years(self) -> int:
+        return self.cells * self.size.replicates * self.size.years
+
+
+def _window(given: Any, years: int) -> tuple[int, int]:
+    if isinstance(given, Mapping) and given.keys() == {"last"} and type(given["last"]) is int:
+        given = [max(years - given["last"] + 1, 1), years]
+    if not (isinstance(given, list | tuple) and [type(year) for year in given] == [int, int]):
+        raise InputError(f"window must be [first year, last year] or {{ last = N }}, not {given!r}")
+    if not 1 <= given[0] <= given[1] <= years:
+        raise InputError(
+            f"window {list(given)} must run forwards and lie within years 1 to {years}. "
+            f"Change `years`, or the window, as in --window 1 {years}"
+        )
+    return given[0], given[1]
+
+
+def _score(sweep: Sweep, window: tuple[int, int], years: int) -> Score:
+    metric, options = sweep.examples[0], sweep.outline.options
+    try:
+        first, last = _window(options.get("window", metric.own_window(years) or window), years)
+    except InputError as error:
+        raise InputError(f"{sweep.outline.place}: {error}") from None
+    if "window" in options:
+        sweep.written["window"] = [first, last]
+    return Score(sweep.outline.label, metric, first, last)
+
+
+def _names(content: Mapping[str, Any], key: str) -> list[str]:
+    given = content.get(key, [])
+    names = [given] if isinstance(given, str) else given
+    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
+        raise InputError(f"`{key}` must be a list of names, not {given!r}")
+    return list(dict.fromkeys(name.strip() for name in names))
+
+
+def _sections(builder: Builder, content: Mapping[str, Any], size: Size) -> dict[str, list[Sweep]]:
+    for kind in ("model", "rule"):
+        if not content.get(kind):
+            raise InputError(
+                f"there is no {kind}. Add a [[{kind}]] table or --{kind} NAME; "
+                f"`baranov list {kind}` shows the names"
+            )
+    outlines = {
+        kind: [outline(builder, kind, i, table) for i, table in enumerate(content.get(kind, []), 1)]
+        for kind in (*AXES, "predator", "economics")
+    }
+    cells = math.prod(sum(draft.size for draft in outlines[kind]) for kind in AXES)
+    if cells > MOST_CELLS:
+        raise InputError(
+            f"the design has {cells:,} cells, and the limit is {MOST_CELLS:,}. "
+            "Sweep fewer values, or split the experiment"
+        )
+    if cells * size.replicates * size.years > MOST_STOCK_YEARS:
+        raise InputError(
+            f"{cells:,} cells x {size.replicates:,} replicates x {size.years:,} years is past the "
+            f"limit of {MOST_STOCK_YEARS:,} stock-years. Lower one, or split the experiment"
+        )
+    return {kind: [expand(builder, draft) for draft in drafts] for kind, drafts in outlines.items()}
+
+
+def _possible_metrics(
+    catalog: Catalog, builder: Builder, combinations: Combinations, followers: Any, years: int
+) -> list[dict[str, Any]]:
+    """Every metric that needs no parameter, and whose signals all cells have."""
+    trial, possible = Builder(catalog, builder.folder), []
+    for entry in catalog.entries:
+        if entry.kind == "metric" and not entry.required:
+            if len(catalog.matching(entry.name, "metric")) > 1:
+                continue
+            metric = trial.create("metric", entry.name)
+            first, last = metric.own_window(years) or (1, years)
+            readers = Readers(followers=followers, scores=[Score("", metric, first, last)])
+            if 1 <= first <= last <= years and combinations.allow(readers):
+                possible.append({"use": entry.name})
+    return possible
+
+
+def _design(builder: Builder, content: dict[str, Any], title: str, notes: list[str]) -> Design:
+    catalog = builder.catalog
+    size = Size(**{key: content[key] for key in attrs.fields_dict(Size) if key in content})
+    window = _window(content.get("window", [1, size.years]), size.years)
+    sweeps = _sections(builder, content, size)
+
+    def named(*kinds: str) -> list[Named]:
+        return [(s.outline.label, made) for k in kinds for s in sweeps[k] for made in s.examples]
+
+    def every(kind: str) -> list[Named]:
+        return [(s.outline.label, made) for s in sweeps[kind] for made in s.settings.components()]
+
+    combinations = Combinations(every("model"), every("assessment"), named("rule"))
+    riders = named("predator", "economics")
+    followers = [follower for _, follower in riders]
+    combinations.check(Readers(followers=followers), riders, catalog)
+
+    tables = content.get("metrics")
+    if tables is None:
+        tables = _possible_metrics(catalog, builder, combinations, followers, size.years)
+    if not tables:
+        raise InputError("there is no metric. `baranov list metric` shows the names")
+    drafts = [outline(builder, "metric", i, table) for i, table in enumerate(tables, 1)]
+    sweeps["metrics"] = [expand(builder, draft) for draft in drafts]
+    scores = [_score(sweep, window, size.years) for sweep in sweeps["metrics"]]
+    labels = [score.label for score in scores]
+    for label in labels:
+        if labels.count(label) > 1:
+            raise InputError(f"the metric '{label}' is listed twice; give one of them a `label`")
+
+    usual = (s for s in _USUAL_SIGNALS if combinations.allow(Readers(trajectories=[s])))
+    signals = _names(content, "signals") or list(usual)
+    readers = Readers(followers=followers, scores=scores, trajectories=signals)
+    combinations.check(readers, riders, catalog)
+
+    cells = math.prod(sum(len(sweep.settings) for sweep in sweeps[kind]) for kind in AXES)
+    lanes = cells * size.replicates
+    keep = {name.lower() for name in _names(content, "keep")}
+    for name in keep - SMALL.keys():
+        raise InputError(f"keep: {unknown('value', name, SMALL)}")
+    amounts = {"replicates": lanes * len(scores), "trajectories": lanes * size.years}
+    kept = keep | {name for name, amount in amounts.items() if amount <= SMALL[name]}
+
+    written = {"title": title, **attrs.asdict(size), "window": list(window)}
+    written |= {"keep": sorted(keep), "signals": signals}
+    written |= {key: [sweep.written for sweep in found] for key, found in sweeps.items()}
+    return Design(
+        title=title,
+        size=size,
+        window=window,
+        sweeps=sweeps,
+        readers=readers if "trajectories" in kept else attrs.evolve(readers, trajectories=()),
+        keep_replicates="replicates" in kept,
+        signals=signals,
+        written=written,
+        builder=builder,
+        notes=notes,
+    )
+
+
+def design(source: Source, settings: Mapping[str, Any], catalog: Catalog) -> Design:
+    """Read an experiment, apply `settings` to it, and check all that can be checked beforehand."""
+    document = load(source, catalog)
+    content, notes = document.content, []
+    builder = Builder(catalog, document.folder)
+    try:
+        with catalog.active():
+            if not content.get("assessment") and not settings.get("assessment"):
+                content["assessment"] = [{"use": "perfect"}]
+                notes.append("no assessment is given, so rules see the true stock ('perfect')")
+            overrides.apply(builder, content, settings)
+            title = content.get("title", document.name or "Experiment")
+            if not isinstance(title, str):
+                raise InputError(f"`title` must be text, not {title!r}")
+            return _design(builder, content, title, notes)
+    except InputError as error:
+        raise InputError(f"{document.origin}: {error}" if document.origin else str(error)) from None

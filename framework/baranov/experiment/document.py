@@ -1,0 +1,70 @@
+"""An experiment as the user wrote it: found, read, and put in one shape."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import attrs
+
+from baranov.catalog.catalog import Catalog
+from baranov.errors import InputError, unknown
+from baranov.formats.text import lower_keys, read_toml
+
+Source: TypeAlias = str | Path | Mapping[str, Any]
+"""A file, the name of a bundled experiment, or the contents of a file as a dict."""
+
+LISTS = ("model", "assessment", "rule", "predator", "economics", "metrics")
+SETTINGS = ("title", "years", "replicates", "seed", "window", "keep", "signals")
+
+
+@attrs.frozen
+class Document:
+    """In `content`, each key of LISTS that is present holds a list of tables."""
+
+    content: dict[str, Any]
+    origin: str
+    """What messages call it; empty if it has no file."""
+    folder: Path
+
+    @property
+    def name(self) -> str:
+        return Path(self.origin).stem
+
+
+def tables(given: Any) -> list[dict[str, Any]]:
+    """One component or several, each a name, a class, an instance or a table."""
+    items = given if isinstance(given, list | tuple) else [given]
+    return [
+        lower_keys(dict(item)) if isinstance(item, Mapping) else {"use": item} for item in items
+    ]
+
+
+def find_file(source: str | Path, catalog: Catalog) -> Path:
+    """The file of that path or, if there is none, the bundled experiment of that name."""
+    file, name = Path(source), str(source).lower()
+    if file.is_file():
+        return file
+    if name in catalog.experiments:
+        return catalog.experiments[name]
+    if file.is_dir():
+        raise InputError(f"'{file}' is a folder, not an experiment. `baranov show` opens results")
+    if file.suffix or len(file.parts) > 1:
+        raise InputError(f"there is no experiment file '{file}'")
+    raise InputError(
+        f"there is no file '{file}'; {unknown('experiment', name, catalog.experiments)}"
+    )
+
+
+def load(source: Source, catalog: Catalog) -> Document:
+    """Read an experiment, and check its top-level keys."""
+    if isinstance(source, Mapping):
+        content, origin, folder = lower_keys(dict(source)), "", Path.cwd()
+    else:
+        file = find_file(source, catalog)
+        content, origin, folder = read_toml(file), str(source), file.resolve().parent
+    for key in content:
+        if key not in LISTS + SETTINGS:
+            problem = unknown("key", key, LISTS + SETTINGS)
+            raise InputError(f"{origin}: {problem}" if origin else problem)
+    content |= {key: tables(content[key]) for key in LISTS if key in content}
+    return Document(content, origin, folder)

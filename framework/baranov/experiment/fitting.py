@@ -1,0 +1,86 @@
+"""Checking that an experiment's components fit, and saying why where they do not."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from baranov.catalog.building import Builder
+from baranov.catalog.catalog import Catalog
+from baranov.errors import InputError, unknown
+from baranov.experiment.wiring import MissingSignal, Readers, Score, wire
+
+Named = tuple[str, Any]
+"""A component and its label."""
+
+
+def _distinct(named: Sequence[Named]) -> list[Named]:
+    def signature(part: Any) -> tuple[Any, ...]:
+        sees = (tuple(part.observes), part.past_years) if part.kind == "model" else ()
+        further = [tuple(part.needs_for(signal)) for signal in part.provides]
+        lag = getattr(part, "data_lag", 0)
+        return type(part), tuple(part.needs), tuple(part.provides), sees, tuple(further), lag
+
+    return list({signature(part): (label, part) for label, part in reversed(named)}.values())[::-1]
+
+
+class Combinations:
+    """The combinations of model, assessment and rule that differ in their signals."""
+
+    def __init__(
+        self, models: Sequence[Named], assessments: Sequence[Named], rules: Sequence[Named]
+    ) -> None:
+        self._all = list(itertools.product(*map(_distinct, (models, assessments, rules))))
+
+    def allow(self, readers: Readers) -> bool:
+        try:
+            for (_, model), (_, assessment), (_, rule) in self._all:
+                wire(model, assessment, rule, readers)
+        except MissingSignal:
+            return False
+        return True
+
+    def check(self, readers: Readers, followers: Sequence[Named], catalog: Catalog) -> None:
+        for combination in self._all:
+            (_, model), (_, assessment), (_, rule) = combination
+            parts = ", ".join(f"{part.kind} '{label}'" for label, part in combination)
+            try:
+                wire(model, assessment, rule, readers)
+            except MissingSignal as missing:
+                reader = _called(missing.reader, [*combination, *followers])
+                raise InputError(
+                    f"{reader} needs the signal '{missing.signal}', which it cannot get from "
+                    f"{parts}. {missing.reason or _remedy(missing.signal, catalog)}"
+                ) from None
+            except InputError as error:
+                raise InputError(f"with {parts}: {error}") from None
+
+
+def _called(reader: Any, named: Sequence[Named]) -> str:
+    if isinstance(reader, Score):
+        return f"metric '{reader.label}'"
+    found = (f"{part.kind} '{label}'" for label, part in named if part is reader)
+    return next(found, "the key `signals`")
+
+
+def _offers(catalog: Catalog) -> Iterator[tuple[str, str]]:
+    """Each signal of each component that can be made from its defaults."""
+    builder = Builder(catalog, Path.cwd())
+    for entry in catalog.entries:
+        if entry.kind != "metric" and not entry.required:
+            try:
+                made = builder.create(entry.kind, f"{entry.plugin}:{entry.name}")
+                signals = [*made.provides, *getattr(made, "observes", ())]
+            except Exception:  # One broken component must not hide the message being written.
+                continue
+            yield from ((signal, f"{entry.kind} '{entry.name}'") for signal in signals)
+
+
+def _remedy(signal: str, catalog: Catalog) -> str:
+    offers = list(_offers(catalog))
+    providers = [provider for name, provider in offers if name == signal]
+    if providers:
+        more = " and others" if len(providers) > 8 else ""
+        return f"It is provided by {', '.join(providers[:8])}{more}."
+    nearest = unknown("signal", signal, {name for name, _ in offers}).partition("Did you mean")
+    return f"No installed component provides it. {nearest[1]}{nearest[2]}".strip()

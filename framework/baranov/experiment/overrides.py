@@ -1,0 +1,125 @@
+"""Changes to an experiment from outside its file, as `--set` makes them."""
+
+import logging
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from baranov.catalog.building import Builder
+from baranov.catalog.entry import RESERVED, Entry
+from baranov.errors import InputError, unknown
+from baranov.experiment.document import LISTS, SETTINGS, tables
+from baranov.formats.text import lower_keys
+
+
+class Typed(str):
+    """A value as typed on the command line. What it means depends on the parameter it is for."""
+
+
+def parse_settings(settings: list[str]) -> dict[str, Typed]:
+    """Split each KEY=VALUE."""
+    parsed = {}
+    for setting in settings:
+        key, _, value = (part.strip() for part in setting.partition("="))
+        if not key or not value:
+            raise InputError(f"--set {setting}: write KEY=VALUE, as in --set rule.max_f=0.8")
+        parsed[key] = Typed(value)
+    return parsed
+
+
+def _literal(text: str) -> Any:
+    text = text.strip()
+    try:
+        return lower_keys(tomllib.loads(f"value = {text}")["value"])
+    except (tomllib.TOMLDecodeError, RecursionError):
+        if text.startswith(("[", "{")):
+            raise InputError(f"{text} is not a valid TOML list or table") from None
+    try:
+        return float(text)
+    except ValueError:
+        return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def _meaning(value: Any, form: str) -> Any:
+    if not isinstance(value, Typed):
+        return value
+    text = str(value)
+    if text.startswith(("[", "{", '"', "'")):
+        return _literal(text)
+    if form == "path":
+        return text if text.lower() == "none" else Path(text).expanduser().resolve()
+    if form in ("number", "integer") and text.count(":") == 2:
+        return dict(zip(("from", "to", "step"), map(_literal, text.split(":")), strict=True))
+    items = [word.strip() if form == "text" else _literal(word) for word in text.split(",")]
+    if len(items) == 1 or form == "list":
+        return items[0] if len(items) == 1 else items
+    if form == "number" and re.fullmatch(r"-?\d+,\d+", text):
+        logging.getLogger("baranov").warning(
+            f"'{text}' is read as two values; for one number write {text.replace(',', '.')}"
+        )
+    return {"each": items}
+
+
+def _set_parameter(
+    builder: Builder, entry: Entry, table: dict[str, Any], key: str, value: Any
+) -> None:
+    name, _, inner_key = key.partition(".")
+    if not inner_key:
+        form = entry.parameters[name].form if name in entry.parameters else ""
+        table[name] = _meaning(value, form or {"label": "text", "window": "list"}.get(name, ""))
+        return
+    if name not in entry.parameters or entry.parameters[name].form != "component":
+        raise InputError(f"'{name}' is not a component, so it has no '{inner_key}'")
+    given = table.get(name, entry.default(name))
+    swept = isinstance(given, Mapping) and "each" in given
+    inner = tables(given["each"] if swept else given)
+    for inner_table in inner:
+        inner_entry, _ = builder.split(entry.parameters[name].kind, inner_table)
+        _set_parameter(builder, inner_entry, inner_table, inner_key, value)
+    table[name] = {"each": inner} if swept else inner[0]
+
+
+def _set_on_components(builder: Builder, content: dict[str, Any], key: str, value: Any) -> None:
+    """`key` starts with a kind or a label. It is set on each such entry that has the parameter."""
+    head, _, parameter = key.partition(".")
+    chosen, heads = [], set()
+    for section in LISTS:
+        kind = "metric" if section == "metrics" else section
+        heads.add(kind)
+        for table in content.get(section, []):
+            label = str(table.get("label", table.get("use"))).lower()
+            heads.add(label)
+            if head in (kind, section, label):
+                chosen.append((builder.split(kind, table)[0], table))
+    if not chosen:
+        raise InputError(
+            f"the experiment has no {head}"
+            if head in heads
+            else unknown("kind or label", head, heads)
+        )
+    name = parameter.partition(".")[0]
+    having = [(entry, table) for entry, table in chosen if name in (*entry.parameters, *RESERVED)]
+    if not having:
+        raise InputError(unknown("parameter", name, {p for e, _ in chosen for p in e.parameters}))
+    for entry, table in having:
+        _set_parameter(builder, entry, table, parameter, value)
+
+
+def apply(builder: Builder, content: dict[str, Any], settings: Mapping[str, Any]) -> None:
+    """Change `content` in place. Whole sections are replaced first, then single parameters."""
+    for given, value in sorted(settings.items(), key=lambda item: "." in item[0]):
+        key = given.strip().lower()
+        try:
+            if "." in key:
+                _set_on_components(builder, content, key, value)
+            elif key in LISTS:
+                content[key] = tables(_meaning(value, "list"))
+            elif key in SETTINGS:
+                content[key] = str(value) if key == "title" else _meaning(value, "list")
+            else:
+                hint = f"A parameter needs its kind, as in rule.{key}."
+                raise InputError(f"{unknown('key', key, LISTS + SETTINGS)} {hint}")
+        except InputError as error:
+            raise InputError(f"--set {given}: {error}") from None

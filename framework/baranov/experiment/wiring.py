@@ -1,0 +1,171 @@
+"""Who gives each signal to whom. A combination that cannot work is refused here."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from baranov.errors import InputError
+from baranov.interfaces.assessment import Assessment
+from baranov.interfaces.component import Component
+from baranov.interfaces.followers import Follower
+from baranov.interfaces.metric import Metric
+from baranov.interfaces.model import OperatingModel
+from baranov.interfaces.rule import Rule
+
+ADVICE = ("quota", "target_f")
+
+
+class MissingSignal(InputError):
+    """`reader` needs a signal that nothing it may read provides."""
+
+    def __init__(self, reader: Any, signal: str, reason: str = "") -> None:
+        super().__init__(f"the signal '{signal}' is missing")
+        self.reader, self.signal, self.reason = reader, signal, reason
+
+
+@attrs.frozen(eq=False)
+class Score:
+    """A metric, with its label and its years."""
+
+    label: str
+    metric: Metric
+    first: int
+    last: int
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Readers:
+    """What rides along in every cell."""
+
+    followers: Sequence[Follower] = ()
+    scores: Sequence[Score] = ()
+    trajectories: Sequence[str] = ()
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Wiring:
+    """What one combination computes. Mappings give the first year in which a signal is read."""
+
+    from_model: Mapping[str, int]
+    from_rule: Mapping[str, int]
+    from_loop: Mapping[str, int]
+    estimates: Sequence[str]
+    assessment_data: Sequence[str]
+    rule_data: Sequence[str]
+    rule_record: Sequence[str]
+    followers: Sequence[tuple[Follower, Sequence[str], Mapping[str, int]]]
+    """Each follower that is read, with the signals it needs and those wanted from it."""
+
+
+def _all_needs(component: Component, wanted: Sequence[str]) -> list[str]:
+    further = [need for signal in wanted for need in component.needs_for(signal)]
+    return list(dict.fromkeys([*component.needs, *further]))
+
+
+def _providers(
+    model: OperatingModel, assessment: Assessment, rule: Rule, followers: Sequence[Follower]
+) -> dict[str, Any]:
+    """Who gives each signal that followers and metrics may read; None stands for the loop."""
+    providers: dict[str, Any] = {"fit_failed": None}
+    if "estimated_stock" in assessment.provides and "spawning_biomass" in model.provides:
+        providers["assessment_ratio"] = None
+    providers |= dict.fromkeys((*model.provides, *model.observes), model)
+    for component in (rule, *followers):
+        for signal in component.provides:
+            other = providers.setdefault(signal, component)
+            # The model's quota is the one in force, which may be a committed catch.
+            if other is not component and signal != "quota":
+                raise InputError(
+                    f"the {other.kind if other else 'loop'} and the {component.kind} "
+                    f"'{component.name}' both provide the signal '{signal}'. Remove one, or give "
+                    "it another `prefix` if it has one"
+                )
+    return providers
+
+
+def _check_advice(model: OperatingModel, assessment: Assessment, rule: Rule) -> None:
+    for signal in model.needs:
+        if signal not in rule.provides:
+            raise MissingSignal(model, signal)
+    if not model.needs and not any(signal in rule.provides for signal in ADVICE):
+        raise MissingSignal(model, "quota")
+    if assessment.data_lag >= model.past_years:
+        raise InputError(
+            f"data_lag = {assessment.data_lag} leaves no data for the first advice: the model "
+            f"supplies {model.past_years} past year(s), so it can be {model.past_years - 1} at most"
+        )
+
+
+def wire(model: OperatingModel, assessment: Assessment, rule: Rule, readers: Readers) -> Wiring:
+    """Work back from the metrics to what must be computed."""
+    _check_advice(model, assessment, rule)
+    providers = _providers(model, assessment, rule, readers.followers)
+    first_read: dict[str, int] = {}
+
+    def read(reader: Any, signal: str, year: int) -> None:
+        if signal not in providers:
+            raise MissingSignal(reader, signal)
+        first_read[signal] = min(year, first_read.get(signal, year))
+
+    def given_by(provider: Any) -> dict[str, int]:
+        return {name: year for name, year in first_read.items() if providers[name] is provider}
+
+    for score in readers.scores:
+        for signal in score.metric.needs:
+            read(score, signal, score.first - 1)
+    for signal in readers.trajectories:
+        read(None, signal, 1)
+
+    followers = []
+    for place, follower in reversed(list(enumerate(readers.followers))):
+        wanted = {name: max(year, 1) for name, year in given_by(follower).items()}
+        needs = _all_needs(follower, list(wanted))
+        for signal in needs:
+            if signal not in providers:
+                raise MissingSignal(follower, signal)
+            if any(providers[signal] is later for later in readers.followers[place:]):
+                raise MissingSignal(follower, signal, "Its provider must be listed before it.")
+            if wanted:
+                read(follower, signal, 1)
+        if wanted:
+            followers.insert(0, (follower, needs, wanted))
+
+    start = 1 - model.past_years
+    estimates, rule_data, rule_record = [], [], []
+    advised = [*model.needs, *(name for name in first_read if providers[name] is rule)]
+    for signal in _all_needs(rule, [name for name in advised if name in rule.provides]):
+        if signal in assessment.provides:
+            estimates.append(signal)
+        elif signal in rule.provides:
+            rule_record.append(signal)
+            read(rule, signal, 1)
+        elif signal in model.observes:
+            rule_data.append(signal)
+            read(rule, signal, start)
+        else:
+            truth = "It is the truth, which a rule never sees." if signal in model.provides else ""
+            raise MissingSignal(rule, signal, truth)
+    if "assessment_ratio" in first_read:
+        read(None, "spawning_biomass", first_read["assessment_ratio"] - 1 - assessment.data_lag)
+        estimates += [] if "estimated_stock" in estimates else ["estimated_stock"]
+
+    assessment_data = _all_needs(assessment, estimates)
+    for signal in assessment_data:
+        is_truth = signal in model.provides and signal not in model.observes
+        if is_truth and not assessment.reads_truth:
+            raise MissingSignal(assessment, signal, "It is the truth; `reads_truth` is not set.")
+        if not is_truth and signal not in model.observes:
+            raise MissingSignal(assessment, signal)
+        read(assessment, signal, start)
+
+    return Wiring(
+        from_model=given_by(model),
+        from_rule=given_by(rule),
+        from_loop=given_by(None),
+        estimates=estimates,
+        assessment_data=assessment_data,
+        rule_data=rule_data,
+        rule_record=rule_record,
+        followers=followers,
+    )

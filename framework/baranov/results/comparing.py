@@ -1,0 +1,77 @@
+"""Paired differences from a baseline, and splits of the replicates."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from baranov.arrays import Array
+from baranov.engine.statistics import summarise
+from baranov.errors import InputError
+from baranov.results import conditions
+from baranov.results.conditions import Where
+
+if TYPE_CHECKING:
+    from baranov.results.reading import Results
+
+_KINDS = ("model", "assessment", "rule")
+
+
+def baseline_cells(results: "Results", cells: Array, baseline: Where) -> Array:
+    """For each cell, the one that meets `baseline` and is otherwise the same."""
+    table, shape = results.cells(), results.manifest["shape"]
+    columns = results.manifest["columns"]
+    parsed = conditions.parse(baseline)
+    names = [conditions.resolve("column", condition.name, columns) for condition in parsed]
+    settings = list(np.unravel_index(cells, shape))
+    for axis, kind in enumerate(_KINDS):
+        own = [c for c, name in zip(parsed, names, strict=True) if name.split(".")[0] == kind]
+        if not own:
+            continue
+        stride = int(np.prod(shape[axis + 1 :]))
+        of_kind = table.iloc[: shape[axis] * stride : stride]
+        of_kind = of_kind[[name for name in columns if name.split(".")[0] == kind]]
+        candidates = np.flatnonzero(conditions.matching(of_kind, own))
+        if len(candidates) == 1:
+            settings[axis] = np.full(len(cells), candidates[0])
+            continue
+        others = [name for name in of_kind.columns if name not in names]
+        keys = [tuple(map(str, row)) for row in of_kind[others].to_numpy(object)]
+        partners: dict[tuple[str, ...], list[int]] = {}
+        for candidate in candidates:
+            partners.setdefault(keys[candidate], []).append(candidate)
+        found = [partners.get(keys[setting], []) for setting in settings[axis]]
+        if any(len(partner) != 1 for partner in found):
+            raise InputError(
+                f"the baseline {' and '.join(map(str, own))} does not pick one {kind} for each "
+                f"cell. Add conditions on {', '.join(others) or 'a label that only it has'}"
+            )
+        settings[axis] = np.ravel(found)
+    return np.asarray(np.ravel_multi_index(settings, shape))
+
+
+def paired_values(
+    results: "Results", cells: Array, labels: Sequence[str], baseline: Where
+) -> Array:
+    """`(cell, metric, replicate)`, less any baseline's value in the same replicate."""
+    if not baseline:
+        return results._values(cells, labels)
+    partners = baseline_cells(results, cells, baseline)
+    needed = np.union1d(cells, partners)
+    values = results._values(needed, labels)
+    return np.asarray(
+        values[np.searchsorted(needed, cells)] - values[np.searchsorted(needed, partners)]
+    )
+
+
+def compared(
+    results: "Results", cells: Array, labels: Sequence[str], baseline: Where, split: str | None
+) -> tuple[list[str], Array]:
+    """The names of the groups, if any, and statistics as `(cell, [group,] metric, statistic)`."""
+    values = paired_values(results, cells, labels, baseline)
+    if split is None:
+        return [], summarise(values)
+    name = conditions.resolve("metric", split, results.metrics)
+    by = results._values(cells, [name])
+    halves = [summarise(np.where(side, values, np.nan)) for side in (by < 0, by >= 0)]
+    return [f"{name}<0", f"{name}>=0"], np.stack(halves, axis=1)

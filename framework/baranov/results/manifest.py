@@ -1,0 +1,96 @@
+"""The manifest of a results folder. docs/results.md describes the format."""
+
+import json
+import platform
+from collections.abc import Iterator
+from importlib import metadata
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from baranov.errors import InputError
+
+if TYPE_CHECKING:
+    from baranov.engine.tasks import Cut
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+PARTS = "parts"
+
+_IDENTITY = ("experiment", "files", "versions", "tasks")
+
+
+def describe(cut: "Cut") -> dict[str, Any]:
+    """The manifest of a run that has not yet finished."""
+    from baranov.experiment import provenance
+
+    design = cut.design
+    metrics = [
+        {
+            "label": score.label,
+            "title": sweep.outline.entry.summary
+            if sweep.written.keys() <= {"use", "label"}
+            else score.label,
+            "unit": score.metric.unit,
+            "better": score.metric.better,
+            "window": [score.first, score.last],
+        }
+        for score, sweep in zip(design.readers.scores, design.sweeps["metrics"], strict=True)
+    ]
+    manifest = {
+        "format_version": FORMAT_VERSION,
+        "complete": False,
+        "experiment": design.written,
+        "seed": design.size.seed,
+        "files": provenance.file_digests(design),
+        "versions": provenance.versions(design),
+        "packages": {name: metadata.version(name) for name in ("numpy", "numba", "scipy")}
+        | {"python": platform.python_version()},
+        "tasks": len(cut),
+        "shape": design.shape,
+        "dropped": provenance.dropped(design),
+        "metrics": metrics,
+        "defaults": provenance.defaults(design),
+        "warnings": provenance.warnings(design),
+        "assumptions": provenance.assumptions(design),
+        "citations": provenance.citations(design),
+    }
+    return dict(json.loads(json.dumps(manifest)))
+
+
+def read(folder: Path) -> dict[str, Any]:
+    """The manifest in `folder`, if this release can read it."""
+    file = folder / MANIFEST
+    if not file.is_file():
+        problem = f"it has no {MANIFEST}" if folder.is_dir() else "there is no such folder"
+        raise InputError(f"'{folder}' does not hold results: {problem}")
+    try:
+        manifest = json.loads(file.read_bytes())
+        newer = manifest["format_version"] > FORMAT_VERSION
+        if not newer and not manifest.keys() >= {"complete", *_IDENTITY}:
+            raise ValueError
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(f"'{file}' is damaged, or was not written by Baranov") from None
+    if newer:
+        raise InputError(
+            f"'{folder}' has results format {manifest['format_version']}, and this release reads "
+            f"up to {FORMAT_VERSION}. Upgrade Baranov"
+        )
+    return dict(manifest)
+
+
+def _differences(path: str, old: Any, new: Any) -> Iterator[str]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in {**old, **new}:
+            yield from _differences(f"{path}.{key}", old.get(key), new.get(key))
+    elif old and new and all(isinstance(v, list) and isinstance(v[0], dict) for v in (old, new)):
+        yield from _differences(path, dict(enumerate(old, 1)), dict(enumerate(new, 1)))
+    elif old != new:
+        was, now = ("absent" if v is None else json.dumps(v)[:70] for v in (old, new))
+        yield f"{path.removeprefix('experiment.')} was {was}, and is now {now}"
+
+
+def differences(old: dict[str, Any], new: dict[str, Any], keys: Any = _IDENTITY) -> list[str]:
+    """How two runs differ in anything that their results depend on."""
+    found = [line for key in keys for line in _differences(key, old[key], new[key])]
+    found = [line for line in found if not line.startswith("title was")]
+    return [line for line in found if not line.startswith("tasks was")] or found

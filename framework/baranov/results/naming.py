@@ -1,0 +1,51 @@
+"""Short names for cells, and sentences on what went wrong in them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+
+def value_text(value: Any) -> str:
+    """A label or a parameter's value; empty where a cell has none."""
+    if value is None or str(value) in ("nan", "<NA>"):
+        return ""
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def cell_name(row: Mapping[str, Any], columns: Sequence[str]) -> str:
+    """Such as "herring growth=slow, hockey-stick max_f=0.5"."""
+    kinds: dict[str, list[str]] = {}
+    for column in columns:
+        kind, _, parameter = column.partition(".")
+        if text := value_text(row[column]):
+            kinds.setdefault(kind, []).append(f"{parameter}={text}" if parameter else text)
+    return ", ".join(" ".join(words) for words in kinds.values())
+
+
+def varying(cells: Any, columns: Sequence[str]) -> list[str]:
+    """The columns that tell these cells apart: no parameter that a label already settles."""
+
+    def tells_apart(name: str) -> bool:
+        kind = name.partition(".")[0]
+        by = cells[kind] if kind != name and kind in cells else [0] * len(cells)
+        return bool(cells[name].groupby(list(by)).nunique(dropna=False).max() > 1)
+
+    return list(filter(tells_apart, columns))
+
+
+def troubles(manifest: Mapping[str, Any]) -> list[str]:
+    """What was counted, rather than dropped or patched."""
+    counts, experiment = manifest["counts"], manifest["experiment"]
+    lanes = math.prod(manifest["shape"]) * experiment["replicates"]
+    found = []
+    if failed := counts["failed_cells"]:
+        found.append(f"{failed:,} cells failed, and have no values.")
+    if short := counts["shortfall_years"]:
+        share = short / (lanes * experiment["years"])
+        found.append(f"The quota could not all be caught in {short:,} stock-years ({share:.2%}).")
+    if failed := counts["failed_fits"]:
+        found.append(f"{failed:,} of {counts['fits']:,} fits failed; there the last advice stood.")
+    if undefined := manifest["undefined"]:
+        listed = ", ".join(f"{label} in {n:,}" for label, n in undefined.items())
+        found.append(f"Undefined, of {lanes:,} replicates, and left out of their means: {listed}.")
+    return found

@@ -1,0 +1,43 @@
+"""CPU time, and the unit that makes it comparable between machines and between runs."""
+
+import time
+
+import numpy as np
+
+from baranov.catalog.catalog import current
+from baranov.engine.tasks import Cut
+from baranov.engine.work import perform
+from baranov.experiment.design import design
+
+
+def cpu_seconds(function, repeats=1):
+    """The least CPU time that a call takes."""
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        function()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def exp_nanoseconds():
+    """The cost of one element of np.exp, on an array that stays in the cache."""
+    values = np.linspace(-3, 0, 32_768)
+    out = np.empty_like(values)
+    seconds = cpu_seconds(lambda: [np.exp(values, out=out) for _ in range(300)], repeats=7)
+    return seconds * 1e9 / (300 * values.size)
+
+
+def stock_year_nanoseconds(experiment, settings=None, tasks=12):
+    """CPU for a stock-year, over evenly spaced tasks of an experiment: loop, metrics, summaries."""
+    cut = Cut(design(experiment, settings or {}, current()))
+    chosen = np.unique(np.linspace(0, len(cut) - 1, tasks).round().astype(int)).tolist()
+    perform(cut.task_for(range(1), range(2)))
+    outcomes = []
+    seconds = cpu_seconds(lambda: outcomes.extend(perform(cut.task(i)) for i in chosen))
+    assert not any(error for outcome in outcomes for error in outcome["errors"])
+    return seconds * 1e9 / (sum(map(cut.lanes, chosen)) * cut.design.size.years)
+
+
+def report(name, nanoseconds, unit):
+    print(f"{name:<52}{nanoseconds:9.1f} ns a stock-year {nanoseconds / unit:8.1f} np.exp units")
