@@ -13,19 +13,30 @@ from baranov.biology.equilibria import (
     reference_points,
 )
 from baranov.biology.projection import StockState, grow_older, spawning_biomass
+from baranov.biology.pstar import (
+    POLICIES,
+    Policy,
+    abc_from_ofl,
+    p_star,
+    read_policy,
+    realised_p_star,
+)
 from baranov.biology.recruitment import BevertonHolt, Recruitment, Resampled, Ricker
 from baranov.biology.selectivity import dome, logistic
 
 __all__ = [
+    "POLICIES",
     "AtAge",
     "BevertonHolt",
     "Harvest",
     "PerRecruit",
+    "Policy",
     "Recruitment",
     "ReferencePoints",
     "Resampled",
     "Ricker",
     "StockState",
+    "abc_from_ofl",
     "catch_at",
     "dome",
     "equilibrium",
@@ -36,7 +47,10 @@ __all__ = [
     "grow_older",
     "harvest",
     "logistic",
+    "p_star",
     "per_recruit",
+    "read_policy",
+    "realised_p_star",
     "reference_points",
     "spawning_biomass",
     "sum_over_ages",

@@ -70,7 +70,7 @@ def _crossing(falling: Callable[[Array], Array], low: Array, high: Array) -> Arr
         middle = (low + high) / 2
         above = falling(middle) > 0
         low, high = np.where(above, middle, low), np.where(above, high, middle)
-    return (low + high) / 2
+    return np.asarray((low + high) / 2)
 
 
 def f_at_spr(at_age: AtAge, target: float) -> Array:

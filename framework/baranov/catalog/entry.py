@@ -78,7 +78,9 @@ class Entry:
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
         """By name, with the class's own before those that it inherits."""
-        ordered = sorted(self._fields.items(), key=lambda item: item[1].inherited)
+        ordered = sorted(
+            self._fields.items(), key=lambda item: getattr(item[1], "inherited", False)
+        )
         return {name: parameter_of(field) for name, field in ordered}
 
     def default(self, name: str) -> Any:

@@ -4,7 +4,7 @@ import io
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -16,7 +16,7 @@ from baranov.cli import check, describe, init, listing, refpoints, run, show
 from baranov.console import note
 from baranov.errors import InputError, RunError
 
-COMMANDS = {
+COMMANDS: dict[str, Callable[..., None]] = {
     "run": run.run,
     "check": check.check,
     "show": show.show,

@@ -8,7 +8,7 @@ import numpy as np
 
 from baranov.arrays import Array
 from baranov.console import Format, note, print_rows, short_number, terminal
-from baranov.engine.statistics import STATISTICS
+from baranov.engine.statistics import summarise
 from baranov.errors import InputError
 from baranov.results import conditions, export
 from baranov.results.naming import cell_name, troubles, value_text, varying
@@ -24,9 +24,7 @@ class View:
     metrics: Sequence[str] = ()
     where: Sequence[str] = ()
     by: Sequence[str] = ()
-    statistic: str = attrs.field(
-        default="mean", converter=lambda name: conditions.resolve("statistic", name, STATISTICS)
-    )
+    statistic: str = attrs.field(default="mean", converter=conditions.statistic_named)
     baseline: Sequence[str] = ()
     split: str | None = None
 
@@ -42,7 +40,7 @@ class View:
             values = summary[self.statistic].to_numpy(float).reshape(-1, len(labels))
         else:
             names = results.cells(self.where)[columns]
-            chosen = np.ix_(names.index, [results.metrics.index(label) for label in labels])
+            chosen = np.ix_(names.index, results._places(labels))
             values = results._statistic(self.statistic)[chosen]
         if not self.by:
             return names, labels, values
@@ -105,8 +103,6 @@ def _cells_down(names: Any, columns: list[str], labels: list[str], values: Array
 
 
 def _ranges(names: Any, columns: list[str], labels: list[str], values: Array) -> None:
-    from baranov.engine.statistics import summarise
-
     spread = summarise(values.T)[:, [2, 4, 5, 6, 8]]
     heads = ["metric", "lowest cell", "25%", "median cell", "75%", "highest cell"]
     print_rows(heads, [[label, *row] for label, row in zip(labels, spread, strict=True)])

@@ -67,7 +67,8 @@ def on_cluster(cut: Cut, indices: Iterable[int], client: Any) -> Outcomes:
             raise RuntimeError(f"worker {get_worker().address} {' and '.join(wrong)}")
         return perform_pickled(task)
 
-    waiting, running, finished = deque(indices), {}, as_completed(loop=client.loop)
+    running: dict[Any, int] = {}
+    waiting, finished = deque(indices), as_completed(loop=client.loop)
     if not client.nthreads():
         logging.getLogger("baranov").info("Waiting for workers to join the scheduler.")
     try:

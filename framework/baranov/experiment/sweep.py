@@ -234,7 +234,8 @@ def _expand(builder: Builder, draft: Outline) -> Sweep:
         excluded |= match
     grid = grid.only(~excluded)
 
-    valid, examples, cost, refusal = np.ones(len(grid), bool), {}, 0.0, "all are excluded"
+    examples: dict[Any, Any] = {}
+    valid, cost, refusal = np.ones(len(grid), bool), 0.0, "all are excluded"
     for index, values in enumerate(grid.values()):
         try:
             made = entry.build(values)

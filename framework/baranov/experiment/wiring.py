@@ -117,7 +117,7 @@ def wire(model: OperatingModel, assessment: Assessment, rule: Rule, readers: Rea
     for signal in readers.trajectories:
         read(None, signal, 1)
 
-    followers = []
+    followers: list[tuple[Follower, Sequence[str], Mapping[str, int]]] = []
     for place, follower in reversed(list(enumerate(readers.followers))):
         wanted = {name: max(year, 1) for name, year in given_by(follower).items()}
         needs = _all_needs(follower, list(wanted))

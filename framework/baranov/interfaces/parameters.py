@@ -66,7 +66,7 @@ def _field(default: Any, read: Callable[[Any], Any], parameter: Parameter) -> An
     return attrs.field(
         default=default,
         kw_only=True,
-        converter=attrs.Converter(convert, takes_field=True),  # type: ignore[call-overload]
+        converter=attrs.Converter(convert, takes_field=True),
         metadata={Parameter: parameter},
     )
 

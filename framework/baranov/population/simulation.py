@@ -70,14 +70,15 @@ class Population(Simulation):
 
     def _spread_fields(self, record: T) -> T:
         """Lay the arrays of an attrs record over the lanes."""
-        kind = type(record)
-        if not attrs.has(kind):
+        kind: Any = type(record)
+        if not hasattr(kind, "__attrs_attrs__"):
             return record
         values = {field.alias: getattr(record, field.name) for field in attrs.fields(kind)}
         arrays = {name: v for name, v in values.items() if isinstance(v, np.ndarray)}
         if all(array.shape[-1] == 1 for array in arrays.values()):
             return record
-        return kind(**values | {name: self.run.spread(v) for name, v in arrays.items()})
+        spread: T = kind(**values | {name: self.run.spread(v) for name, v in arrays.items()})
+        return spread
 
     def _noise(self, stream: str, variation: Variation) -> Array | None:
         if not np.any(variation.sd):

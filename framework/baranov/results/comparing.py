@@ -38,7 +38,7 @@ def baseline_cells(results: "Results", cells: Array, baseline: Where) -> Array:
         others = [name for name in of_kind.columns if name not in names]
         keys = [tuple(map(str, row)) for row in of_kind[others].to_numpy(object)]
         partners: dict[tuple[str, ...], list[int]] = {}
-        for candidate in candidates:
+        for candidate in candidates.tolist():
             partners.setdefault(keys[candidate], []).append(candidate)
         found = [partners.get(keys[setting], []) for setting in settings[axis]]
         if any(len(partner) != 1 for partner in found):

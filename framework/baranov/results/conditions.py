@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from baranov.arrays import Array
+from baranov.engine.statistics import STATISTICS
 from baranov.errors import InputError, unknown
 
 Where: TypeAlias = str | Sequence[str] | Mapping[str, Any] | None
@@ -86,6 +87,10 @@ def resolve(what: str, name: str, known: Sequence[str]) -> str:
     if not found:
         raise InputError(unknown(what, name, known))
     return found[0]
+
+
+def statistic_named(name: str) -> str:
+    return resolve("statistic", name, STATISTICS)
 
 
 def matching(cells: Any, conditions: Sequence[Condition]) -> Array:

@@ -87,6 +87,9 @@ class Results:
         names = [metrics] if isinstance(metrics, str) else metrics or self.metrics
         return list(dict.fromkeys(conditions.resolve("metric", n, self.metrics) for n in names))
 
+    def _places(self, labels: Sequence[str]) -> Array:
+        return np.array([self.metrics.index(label) for label in labels])
+
     def _design(self) -> "Design":
         from baranov.results.again import rebuild
 
@@ -118,7 +121,7 @@ class Results:
     def _values(self, cells: Array, labels: Sequence[str]) -> Array:
         """`(cell, metric, replicate)` for sorted cells; simulated again if they were not kept."""
         replicates = self.manifest["experiment"]["replicates"]
-        columns = [self.metrics.index(label) for label in labels]
+        columns = self._places(labels)
         if "replicates" in self.manifest["tables"]:
             wanted = [("cell", "in", cells.tolist()), ("metric", "in", list(labels))]
             stored = self._read("replicates", columns=["value"], filters=wanted)["value"].to_numpy()
@@ -156,7 +159,7 @@ class Results:
         if baseline or split:
             groups, statistics = compared(self, cells, labels, baseline, split)
         else:
-            groups, block = [], np.ix_(cells, [self.metrics.index(label) for label in labels])
+            groups, block = [], np.ix_(cells, self._places(labels))
             statistics = np.stack([self._statistic(name)[block] for name in STATISTICS], axis=-1)
         frame = self._named(cells, len(labels) * max(len(groups), 1))
         if groups:

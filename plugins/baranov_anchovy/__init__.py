@@ -1,0 +1,1 @@
+"""Northern anchovy, and the flowchart for updating its OFL and ABC."""

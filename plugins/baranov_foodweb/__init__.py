@@ -1,0 +1,1 @@
+"""The Gulf of Maine food web, for marine mammals and other predators."""

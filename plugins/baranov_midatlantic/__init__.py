@@ -1,0 +1,1 @@
+"""Summer flounder, scup and butterfish, the P* rule and a fitted catch-at-age assessment."""

@@ -1,0 +1,1 @@
+"""Constant ABCs over several years: a calculator and a rule."""

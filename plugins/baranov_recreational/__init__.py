@@ -1,0 +1,1 @@
+"""Binned control, and a two-sector fishery with five rules for recreational measures."""

@@ -1,0 +1,1 @@
+"""Operating models from stock tables, ASAP3 and Stock Synthesis output."""
