@@ -21,10 +21,12 @@ if TYPE_CHECKING:
 __all__ = [
     "Format",
     "FormatOption",
+    "SetOption",
     "note",
     "print_json",
     "print_rows",
     "progress",
+    "settings",
     "short_number",
     "write_csv",
 ]
@@ -41,6 +43,22 @@ class Format(enum.StrEnum):
 FormatOption = Annotated[
     Format, typer.Option("--format", case_sensitive=False, help="The form of the output.")
 ]
+
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a value: rule.max_f=0.8. Sweep it: rule.max_f=0.4,0.8 or 0.1:1:0.1.",
+    ),
+]
+
+
+def settings(changes: list[str] | None) -> dict[str, Any]:
+    """The values of --set, in the form that the library's functions take."""
+    from baranov.experiment.overrides import parse_settings
+
+    return dict(parse_settings(changes or []))
 
 
 def terminal(stderr: bool = False) -> "Console":

@@ -2,7 +2,7 @@
 
 import baranov
 from baranov.cli import options as o
-from baranov.console import Format, FormatOption, note, print_json, print_rows
+from baranov.console import Format, FormatOption, SetOption, note, print_json, print_rows
 
 
 def check(
@@ -11,7 +11,7 @@ def check(
     years: o.Years = None,
     seed: o.Seed = None,
     window: o.Window = None,
-    changes: o.Set = None,
+    changes: SetOption = None,
     model: o.Names = None,
     assessment: o.Names = None,
     rule: o.Names = None,

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from baranov import console
 from baranov.errors import InputError
 
 Experiment = Annotated[
@@ -16,14 +17,6 @@ Years = Annotated[int | None, Option(help="Years to simulate.")]
 Seed = Annotated[int | None, Option(help="Seed of all random streams.")]
 Window = Annotated[
     tuple[int, int] | None, Option(metavar="FIRST LAST", help="The years that metrics read.")
-]
-Set = Annotated[
-    list[str] | None,
-    Option(
-        "--set",
-        metavar="KEY=VALUE",
-        help="Change a value: rule.max_f=0.8. Sweep it: rule.max_f=0.4,0.8 or 0.1:1:0.1.",
-    ),
 ]
 Names = Annotated[
     list[str] | None,
@@ -50,8 +43,6 @@ def split_commas(names: list[str] | None) -> list[str]:
 
 def settings(experiment: str | None, changes: list[str] | None, **flags: Any) -> dict[str, Any]:
     """Flags and --set, as the library's `set` takes them."""
-    from baranov.experiment.overrides import parse_settings
-
     given = {
         key: split_commas(value) if isinstance(value, list) else value
         for key, value in flags.items()
@@ -59,4 +50,4 @@ def settings(experiment: str | None, changes: list[str] | None, **flags: Any) ->
     }
     if experiment is None and not given.keys() & {"model", "rule"}:
         raise InputError("name an experiment, as in `baranov run demo`, or give --model and --rule")
-    return {**parse_settings(changes or []), **given}
+    return {**console.settings(changes), **given}

@@ -5,21 +5,18 @@ from typing import Annotated
 from typer import Argument
 
 import baranov
-from baranov.cli import options as o
-from baranov.console import Format, FormatOption, print_json, print_rows
+from baranov.console import Format, FormatOption, SetOption, print_json, print_rows, settings
 
 _UNITS = {"f_msy": "per year", "recruits_unfished": "thousands"}
 
 
 def refpoints(
     model: Annotated[str, Argument(help="The name of a model.")],
-    changes: o.Set = None,
+    changes: SetOption = None,
     format: FormatOption = Format.table,
 ) -> None:
     """Show a model's true reference points."""
-    from baranov.experiment.overrides import parse_settings
-
-    points = baranov.reference_points(model, set=parse_settings(changes or []))
+    points = baranov.reference_points(model, set=settings(changes))
     if format is Format.json:
         print_json(points)
     elif format is Format.csv:

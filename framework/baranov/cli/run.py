@@ -8,7 +8,7 @@ from typer import Option
 
 import baranov
 from baranov.cli import options as o
-from baranov.console import Format, FormatOption, note
+from baranov.console import Format, FormatOption, SetOption, note
 
 
 def run(
@@ -18,7 +18,7 @@ def run(
     years: o.Years = None,
     seed: o.Seed = None,
     window: o.Window = None,
-    changes: o.Set = None,
+    changes: SetOption = None,
     model: o.Names = None,
     assessment: o.Names = None,
     rule: o.Names = None,
