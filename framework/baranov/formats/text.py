@@ -56,7 +56,11 @@ def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
 
     Another code page reads as Windows-1252, which may change letters in names but never a number.
     """
-    data = read_bytes(path, most_bytes)
+    return decode(read_bytes(path, most_bytes), path)
+
+
+def decode(data: bytes, path: Path) -> str:
+    """The text of the file `path`, whose contents are `data`."""
     encoding = _encoding(data)
     try:
         text = data.decode(encoding, "replace" if encoding == "cp1252" else "strict")
