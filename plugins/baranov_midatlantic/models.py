@@ -1,0 +1,180 @@
+"""The operating models of summer flounder, scup and butterfish."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from baranov import Array, Run, biology, choice
+from baranov.biology import AtAge, ReferencePoints
+from baranov.population import AgeStructuredModel, Sampling, Stock
+from baranov_midatlantic import stocks
+from baranov_midatlantic.stocks import Species
+
+# Multipliers of M and of recruitment.
+PRODUCTIVITY = {"average": (1.0, 1.0), "good": (0.75, 1.25), "poor": (1.25, 0.75)}
+_FLAT = 1e4
+"""A dome this wide no longer falls."""
+
+
+def _ages(species: Species) -> Array:
+    return np.arange(1.0, species.history.numbers.shape[1] + 1)[:, None]
+
+
+@cache
+def _selectivity_curve(species: Species, kind: str) -> Callable[[Array], Array]:
+    """Selectivity at age, given a multiplier of the age of full (logistic: half) selection."""
+    ages = _ages(species)
+    shape: Callable[..., Array] = biology.logistic if kind == "logistic" else biology.dome
+    parameters = list(species.dome)
+    if kind != "table":
+        from scipy.optimize import least_squares
+
+        start = [2.0, 1.0] if kind == "logistic" else parameters
+        parameters = least_squares(
+            lambda trial: shape(ages, *trial)[:, 0] - species.history.recent_selectivity,
+            start,
+            bounds=(0.01, _FLAT),
+        ).x.tolist()
+    return lambda multiplier: shape(ages, parameters[0] * multiplier, *parameters[1:])
+
+
+@attrs.frozen
+class _MidAtlantic(AgeStructuredModel):
+    cost: ClassVar[float] = 150.0
+    species: ClassVar[Species]
+
+    productivity: str = choice(
+        "average",
+        options=tuple(PRODUCTIVITY),
+        help="From year 1. good: M x 0.75, recruits x 1.25; poor: M x 1.25, recruits x 0.75",
+    )
+    selectivity: str = choice(
+        "fitted",
+        options=("fitted", "table", "logistic"),
+        assumed=True,
+        help="A dome fitted to the last five assessed years, the paper's dome, or a logistic fit",
+    )
+    history: str = choice(
+        "assessed",
+        options=("assessed", "replayed"),
+        help="The assessed numbers, or the assessed recruits and F run through this model's rates",
+    )
+    reference: str = choice(
+        "average",
+        options=("average", "own"),
+        assumed=True,
+        help="Whether true reference points are those of average productivity or the scenario's",
+    )
+
+    @property
+    def past_years(self) -> int:
+        return len(self.species.history.numbers)
+
+    @property
+    def assumptions(self) -> Sequence[str]:
+        return (
+            "The history is tabulated from NOAA's assessments, and is not quite the paper's.",
+            "True F_MSY is the assessment's proxy on the true mean selectivity and M, and true "
+            "SSB_MSY is the Beverton-Holt equilibrium at that F.",
+        )
+
+    def stock(self, run: Run) -> Stock:
+        species, history = self.species, self.species.history
+        on_mortality, on_recruits = PRODUCTIVITY[self.productivity]
+        curve = _selectivity_curve(species, self.selectivity)
+        average = history.recent(
+            species.natural_mortality, curve(np.ones(1)), species.spawning_time
+        )
+        usual = biology.BevertonHolt(
+            steepness=species.steepness,
+            recruits_unfished=species.recruits_unfished,
+            ssb_unfished=species.ssb_unfished,
+        )
+        # At a given steepness and S0, recruits from any spawning biomass are in proportion to R0.
+        recruitment = attrs.evolve(usual, recruits_unfished=usual.recruits_unfished * on_recruits)
+
+        def reference_points(at_age: AtAge) -> ReferencePoints:
+            if self.reference == "own":
+                return biology.reference_points(at_age, recruitment, self._f_proxy(at_age))
+            at_age = at_age.with_rates(natural_mortality=at_age.natural_mortality / on_mortality)
+            return biology.reference_points(at_age, usual, self._f_proxy(at_age))
+
+        replayed = self.history == "replayed"
+        return Stock(
+            at_age=average.with_rates(natural_mortality=average.natural_mortality * on_mortality),
+            assumed_at_age=average,
+            recruitment=recruitment,
+            past=history.replayed(average) if replayed else history.assessed(species.spawning_time),
+            first_age=0,
+            recruitment_lag=1,
+            reference_points=reference_points,
+            recruitment_variation=species.recruitment_variation,
+            mortality_variation=species.mortality_variation,
+            selectivity_variation=species.selectivity_variation,
+            selectivity_curve=curve,
+            sampling=Sampling(
+                survey_selectivity=biology.logistic(
+                    _ages(species), stocks.SURVEY_MIDPOINT, stocks.SURVEY_WIDTH
+                ),
+                survey_sd=species.survey_sd,
+                catch_sd=species.catch_sd,
+                survey_sample_size=species.sample_size,
+                catch_sample_size=species.sample_size,
+                catchability=stocks.CATCHABILITY,
+                catchability_sd=species.catchability_sd,
+                spr_target=species.spr_target,
+                f_proxy=None if species.spr_target else float(self._f_proxy(average)[0]),
+            ),
+        )
+
+    def _f_proxy(self, at_age: AtAge) -> Array:
+        if self.species.spr_target is None:
+            return np.asarray(2 / 3 * at_age.natural_mortality[-1])
+        return biology.f_at_spr(at_age, self.species.spr_target)
+
+
+@attrs.frozen
+class SummerFlounder(_MidAtlantic):
+    """Summer flounder, ages 0 to 7+, after its assessed history of 1982-2017.
+
+    Recruits are Beverton-Holt in last year's spawners. Recruitment, M and the age of full selection
+    have autocorrelated lognormal deviations. F_MSY is F35%. Units are thousands and tonnes.
+    """
+
+    name: ClassVar[str] = "summer-flounder"
+    species: ClassVar[Species] = stocks.SUMMER_FLOUNDER
+
+
+@attrs.frozen
+class Scup(_MidAtlantic):
+    """Scup, ages 0 to 7+, after its assessed history of 1984-2014.
+
+    Recruits are Beverton-Holt in last year's spawners. Recruitment, M and the age of full selection
+    have autocorrelated lognormal deviations. F_MSY is F40%. Units are thousands and tonnes.
+    """
+
+    name: ClassVar[str] = "scup"
+    species: ClassVar[Species] = stocks.SCUP
+
+    @property
+    def assumptions(self) -> Sequence[str]:
+        return (
+            *super().assumptions,
+            "Scup spawn on 1 June. The autocorrelation of M, printed as 3, is 0.3; that of "
+            "selectivity, left blank, is 0.2.",
+        )
+
+
+@attrs.frozen
+class Butterfish(_MidAtlantic):
+    """Butterfish, ages 0 to 4+, after its assessed history of 1989-2016.
+
+    Recruits are Beverton-Holt in last year's spawners. Recruitment, M and the age of full selection
+    have autocorrelated lognormal deviations. F_MSY is 2/3 M. Units are thousands and tonnes.
+    """
+
+    name: ClassVar[str] = "butterfish"
+    species: ClassVar[Species] = stocks.BUTTERFISH

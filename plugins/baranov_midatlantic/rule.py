@@ -1,0 +1,94 @@
+"""The P* harvest control rule."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from baranov import (
+    Advice,
+    Array,
+    Estimate,
+    PeriodicRule,
+    Situation,
+    biology,
+    choice,
+    custom,
+    integer,
+    number,
+)
+
+
+@attrs.frozen
+class PStar(PeriodicRule):
+    """An ABC below the overfishing limit (OFL), by a buffer that widens as the stock falls.
+
+    The estimate is projected with mean recruitment through the `interval`. In each year the OFL is
+    the catch at F_MSY, the policy gives P* from SSB / SSB_MSY at that F, and
+
+    quota = ABC = OFL x exp(z(P*) x sqrt(ln(1 + cv^2)))
+
+    with z the normal quantile. In years between the last data and the advice (`data_lag`), last
+    year's quota is taken to be caught.
+    """
+
+    name: ClassVar[str] = "p-star"
+    cost: ClassVar[float] = 150.0
+
+    interval: int | Array = integer(2, unit="years", ge=1, le=100, help="Years between assessments")
+    policy: biology.Policy = custom(
+        "mafmc-2020",
+        read=biology.read_policy,
+        allowed=f"{', '.join(biology.POLICIES)}, or points of [SSB / SSB_MSY, P*]",
+        help="P* by stock status; points are joined by lines, and it is flat beyond them",
+    )
+    cv: float = number(1.0, ge=0, le=10, help="CV of the OFL")
+    projection: str = choice(
+        "ofl",
+        options=("ofl", "abc"),
+        help="Which catch the projection takes: the OFL (the paper) or the ABC (the council today)",
+    )
+    assumed_overage: float = number(
+        0.0,
+        unit="fraction",
+        gt=-1,
+        le=10,
+        help='With projection = "abc", it takes ABC x (1 + this) instead',
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if self.assumed_overage and self.projection != "abc":
+            raise ValueError('assumed_overage has no effect unless projection = "abc"')
+
+    @property
+    def provides(self) -> Sequence[str]:
+        return ("quota", "abc", "ofl")
+
+    def advise(self, estimate: Estimate, situation: Situation) -> Advice:
+        points, stock = estimate.reference_points, estimate.stock.next_year()
+        taken = 1 + self.assumed_overage
+        for _ in range(situation.data.last_year + 1, situation.year):
+            # Inside a rule that advises an F there is no quota, and the last F goes on.
+            if "quota" in situation.previous:
+                stock = stock.fished_at(stock.f_for(situation.previous["quota"] * taken))
+            stock = stock.next_year()
+
+        years = int(np.max(self.interval))
+        ofl, abc = np.empty((2, years, situation.run.lanes))
+        for year in range(years):
+            stock = stock.fished_at(points.f_msy)
+            status = stock.spawning_biomass / np.maximum(points.ssb_msy, 1e-100)
+            ofl[year] = stock.catch_at(points.f_msy)
+            abc[year] = biology.abc_from_ofl(
+                ofl[year], biology.p_star(self.policy, status), self.cv
+            )
+            if year + 1 < years:
+                if self.projection == "abc":
+                    stock = stock.fished_at(stock.f_for(abc[year] * taken))
+                stock = stock.next_year()
+
+        # Should the next fit fail, a lane keeps its own last year, not another lane's longer view.
+        own = np.minimum(np.arange(years)[:, None], np.subtract(self.interval, 1))
+        ofl, abc = (np.take_along_axis(values, own, axis=0) for values in (ofl, abc))
+        return Advice(quota=abc, abc=abc, ofl=ofl)
