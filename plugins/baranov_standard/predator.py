@@ -96,43 +96,44 @@ class DelayDifference(PredatorModel):
     def respond(self, signals: Signals, wanted: Mapping[str, int], run: Run) -> Mapping[str, Array]:
         from baranov_standard.predator_kernel import project
 
-        def prey(name: str, scale: float) -> tuple[Array, float]:
-            if name not in signals:
-                return np.broadcast_to(np.empty((0, 0)), (0, 0)), 0.0
-            return np.broadcast_to(
-                np.ascontiguousarray(signals[name]), (run.years, run.lanes)
-            ), scale
+        def prey(name: str) -> Array:
+            series = np.ascontiguousarray(signals[name]) if name in signals else np.empty((0, 0))
+            return np.broadcast_to(series, series.shape)  # Read-only, for one compiled version.
 
         alpha, beta, recruits, mean_weight = self._equilibrium()
-        relative = np.empty((0, 0))
+        numbers, factor = prey("abundance"), np.full(run.years, self.mortality_link)
         if self.mortality_link:
             unfished = signals["abundance_unfished"]
-            relative = signals["abundance"] / (unfished if unfished.strides[1] else unfished[:, :1])
-        numbers, biomass = np.empty((run.years, run.lanes)), np.empty((run.years, run.lanes))
-        recruitment = np.empty((run.years + self.delay, run.lanes))
-        numbers[0], biomass[0] = self.initial_abundance, self.initial_biomass
-        recruitment[: self.delay] = recruits
+            if unfished.strides[1]:
+                numbers = np.broadcast_to(numbers / unfished, numbers.shape)
+            else:
+                factor /= unfished[:, 0]
+        kept = np.empty((4, run.years - min(wanted.values()) + 1, run.lanes))
         project(
-            numbers,
-            biomass,
-            recruitment,
+            kept,
+            run.years,
+            self.delay,
             self.measure == "weight",
+            (self.initial_abundance, self.initial_biomass, recruits),
             (alpha, beta, self.mortality, self.exploitation),
             (self.growth_intercept, self.growth_slope),
-            (self.recruitment_link, self.mortality_link, self.growth_link),
-            prey("biomass", self.prey_threshold),
-            relative,
-            prey("selected_mean_weight", self.prey_weight),
+            (prey("biomass"), self.recruitment_link, self.prey_threshold),
+            (numbers, factor),
+            (prey("selected_mean_weight"), self.growth_link, self.prey_weight),
         )
 
-        read = slice(min(wanted.values()) - 1, run.years)
-        adults = numbers[read]
-        series = {"abundance": adults, "biomass": biomass[read], "recruitment": recruitment[read]}
+        adults, biomass, recruitment, young = kept
+        series = {"abundance": adults, "biomass": biomass, "recruitment": recruitment}
         if f"{self.prefix}_weight" in wanted:
-            series["weight"] = biomass[read] / (adults * mean_weight + 1e-300)
+            series["weight"] = _per_adult(biomass, adults, mean_weight)
         if f"{self.prefix}_productivity" in wanted:
-            young = recruitment[self.delay :][read]
-            series["productivity"] = young / (adults * self.young_survival + 1e-300)
+            series["productivity"] = _per_adult(young, adults, self.young_survival)
         if self.reference_stock:
             series["reference"] = np.full((run.years, 1), self.reference_stock)
         return {f"{self.prefix}_{name}": values for name, values in series.items()}
+
+
+def _per_adult(total: Array, adults: Array, scale: float) -> Array:
+    divisor = adults * scale
+    divisor += 1e-300
+    return np.asarray(np.divide(total, divisor, out=divisor))

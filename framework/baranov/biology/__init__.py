@@ -1,7 +1,15 @@
 """Pure mathematics of fish stocks, on arrays whose last axis is the lane."""
 
 from baranov.biology.at_age import AtAge
-from baranov.biology.catch import Harvest, catch_at, f_for_catch, harvest, sum_over_ages
+from baranov.biology.catch import (
+    Harvest,
+    YearOn,
+    catch_at,
+    f_for_catch,
+    harvest,
+    sum_over_ages,
+    year_on,
+)
 from baranov.biology.equilibria import (
     PerRecruit,
     ReferencePoints,
@@ -36,6 +44,7 @@ __all__ = [
     "Resampled",
     "Ricker",
     "StockState",
+    "YearOn",
     "abc_from_ofl",
     "catch_at",
     "dome",
@@ -54,4 +63,5 @@ __all__ = [
     "reference_points",
     "spawning_biomass",
     "sum_over_ages",
+    "year_on",
 ]

@@ -1,4 +1,4 @@
-"""Compiled loops behind `catch.py`.
+"""The catch equation for any values at age.
 
 Values at age have one column or one for each lane. Lanes are copied to small blocks of fixed
 width, which stay in the processor's nearest cache and let one compiled loop serve both shapes.
@@ -37,18 +37,6 @@ def _store(values: Array, block: Array, start: int) -> None:
         row = values[age, start:]
         for i in range(min(BLOCK, len(row))):
             row[i] = block[age, i]
-
-
-@kernel
-def weighted_sum(numbers: Array, weight: Array, total: Array) -> None:
-    for age in range(len(numbers)):
-        if weight.shape[1] == 1:
-            shared = weight[age, 0]
-            for i in range(len(total)):
-                total[i] += numbers[age, i] * shared
-        else:
-            for i in range(len(total)):
-                total[i] += numbers[age, i] * weight[age, i]
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import copy
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import attrs
 import numpy as np
@@ -31,6 +31,9 @@ class AtAge:
     spawning_weight: Array = attrs.field(converter=_columns)
     spawning_time: float = 0.0
     """The fraction of the year that has passed at spawning."""
+
+    derived: dict[str, Any] | None = attrs.field(init=False, factory=dict, repr=False)
+    """Baranov's own cache; None for rates that hold for a single year."""
 
     @catch_weight.default
     @spawning_weight.default
@@ -65,6 +68,7 @@ class AtAge:
     ) -> Self:
         """A copy with other rates. It skips the checks on values, being called every year."""
         changed = copy.copy(self)
+        object.__setattr__(changed, "derived", None)
         for name, values in (
             ("natural_mortality", natural_mortality),
             ("selectivity", selectivity),
@@ -76,4 +80,4 @@ class AtAge:
         return changed
 
 
-_ARRAYS = [field.name for field in attrs.fields(AtAge) if field.name != "spawning_time"]
+_ARRAYS = [field.name for field in attrs.fields(AtAge) if field.converter]

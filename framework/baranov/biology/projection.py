@@ -8,7 +8,7 @@ import numpy as np
 
 from baranov.arrays import Array, PerLane
 from baranov.biology.at_age import AtAge
-from baranov.biology.catch import catch_at, f_for_catch, harvest, sum_over_ages
+from baranov.biology.catch import catch_at, f_for_catch, sum_over_ages, year_on
 from baranov.biology.equilibria import HIGHEST_F
 
 
@@ -65,11 +65,11 @@ class StockState:
 
     def scaled(self, factor: Array) -> Self:
         """The same stock, with all its numbers multiplied by `factor`."""
-        return attrs.evolve(
-            self, numbers=self.numbers * factor, mean_recruitment=self.mean_recruitment * factor
-        )
+        numbers, recruits = self.numbers * factor, self.mean_recruitment * factor
+        return type(self)(numbers=numbers, at_age=self.at_age, f=self.f, mean_recruitment=recruits)
 
     def next_year(self) -> Self:
         """The stock a year on, with mean recruitment and the same F."""
-        survivors = harvest(self.numbers, self.at_age, self.f).survivors
-        return attrs.evolve(self, numbers=grow_older(survivors, self.mean_recruitment))
+        numbers = year_on(self.numbers, self.at_age, self.f).numbers
+        numbers[0] += self.mean_recruitment
+        return attrs.evolve(self, numbers=numbers)

@@ -1,6 +1,7 @@
 """Stock-recruitment relationships. Parameters may differ by lane."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import attrs
 import numpy as np
@@ -51,11 +52,15 @@ class BevertonHolt(_Curve):
         if np.any(self.steepness > 1):
             raise ValueError("Beverton-Holt steepness cannot be above 1")
 
-    def expected(self, spawning_biomass: Array) -> Array:
+    @cached_property
+    def _shape(self) -> tuple[Array, Array]:
         h = self.steepness
-        most = 4 * h * self.recruits_unfished / (5 * h - 1)
         # The tiny term gives no recruits from no spawners, even at steepness 1.
         half_saturation = (1 - h) * self.ssb_unfished / (5 * h - 1) + 1e-300
+        return 4 * h * self.recruits_unfished / (5 * h - 1), half_saturation
+
+    def expected(self, spawning_biomass: Array) -> Array:
+        most, half_saturation = self._shape
         return np.asarray(most * spawning_biomass / (half_saturation + spawning_biomass))
 
     def equilibrium(self, spawners_per_recruit: Array) -> Array:

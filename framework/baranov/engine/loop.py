@@ -33,9 +33,9 @@ def simulate(
     """Run the lanes through all the years. Advice for year y rests on data up to y - 1 - lag."""
     simulation, assess = model.start(run), assessment.start(run)
     history = History(run.years, run.lanes, memory=assessment.data_lag + 1)
-    counts = np.zeros((len(COUNTS), run.lanes), np.int64)
+    counts = np.zeros((len(COUNTS), run.lanes), np.int16)
     shortfall_years, fits, failed_fits = counts
-    benchmarks = np.zeros(run.lanes, np.int64)
+    benchmarks = np.zeros(run.lanes, np.int32)
     start = 1 - run.past_years
 
     for year in range(min([0, *(max(first, start) for first in wiring.from_model.values())]), 1):
@@ -46,11 +46,13 @@ def simulate(
     standing = Standing(before, {*advised, *model.needs, *wiring.from_rule}, run.lanes)
 
     for year in range(1, run.years + 1):
-        due = np.broadcast_to(year == 1 or rule.due(year), run.lanes)
+        due = _in_lanes(year == 1 or rule.due(year), run.lanes)
         about_fit: dict[str, Any] = dict.fromkeys(wiring.from_loop, np.nan)
         if due.any():
             last = year - 1 - assessment.data_lag
-            benchmarks = benchmarks + (due & (year == 1 or rule.benchmark_due(year)))
+            benchmarks = benchmarks + (
+                due & _in_lanes(year == 1 or rule.benchmark_due(year), run.lanes)
+            )
             data = Signals(history, wiring.assessment_data, start, last)
             estimate = assess(
                 Request(data=data, wanted=wiring.estimates, due=due, benchmarks=benchmarks)
@@ -73,8 +75,7 @@ def simulate(
 
         committed = model.committed_catch[year - 1] if year <= len(model.committed_catch) else None
         signals = simulation.step(year, standing.advance(committed))
-        if np.any(signals["shortfall"]):
-            shortfall_years += signals["shortfall"] > 0
+        shortfall_years += signals["shortfall"] > 0
         _record(history, year, signals, wiring.from_model)
         _record(history, year, standing.in_force, wiring.from_rule)
         _record(history, year, about_fit, wiring.from_loop)
@@ -86,6 +87,10 @@ def simulate(
             history.record_series(name, responses[name], first)
         _refuse_nan(history, follower, wanted)
     return Simulated(history, counts)
+
+
+def _in_lanes(mask: bool | Array, lanes: int) -> Array:
+    return np.asarray(mask, bool) if np.shape(mask) == (lanes,) else np.full(lanes, mask, bool)
 
 
 def _record(

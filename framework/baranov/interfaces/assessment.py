@@ -1,5 +1,6 @@
 """The assessment: from data to an estimate."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable, Collection, Mapping
 from typing import ClassVar, TypeAlias
@@ -51,14 +52,16 @@ class Estimate:
         """Refuse a NaN in these lanes, which a rule's comparisons could hide."""
         for name in wanted:
             if name == "estimated_stock":
-                arrays = [self.stock.numbers]
+                arrays = [self.stock.spawning_biomass]
             elif name == "estimated_reference_points":
                 points = self.reference_points
                 arrays = [points.f_msy, points.ssb_msy, points.msy]
             else:
                 arrays = [np.asarray(self[name])]
-            if any(np.isnan(a.min()) and (np.isnan(a) & lanes).any() for a in arrays if a.size):
-                raise ValueError(f"the assessment gave NaN for the signal '{name}'")
+            for array in arrays:
+                suspect = math.isnan(array.item() if array.size == 1 else array.sum())
+                if suspect and (np.isnan(array) & lanes).any():
+                    raise ValueError(f"the assessment gave NaN for the signal '{name}'")
 
 
 @attrs.frozen(kw_only=True, eq=False)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 import attrs
+import numpy as np
 
 from baranov.arrays import Array, PerLane
 from baranov.interfaces.assessment import Estimate
@@ -77,4 +78,8 @@ class PeriodicRule(Rule):
     interval: int | Array = integer(1, unit="years", ge=1, help="Years between new advice")
 
     def due(self, year: int) -> bool | Array:
-        return (year - 1) % self.interval == 0
+        interval = np.asarray(self.interval)
+        shortest = int(interval.min())
+        if shortest == interval.max():  # Dividing whole numbers is slow.
+            return (year - 1) % shortest == 0
+        return np.asarray((year - 1) % interval == 0)

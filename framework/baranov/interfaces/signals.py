@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 
 from baranov.arrays import Array
+from baranov.interfaces.medians import median
+
+_NOTHING = (0, np.empty((0, 0)))
 
 
 class History:
@@ -24,6 +27,10 @@ class History:
 
     def record(self, year: int, name: str, value: Any) -> None:
         """Keep one year's value: a number, an array ending in 1 or all lanes, or an object."""
+        first, rows = self._arrays.get(name, _NOTHING)
+        if type(value) is np.ndarray and value.shape == rows.shape[1:]:
+            rows[year - first] = value
+            return
         if not isinstance(value, np.ndarray):
             if not isinstance(value, int | float | np.generic):
                 kept = self._objects.setdefault(name, {})
@@ -117,19 +124,8 @@ class Signals:
             with np.errstate(divide="ignore", invalid="ignore"):
                 if (divisor == divisor[0]).all():
                     return np.asarray(self.median(name) / divisor[0])
-                return _median(self[name] / divisor)
+                return median(self[name] / divisor)
         key = (self._declared(name), self.first_year, self.last_year)
         if key not in self._history.medians:
-            self._history.medians[key] = _median(self._series(name, self.first_year))
+            self._history.medians[key] = median(self._series(name, self.first_year))
         return self._over_lanes(self._history.medians[key])
-
-
-def _median(series: Array) -> Array:
-    """As np.nanmedian over years, but several times faster on many short series."""
-    ordered = series.T.copy()
-    ordered.sort(axis=1)
-    years = len(series)
-    if not np.isnan(ordered[:, -1]).any():
-        return np.asarray((ordered[:, (years - 1) // 2] + ordered[:, years // 2]) / 2)
-    defined, lanes = years - np.isnan(ordered).sum(axis=1), np.arange(len(ordered))
-    return np.asarray((ordered[lanes, (defined - 1) // 2] + ordered[lanes, defined // 2]) / 2)

@@ -73,12 +73,17 @@ class Population(Simulation):
         kind: Any = type(record)
         if not hasattr(kind, "__attrs_attrs__"):
             return record
-        values = {field.alias: getattr(record, field.name) for field in attrs.fields(kind)}
+        values = {f.alias: getattr(record, f.name) for f in attrs.fields(kind) if f.init}
         arrays = {name: v for name, v in values.items() if isinstance(v, np.ndarray)}
         if all(array.shape[-1] == 1 for array in arrays.values()):
             return record
         spread: T = kind(**values | {name: self.run.spread(v) for name, v in arrays.items()})
         return spread
+
+    def _times(self, values: Array, by_replicate: Array) -> Array:
+        if len(values) < self.run.lanes:
+            return np.asarray(values * self.run.spread(by_replicate))
+        return np.asarray(values.reshape(self.run.settings, -1) * by_replicate).ravel()
 
     def _noise(self, stream: str, variation: Variation) -> Array | None:
         if not np.any(variation.sd):
@@ -140,7 +145,8 @@ class Population(Simulation):
                 asked = biology.catch_at(self.numbers, at_age, advice["target_f"])
                 shortfall = asked - biology.catch_at(self.numbers, at_age, f)
         if self._implementation is not None and "committed" not in advice:
-            f = np.minimum(f * self.run.spread(self._implementation[year]), self.max_f)
+            f = self._times(f, self._implementation[year])
+            np.minimum(f, self.max_f, out=f)
         return Fishing(f, at_age, shortfall, quota)
 
     def step(self, year: int, advice: Mapping[str, Array]) -> Mapping[str, Any]:
@@ -169,10 +175,9 @@ class Population(Simulation):
         return at_age
 
     def _next_numbers(self, ending: Year) -> Array:
-        survivors = ending.harvest.survivors
-        if survivors.shape[1] < self.run.lanes:
-            survivors = np.repeat(survivors, self.run.lanes, axis=1)
-        numbers = biology.grow_older(survivors, 0.0)
+        numbers = ending.year_on.numbers
+        if numbers.shape[1] < self.run.lanes:
+            numbers = np.repeat(numbers, self.run.lanes, axis=1)
         if self.stock.recruitment_lag:
             spawners = self._spawners[0]
         else:
@@ -180,6 +185,6 @@ class Population(Simulation):
             # spawning is after 1 January, the ending year's F stands in for it.
             at_age = self._mean_at_age(ending.year + 1)
             spawners = biology.spawning_biomass(numbers, at_age, ending.f)
-        noise = self.run.spread(self._recruitment_noise[ending.year + 1])
-        numbers[0] += self._recruitment.expected(spawners) * noise
+        noise = self._recruitment_noise[ending.year + 1]
+        numbers[0] += self._times(self._recruitment.expected(spawners), noise)
         return numbers

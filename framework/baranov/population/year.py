@@ -9,7 +9,15 @@ import numpy as np
 
 from baranov import biology
 from baranov.arrays import Array
-from baranov.biology import AtAge, Harvest, Recruitment, ReferencePoints, StockState, sum_over_ages
+from baranov.biology import (
+    AtAge,
+    Harvest,
+    Recruitment,
+    ReferencePoints,
+    StockState,
+    YearOn,
+    sum_over_ages,
+)
 from baranov.population.sampling import KnownBiology, Sampler
 
 _REFERENCE_POINTS = tuple(attrs.fields_dict(ReferencePoints))
@@ -24,6 +32,7 @@ OBSERVATIONS = (
     *("observed_catch", "catch_ages", "survey_index", "survey_ages", "biomass_index"),
     *("known_biology", "known_catch_weight", "known_fecundity"),
 )
+_SIGNALS = frozenset(TRUTH + OBSERVATIONS)
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -75,7 +84,7 @@ def _ratio(part: Array, whole: Array) -> Array:
     return np.asarray(part / (whole + 1e-300))
 
 
-@attrs.define(eq=False, slots=False)
+@attrs.define(eq=False, on_setattr=attrs.setters.NO_OP)
 class Year(Mapping[str, Any]):
     """One year. Each signal is the attribute of that name; docs/concepts.md defines them."""
 
@@ -93,7 +102,7 @@ class Year(Mapping[str, Any]):
     def __getitem__(self, name: str) -> Any:
         if name in _REFERENCE_POINTS:
             return getattr(self.means.reference_points, name)
-        if name not in TRUTH and name not in OBSERVATIONS:
+        if name not in _SIGNALS:
             raise KeyError(name)
         return getattr(self, name)
 
@@ -106,6 +115,10 @@ class Year(Mapping[str, Any]):
     @cached_property
     def harvest(self) -> Harvest:
         return biology.harvest(self.numbers, self.at_age, self.f)
+
+    @cached_property
+    def year_on(self) -> YearOn:
+        return biology.year_on(self.numbers, self.at_age, self.f)
 
     @cached_property
     def spawning_biomass(self) -> Array:
@@ -137,8 +150,7 @@ class Year(Mapping[str, Any]):
 
     @property
     def natural_deaths(self) -> Array:
-        weight = self.at_age.natural_mortality * self.at_age.stock_weight
-        return sum_over_ages(self.harvest.mean_numbers, weight)
+        return self.year_on.natural_deaths
 
     @property
     def selected_mean_weight(self) -> Array:
@@ -148,7 +160,7 @@ class Year(Mapping[str, Any]):
 
     @property
     def catch(self) -> Array:
-        return self.harvest.catch
+        return self.year_on.catch
 
     @property
     def quota(self) -> Array:

@@ -1,0 +1,49 @@
+"""Medians over years, for thousands of short series at once."""
+
+from functools import cache
+
+import numpy as np
+
+from baranov.arrays import Array
+
+_LONGEST_NETWORK = 200
+_FEWEST_LANES = 1000
+
+
+@cache
+def _network(size: int) -> Array:
+    """The compare-and-swap steps of Batcher's merge exchange sort that bear on the middle values."""
+    steps, half = [], 1 << max((size - 1).bit_length() - 1, 0)
+    p = half if size > 1 else 0
+    while p:
+        q, r, distance = half, 0, p
+        while distance:
+            steps += [(i, i + distance) for i in range(size - distance) if i & p == r]
+            q, r, distance = q // 2, p, q - p
+        p //= 2
+    needed, kept = {(size - 1) // 2, size // 2}, []
+    for step in reversed(steps):
+        if needed.intersection(step):
+            needed.update(step)
+            kept.append(step)
+    return np.array(kept[::-1], np.int64).reshape(-1, 2)
+
+
+def _by_sorting(series: Array) -> Array:
+    ordered = series.T.copy()
+    ordered.sort(axis=1)
+    defined, lanes = len(series) - np.isnan(ordered).sum(axis=1), np.arange(len(ordered))
+    return np.asarray((ordered[lanes, (defined - 1) // 2] + ordered[lanes, defined // 2]) / 2)
+
+
+def median(series: Array) -> Array:
+    """As np.nanmedian over the years of `(year, lane)`, to the last bit."""
+    if len(series) > _LONGEST_NETWORK or series.shape[1] < _FEWEST_LANES:
+        return _by_sorting(series)
+    from baranov.interfaces.median_kernel import middle_values
+
+    medians = np.empty(series.shape[1])
+    middle_values(np.require(series, np.float64, "CW"), _network(len(series)), medians)
+    if (gaps := np.isnan(medians)).any():
+        medians[gaps] = _by_sorting(series[:, gaps])
+    return medians
