@@ -1,0 +1,218 @@
+"""The anchovy operating model."""
+
+from collections import ChainMap
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from statistics import median
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+from baranov import Array, Run, Simulation, biology, integer, number, path
+from baranov.population import AgeStructuredModel, Fishing, Past, Population, Sampling, Stock
+from baranov_anchovy import draws as parameter_sets
+from baranov_anchovy.draws import MOST_SIGMA_R, MOST_SSB, Draw, beverton_holt
+from baranov_anchovy.life_history import AT_AGE, SPAWNERS_PER_RECRUIT
+from baranov_anchovy.unfished import Regime, low_biomass, unfished_numbers
+
+UNFISHED_YEARS = 60
+LOW_BIOMASS = "low_biomass_limit"
+_REPLACED_BY_DRAWS = (*Draw._fields, "spread")
+_LIKELY_SSB = (20_000, 20_000_000)
+
+
+@attrs.frozen
+class Anchovy(AgeStructuredModel):
+    """Northern anchovy off California (the central subpopulation), ages 0 to 6+, with regimes.
+
+    R = 4 h R0 S / ((1 - h) S0 + (5h - 1) S) x exp(e - d - sigma_r^2 / 2), with the same year's
+    spawning biomass S, a stationary AR(1) series e, and a sine curve d. Each replicate has its own
+    h, R0, sigma_r and rho, and so its own reference points. Numbers are thousands and biomass is
+    tonnes.
+    """
+
+    name: ClassVar[str] = "anchovy"
+    cost: ClassVar[float] = 55.0
+
+    draws: Path | None = path(
+        None,
+        help="A table of parameter sets (steepness, sigma_r, rho, and r0 in thousands or "
+        "ssb_unfished), which the replicates take in turn. It replaces the next five parameters",
+    )
+    steepness: float = number(
+        0.319, gt=0.2, le=1, assumed=True, help="Median of the 100 sets; 0.319 gives E_MSY 0.239"
+    )
+    ssb_unfished: float = number(
+        700_000, unit="t", gt=0, lt=MOST_SSB, assumed=True, help="Median unfished spawning biomass"
+    )
+    sigma_r: float = number(
+        0.8, ge=0, le=MOST_SIGMA_R, assumed=True, help="Median sd of log recruitment"
+    )
+    rho: float = number(0.2, gt=-1, lt=1, assumed=True, help="Median of its yearly correlation")
+    spread: float = number(
+        0.15,
+        ge=0,
+        le=1,
+        assumed=True,
+        help="Sd among the sets of log ssb_unfished, log sigma_r, atanh rho and logit steepness "
+        "(between 0.2 and 1); at 0 all replicates share the medians",
+    )
+    regime_amplitude: float = number(0.8, ge=0, le=5, help="Of the sine curve in log recruitment")
+    regime_period: float = number(60, unit="years", ge=2, le=1000, help="Of the sine curve")
+    max_catch: float | None = number(
+        None, unit="t", ge=0, help="The most that the fleet takes, whatever the quota (MAXCAT)"
+    )
+    history_years: int = integer(
+        10, unit="years", ge=1, le=UNFISHED_YEARS, help="Past years of data, all unfished"
+    )
+    survey_sd: float = number(0.4, ge=0, le=5, assumed=True, help="Log sd of the survey of ages 1+")
+    catch_sd: float = number(0.1, ge=0, le=5, assumed=True, help="Log sd of reported catch")
+    sample_size: int = integer(100, ge=1, le=10_000, assumed=True, help="Fish in each age sample")
+
+    sets: tuple[Draw, ...] = attrs.field(init=False, repr=False)
+    """Read once, because a worker may not have the file."""
+
+    def __attrs_post_init__(self) -> None:
+        if self.draws is None:
+            centre = Draw(self.steepness, self.ssb_unfished, self.sigma_r, self.rho)
+            sets = parameter_sets.spread_around(centre, self.spread)
+        else:
+            sets = parameter_sets.read_draws(self.draws)
+        object.__setattr__(self, "sets", sets)
+
+    @property
+    def provides(self) -> Sequence[str]:
+        return (*super().provides, LOW_BIOMASS)
+
+    @property
+    def past_years(self) -> int:
+        return self.history_years
+
+    @property
+    def assumptions(self) -> Sequence[str]:
+        return (
+            "The paper's posterior is not published. The 100 parameter sets are our assumptions, "
+            "so absolute values are not the paper's: compare rules with each other."
+            if self.draws is None
+            else f"The parameter sets are from '{self.draws.name}', so no default is used for "
+            f"{', '.join(_REPLACED_BY_DRAWS)}.",
+            f"Fishing starts after {UNFISHED_YEARS} unfished years, anywhere in the regime cycle.",
+            "The paper samples only biomass. Our catch and age samples matter only if read.",
+        )
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        doubts = []
+        fields = attrs.fields_dict(Anchovy)
+        changed = [n for n in _REPLACED_BY_DRAWS if getattr(self, n) != fields[n].default]
+        if self.draws is not None and changed:
+            doubts.append(f"`draws` gives the parameter sets, so {', '.join(changed)} is not used")
+        ssb = self._median_set.ssb_unfished
+        if not _LIKELY_SSB[0] <= ssb <= _LIKELY_SSB[1]:
+            doubts.append(
+                f"the median unfished spawning biomass is {ssb:,.0f} t, which is unlike this "
+                "stock. Check the units: r0 is in thousands of fish, and ssb_unfished in tonnes"
+            )
+        return doubts
+
+    @property
+    def regime(self) -> Regime:
+        return Regime(self.regime_amplitude, self.regime_period)
+
+    @property
+    def _median_set(self) -> Draw:
+        return Draw(*map(median, zip(*self.sets, strict=True)))
+
+    def _rows(self, run: Run) -> list[int]:
+        return [replicate % len(self.sets) for replicate in run.replicates]
+
+    def stock(self, run: Run) -> Stock:
+        sets = [self.sets[row] for row in self._rows(run)]
+        multipliers = self._recruitment_multipliers(sets, run)
+        # The unfished years end with year 0; one more gives the numbers at the start of year 1.
+        so_far = multipliers[: UNFISHED_YEARS + 1].T
+        numbers = np.stack([*map(unfished_numbers, sets, so_far)], axis=-1)
+        return Stock(
+            at_age=AT_AGE,
+            first_age=0,
+            recruitment=beverton_holt(sets),
+            recruitment_multiplier=multipliers[UNFISHED_YEARS - 1 :],
+            past=Past(
+                numbers=numbers[:-1],
+                f=np.zeros((UNFISHED_YEARS, 1)),
+                at_age=[AT_AGE] * UNFISHED_YEARS,
+                first_numbers=numbers[-1],
+            ),
+            sampling=self._sampling(),
+        )
+
+    def _recruitment_multipliers(self, sets: Sequence[Draw], run: Run) -> Array:
+        """exp(e - d - sigma_r^2 / 2), from the first unfished year to `years + 1`."""
+        longer = Run(
+            years=run.years, seed=run.seed, replicates=run.replicates, past_years=UNFISHED_YEARS
+        )
+        years = np.arange(1 - UNFISHED_YEARS, run.years + 2)
+        sigma_r, rho = np.array([(draw.sigma_r, draw.rho) for draw in sets]).T
+        phase = run.draw("regime", lambda rng: rng.random())
+        regime = self.regime.at(years[:, None], phase)
+        return np.asarray(longer.lognormal("recruitment", sigma_r, rho)[years] * np.exp(-regime))
+
+    def _sampling(self) -> Sampling:
+        # The usual proxy, F40%, is several times F_MSY for a stock of so low a steepness.
+        f_msy = biology.f_at_msy(AT_AGE, beverton_holt([self._median_set]))
+        spawners = biology.per_recruit(AT_AGE, f_msy).spawning_biomass
+        return Sampling(
+            survey_selectivity=np.array([[0.0]] + [[1.0]] * 6),
+            survey_sd=self.survey_sd,
+            catch_sd=self.catch_sd,
+            survey_sample_size=self.sample_size,
+            catch_sample_size=self.sample_size,
+            spr_target=float(spawners[0]) / SPAWNERS_PER_RECRUIT,
+        )
+
+    def low_biomass_limits(self, run: Run) -> Array:
+        """For each replicate, the 5th percentile of age-1+ biomass if there were no fishing."""
+        regime, rows = self.regime, self._rows(run)
+        return np.array([low_biomass(self.sets[row], row, regime, run.seed) for row in rows])
+
+    def start(self, run: Run) -> Simulation:
+        return _Fishery(self, run)
+
+
+class _LowBiomass(dict[str, Any]):
+    """The one signal that a plain population lacks. The long run is made only if it is read."""
+
+    def __init__(self, model: Anchovy, run: Run) -> None:
+        self._model, self._run = model, run
+
+    def __missing__(self, name: str) -> Array:
+        if name != LOW_BIOMASS:
+            raise KeyError(name)
+        run = self._run
+        self[name] = limits = run.spread(
+            run.once(name, lambda: self._model.low_biomass_limits(run))
+        )
+        return limits
+
+
+class _Fishery(Population):
+    """A population whose fleet takes no more than `max_catch`."""
+
+    def __init__(self, model: Anchovy, run: Run) -> None:
+        super().__init__(run.once("stock", lambda: model.stock(run)), run, model.max_f)
+        self._max_catch, self._low_biomass = model.max_catch, _LowBiomass(model, run)
+
+    def fish(self, year: int, at_age: biology.AtAge, advice: Mapping[str, Array]) -> Fishing:
+        if self._max_catch is None or "committed" in advice:
+            return super().fish(year, at_age, advice)
+        quota = advice.get("quota")
+        if quota is None:
+            quota = biology.catch_at(self.numbers, at_age, advice["target_f"])
+        # The quota stays as advised. What the fleet does not want is no shortfall.
+        taken = super().fish(year, at_age, {"quota": np.minimum(quota, self._max_catch)})
+        return taken._replace(quota=quota)
+
+    def step(self, year: int, advice: Mapping[str, Array]) -> Mapping[str, Any]:
+        signals: Any = super().step(year, advice)
+        return ChainMap(signals, self._low_biomass)

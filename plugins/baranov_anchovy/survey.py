@@ -1,0 +1,69 @@
+"""The assessment of the anchovy study: a survey of biomass, and an exploitation rate at MSY."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from baranov import Array, Assessment, Assessor, Estimate, Request, Run, number
+
+BIOMASS, E_MSY = "estimated_biomass_age_1_plus", "estimated_e_msy"
+_SOURCES = {BIOMASS: "biomass_index", E_MSY: "e_msy"}
+
+
+@attrs.frozen
+class Survey(Assessment):
+    """Each year's survey of age-1+ biomass, taken as it is, and E_MSY.
+
+    E_MSY is MSY over the age-1+ biomass at MSY. It is estimated at each full assessment, and
+    stands until the next. After k of them, its log error is the mean of k independent errors, each
+    of variance v = ln(1 + emsy_cv^2), less v / 2k, so that the estimate is unbiased.
+    """
+
+    name: ClassVar[str] = "survey"
+    reads_truth: ClassVar[bool] = True
+    cost: ClassVar[float] = 1.0
+
+    emsy_cv: float = number(
+        0.0,
+        ge=0,
+        le=10,
+        assumed=True,
+        help="CV of E_MSY at the first full assessment; it shrinks with each one. 0 is the truth",
+    )
+
+    @property
+    def provides(self) -> Sequence[str]:
+        return tuple(_SOURCES)
+
+    def needs_for(self, signal: str) -> Sequence[str]:
+        return (_SOURCES[signal],)
+
+    def _errors(self, run: Run) -> Array:
+        """Multipliers of E_MSY, `(assessment, replicate)`. There is at most one a year."""
+        sd, count = np.sqrt(np.log1p(self.emsy_cv**2)), np.arange(1, run.years + 1)[:, None]
+        total = np.cumsum(run.normal("E_MSY error")[1 : run.years + 1], axis=0)
+        return np.asarray(np.exp((sd * total - sd**2 / 2) / count))
+
+    def start(self, run: Run) -> Assessor:
+        e_msy, assessed = np.zeros(run.lanes), np.zeros(run.lanes, np.int64)
+        replicate = np.tile(np.arange(len(run.replicates)), run.settings)
+
+        def assess(request: Request) -> Estimate:
+            nonlocal e_msy, assessed
+            values = {}
+            if BIOMASS in request.wanted:
+                values[BIOMASS] = request.data["biomass_index"]
+            if E_MSY in request.wanted:
+                full = request.benchmarks > assessed
+                if full.any():
+                    found = request.data.latest("e_msy")
+                    if self.emsy_cv:
+                        errors = run.once("E_MSY errors", lambda: self._errors(run))
+                        found = found * errors[request.benchmarks - 1, replicate]
+                    e_msy, assessed = np.where(full, found, e_msy), request.benchmarks.copy()
+                values[E_MSY] = e_msy
+            return Estimate(values=values)
+
+        return assess
