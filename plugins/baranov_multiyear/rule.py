@@ -1,0 +1,110 @@
+"""Multi-year ABCs in the closed loop."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from baranov import (
+    Advice,
+    Array,
+    Estimate,
+    PeriodicRule,
+    Preset,
+    Situation,
+    biology,
+    choice,
+    custom,
+    integer,
+    number,
+)
+from baranov_multiyear.inputs import HIGHEST_CV, MOST_YEARS
+from baranov_multiyear.planning import METHODS, OVER_OFL, Planner, Projection, after_catch
+
+
+@attrs.frozen
+class MultiYearAbc(PeriodicRule):
+    """P* ABCs for several years at once: varying, their average, or the largest lawful constant.
+
+    The estimate is projected with mean recruitment, and each year's ABC is taken as caught.
+    varying: ABC = OFL x exp(z(P*) sqrt(ln(1 + cv^2))), with the policy's P* for that year's status.
+    average: the mean of the varying ABCs, in every year.
+    optimal: the largest constant, up to the average, whose P* is at most 0.5 in every year.
+    The signal `ofl` is the OFL projected, when the advice was given, under the ABCs advised.
+    """
+
+    name: ClassVar[str] = "multi-year-abc"
+    cost: ClassVar[float] = 400.0
+
+    interval: int | Array = integer(
+        3, unit="years", ge=1, le=MOST_YEARS, help="Years that each set of ABCs is for"
+    )
+    method: str = choice("optimal", options=METHODS, help="How the ABCs are set")
+    cv: float = number(0.6, ge=0.001, le=HIGHEST_CV, help="CV of the OFL; 0.6 is 60%")
+    policy: biology.Policy = custom(
+        "mafmc-2020",
+        read=biology.read_policy,
+        allowed=f"{', '.join(biology.POLICIES)}, a constant P*, or points of [status, P*]",
+        help="The risk policy: P* for each SSB / SSB_MSY",
+    )
+
+    @property
+    def needs(self) -> Sequence[str]:
+        return ("estimated_stock", "estimated_reference_points", "quota")
+
+    @property
+    def provides(self) -> Sequence[str]:
+        return ("quota", "ofl")
+
+    @property
+    def assumptions(self) -> Sequence[str]:
+        return (
+            "Where spawning is after 1 January, status is that of the year fished at F_MSY.",
+            "In years between the last data and the advice, the quota is taken as caught.",
+        )
+
+    def advise(self, estimate: Estimate, situation: Situation) -> Advice:
+        longest = int(np.max(self.interval))
+        planner = Planner(
+            stock=_brought_forward(estimate.stock, situation),
+            points=estimate.reference_points,
+            policy=self.policy,
+            cv=[self.cv] * longest,
+            years=self.interval,
+        )
+        chosen: Projection = getattr(planner, self.method)
+        # If the next fit fails, a lane keeps its own last year, not a longer plan's later ones.
+        rows = np.minimum(np.arange(longest)[:, None], self.interval - 1)
+        return Advice(
+            quota=np.take_along_axis(chosen.abc, rows, axis=0),
+            ofl=np.take_along_axis(chosen.ofl, rows, axis=0),
+        )
+
+
+def _brought_forward(stock: biology.StockState, situation: Situation) -> biology.StockState:
+    """From the last year of data to the start of the first year of advice."""
+    stock = stock.next_year()
+    for year in range(situation.data.last_year + 1, situation.year):
+        if year == situation.year - 1 and "quota" in situation.previous:
+            stock = after_catch(stock, situation.previous["quota"])
+        elif year >= 1 and "quota" in situation.record:
+            stock = after_catch(stock, situation.record["quota"][year - 1])
+        else:  # No quota is on record, so the last F goes on.
+            stock = stock.next_year()
+    return stock
+
+
+VIOLATIONS = Preset(
+    kind="metric",
+    name="p_pstar_violation",
+    of="share_above",
+    summary="Years with P* above 0.5 (quota above the projected OFL)",
+    parameters={
+        "signal": "quota",
+        "over": "ofl",
+        "threshold": OVER_OFL,
+        "unit": "share of years",
+        "better": "lower",
+    },
+)
