@@ -1,0 +1,63 @@
+"""The box plot of an ensemble."""
+
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from baranov import InputError
+from baranov_foodweb.ensemble import Ensemble
+
+_SIDEWAYS: dict[str, Any] = (
+    {"orientation": "horizontal"} if matplotlib.__version_info__ >= (3, 10) else {"vert": False}
+)
+
+
+def boxplot(ensemble: Ensemble, title: str, marked: str) -> Figure:
+    """A box for each group, in the order of the table. The `marked` group has its own colour."""
+    keys = ("whislo", "q1", "med", "q3", "whishi")
+    boxes = [
+        dict(zip(keys, values, strict=True), label=group)
+        for group, values in zip(ensemble.groups, ensemble.quantiles(), strict=True)
+    ]
+    legend = "The balanced web alone"
+    if ensemble.draws:
+        legend = (
+            f"{len(ensemble.changes):,} of {ensemble.draws:,} drawn webs. "
+            "Boxes hold 50% of them, and whiskers 90%"
+        )
+    # Users' names may hold dollar signs.
+    with matplotlib.rc_context({"text.parse_math": False}):
+        figure = Figure(figsize=(8, 1.6 + 0.24 * len(boxes)), layout="constrained")
+        axes = figure.subplots()
+        drawn = axes.bxp(
+            boxes,
+            positions=range(len(boxes), 0, -1),
+            widths=0.6,
+            showfliers=False,
+            patch_artist=True,
+            medianprops={"color": "black", "linewidth": 1.5},
+            **_SIDEWAYS,
+        )
+        for group, box in zip(ensemble.groups, drawn["boxes"], strict=True):
+            box.set(facecolor="#e69f00" if group == marked else "#9ecae1", linewidth=0.6)
+        for label in axes.get_yticklabels():
+            label.set_fontweight("bold" if label.get_text() == marked else "normal")
+        axes.axvline(0, color="0.4", linewidth=0.8, zorder=1)
+        axes.grid(color="0.92")
+        axes.set_axisbelow(True)
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.xaxis.set_major_formatter(PercentFormatter(1))
+        axes.set_xlabel("Change in production from the unperturbed run, years 91 to 100")
+        axes.set_title(legend, fontsize="medium")
+        figure.suptitle(title, fontweight="bold")
+    return figure
+
+
+def save(figure: Figure, file: Path) -> None:
+    try:
+        figure.savefig(file, dpi=120)
+    except OSError as error:
+        raise InputError(f"cannot write '{file}': {error.strerror}") from None

@@ -1,0 +1,101 @@
+"""Webs drawn from the uncertainty of a balanced one, and the test that decides which are kept."""
+
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from baranov import Array, number
+from baranov_foodweb.dynamics import Rates, rates_of, simulate
+from baranov_foodweb.web import Web
+
+SETTLING_YEARS = 50
+KEPT_WITHIN = 1000.0
+_DIET_CONCENTRATION = 50.0
+_LEAST_SHARE = 1e-8
+
+
+def vulnerability_field() -> Any:
+    return number(2.0, gt=1, le=1e6, help="V: the most that predation mortality can multiply by")
+
+
+def handling_field() -> Any:
+    return number(1000.0, gt=1, le=1e9, help="D: the most that a ration can multiply by")
+
+
+@attrs.frozen
+class Assumptions:
+    """What the tables leave open. The spreads are those of the authors' archived code."""
+
+    vulnerability: float = vulnerability_field()
+    handling: float = handling_field()
+    spread: float = number(0.3, ge=0, le=1, help="The multiple of the uncertainty columns")
+    vulnerability_spread: float = number(6.0, ge=0, le=8, help="The most a group adds to log(V-1)")
+
+    def balanced(self, web: Web) -> "Member":
+        """The web itself, which needs no settling."""
+        return Member(rates_of(web, self.vulnerability, self.handling), np.ones(len(web.groups)))
+
+
+class Member(NamedTuple):
+    """A web, and the y from which scenarios start."""
+
+    rates: Rates
+    start: Array
+
+
+def draw_web(web: Web, spread: float, rng: np.random.Generator) -> Web:
+    """Draw biomass, P/B and Q/B uniformly within spread x uncertainty, and diets from a Dirichlet.
+
+    P/B and Q/B are drawn again for a consumer that would produce more than it assimilates. A diet
+    has the concentration 50 (1 - uncertainty), and at least 1; with no uncertainty it is fixed.
+    """
+
+    def about(values: Array, uncertainty: Array) -> Array:
+        return values * (1 + spread * uncertainty * rng.uniform(-1, 1, len(values)))
+
+    doubt = web.uncertainty
+    biomass = about(web.biomass, doubt.biomass)
+    production, consumption = web.production_per_biomass, web.consumption_per_biomass
+    limit = np.maximum(1 - web.unassimilated, web.growth_efficiency * (1 + 1e-12))
+    pending = web.living
+    while pending.any():
+        production, consumption = np.where(
+            pending,
+            [
+                about(web.production_per_biomass, doubt.production),
+                about(web.consumption_per_biomass, doubt.consumption),
+            ],
+            [production, consumption],
+        )
+        pending = (consumption > 0) & (production > limit * consumption)
+
+    predator, prey = np.nonzero(web.diets * doubt.diet[:, None])
+    concentration = np.maximum(_DIET_CONCENTRATION * (1 - doubt.diet[predator]), 1.0)
+    weights = rng.standard_gamma(concentration * web.diets[predator, prey]) + _LEAST_SHARE
+    diets = web.diets.copy()
+    diets[predator, prey] = weights / np.bincount(predator, weights)[predator]
+    return attrs.evolve(
+        web,
+        biomass=biomass,
+        production_per_biomass=production,
+        consumption_per_biomass=consumption,
+        diets=diets,
+    )
+
+
+def draw_rates(web: Web, assumptions: Assumptions, seed: int, draw: int) -> Rates:
+    """One draw, which depends on the seed and its own number alone.
+
+    Each living group has an effect on log(V - 1) as a predator and another as prey, both uniform.
+    """
+    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(draw,)))
+    effects = assumptions.vulnerability_spread * rng.uniform(-1, 1, (2, len(web.groups)))
+    drawn = draw_web(web, assumptions.spread, rng)
+    return rates_of(drawn, assumptions.vulnerability, assumptions.handling, effects * web.living)
+
+
+def settle(rates: Rates) -> Member | None:
+    """The web after 50 years, or None if a group strays by a factor of 1,000 from its draw."""
+    run = simulate(rates, np.array([0.0, SETTLING_YEARS]), within=KEPT_WITHIN)
+    return None if run is None else Member(rates, run.relative_biomass[-1])

@@ -1,0 +1,129 @@
+"""A food web through time (Ecosim). With y a group's biomass over its value in the web,
+
+    predator j eats prey i at   Q = Q* x V y_j / (V - 1 + y_j) x D y_i / (D - 1 + y_i)
+    a consumer produces         (P/B) / (Q/B) x all that it eats
+    a producer produces         P* x V y / (V - 1 + y)
+
+A living group loses biomass to predators, and to fishing and other mortality at constant rates. A
+detritus pool gains discards, or other deaths and unassimilated food; it is eaten, and exports its
+surplus in proportion to its size.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from baranov import Array, RunError
+from baranov_foodweb.web import Web, balance
+
+_LARGEST = 1e100
+
+
+class Stalled(RunError):
+    """The integrator's steps shrank to nothing."""
+
+
+class Rates(NamedTuple):
+    """The terms of the equations. Flows are in t/km² a year, at y = 1."""
+
+    biomass: Array
+    production: Array
+    efficiency: Array
+    """(P/B) / (Q/B) of a consumer."""
+    unassimilated: Array
+    primary: Array
+    """P* of a producer."""
+    producer_vulnerability: Array
+    losses: Array
+    """All but predation: catch, and other deaths or export."""
+    other_deaths: Array
+    discards: Array
+    pools: tuple[int, int]
+    first_link: Array
+    """Predator j's links run from `first_link[j]` to before `first_link[j + 1]`."""
+    prey: Array
+    eaten: Array
+    vulnerability: Array
+    handling: float
+
+
+def rates_of(
+    web: Web,
+    vulnerability: float = 2.0,
+    handling: float = 1000.0,
+    effects: Array | None = None,
+) -> Rates:
+    """The rates that hold a balanced web still. A group in deficit has no other mortality.
+
+    `effects`, by group as predator and as prey, are added to log(V - 1) of each link. A producer
+    counts as a predator whose prey has no effect.
+    """
+    flows, groups = balance(web), len(web.groups)
+    as_predator, as_prey = np.zeros((2, groups)) if effects is None else effects
+    predator, prey = np.nonzero(web.diets)
+    return Rates(
+        biomass=web.biomass.copy(),
+        production=flows.production,
+        efficiency=web.growth_efficiency,
+        unassimilated=web.unassimilated.copy(),
+        primary=np.where(web.roles == "producer", flows.production, 0.0),
+        producer_vulnerability=1 + (vulnerability - 1) * np.exp(as_predator),
+        losses=flows.catch + flows.surplus,
+        other_deaths=np.where(web.living, flows.surplus, 0.0),
+        discards=web.discards.copy(),
+        pools=web.pools,
+        first_link=np.searchsorted(predator, np.arange(groups + 1)).astype(np.uint64),
+        prey=prey.astype(np.uint64),
+        eaten=flows.eaten[predator, prey],
+        vulnerability=1 + (vulnerability - 1) * np.exp(as_predator[predator] + as_prey[prey]),
+        handling=float(handling),
+    )
+
+
+def with_fewer_deaths(rates: Rates, group: int, spared: float) -> Rates:
+    """Take a flow off a group's other deaths. Below zero, they send nothing to detritus."""
+    losses, deaths = rates.losses.copy(), rates.other_deaths.copy()
+    losses[group] -= spared
+    deaths[group] = max(deaths[group] - spared, 0.0)
+    return rates._replace(losses=losses, other_deaths=deaths)
+
+
+class Trajectory(NamedTuple):
+    """Each is `(time, group)`."""
+
+    relative_biomass: Array
+    production: Array
+    """In t/km² a year, at that moment."""
+    produced: Array
+    """In t/km², since the time before."""
+
+
+def simulate(
+    rates: Rates,
+    times: Array,
+    start: Array | None = None,
+    forcing: tuple[int, Array] | None = None,
+    within: float | None = None,
+    tolerance: float = 1e-4,
+) -> Trajectory | None:
+    """Run the web through increasing `times`, in years, from y = `start` or 1.
+
+    `forcing` is a group and its y at each time, joined by straight lines. The result is None if any
+    other y strays from 1 by more than the factor `within`, or grows without bound. `tolerance` is
+    the largest relative error of any y in one step.
+    """
+    from baranov_foodweb.kernels import FINISHED, STALLED, integrate
+
+    groups = len(rates.biomass)
+    forced, path = forcing or (-1, np.empty(0))
+    start = np.ones(groups) if start is None else start
+    if len(start) != groups or (forcing and not (0 <= forced < groups and len(path) == len(times))):
+        raise ValueError("`start` needs a value for each group, and `forcing` one for each time")
+    bounds = (-math.log(within), math.log(within)) if within else (-math.inf, math.log(_LARGEST))
+    out = np.empty((3, len(times), groups))
+    start, times, path = (np.array(values, dtype=np.float64) for values in (start, times, path))
+    status = integrate(rates, start, times, int(forced), path, bounds, tolerance, out)
+    if status == STALLED:
+        raise Stalled("the food web changes too abruptly for its equations to be solved")
+    return Trajectory(*out) if status == FINISHED else None
