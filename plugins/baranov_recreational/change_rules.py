@@ -1,0 +1,120 @@
+"""The rules that change the measures in force by a fraction of harvest, or not at all."""
+
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+from baranov import Array, choice, integer, number
+from baranov_recreational import indicators
+from baranov_recreational.anglers import ratio
+from baranov_recreational.council import MeasuresRule
+from baranov_recreational.measures import DAYS, Measures
+from baranov_recreational.review import RHL_PLACES, Review
+from baranov_recreational.tables import Layout, Rows, read_number
+
+
+def _to_rhl(review: Review) -> Array:
+    """The fraction by which harvest must change to meet the RHL; 0 if there was no harvest."""
+    return np.where(review.harvest > 0, ratio(review.rhl, review.harvest) - 1, 0.0)
+
+
+@attrs.frozen
+class StatusQuo(MeasuresRule):
+    """Recreational measures that aim at the harvest limit (RHL) anew every year.
+
+    Harvest is to be multiplied by RHL / recent harvest.
+    """
+
+    name: ClassVar[str] = "rec-status-quo"
+    cost: ClassVar[float] = 5000.0
+    decides: ClassVar[str] = "harvest_change"
+
+    interval: int | Array = integer(1, unit="years", ge=1, help="Years between resets of measures")
+
+    def reset(self, review: Review) -> tuple[Measures, Array]:
+        change = _to_rhl(review)
+        return review.changed_by(change), change
+
+
+def _read_change(value: Any) -> float:
+    if not -1 <= read_number(value) <= 5:
+        raise ValueError(f"must be a fraction from -1 to 5, as in 0.2 for 20%, not {value!r}")
+    return float(value)
+
+
+_CHANGES = Layout(
+    number="status",
+    words={"rhl": RHL_PLACES},
+    outcomes={"change": _read_change, "up_to": _read_change},
+)
+_VERY_HIGH, _HIGH = {"status_from": 1.5}, {"status_from": 1, "status_below": 1.5}
+_LOW = {"status_below": 1}
+
+
+@attrs.frozen
+class PercentChange(MeasuresRule):
+    """Recreational measures changed by a percentage, as the council adopted in 2023.
+
+    The table reads B / B_MSY (`status`), and where the harvest limit lies against the survey's
+    interval (`rhl`). A row gives a fixed `change`, or a change of d = |RHL - harvest| / harvest
+    `up_to` a cap, whose sign is its direction.
+    """
+
+    name: ClassVar[str] = "rec-percent-change"
+    decides: ClassVar[str] = "harvest_change"
+
+    table: Rows = _CHANGES.parameter(
+        [
+            {**_VERY_HIGH, "rhl": "above", "up_to": 0.4},
+            {**_HIGH, "rhl": "above", "up_to": 0.2},
+            {**_LOW, "rhl": "above", "change": 0.1},
+            {**_VERY_HIGH, "rhl": "inside", "change": 0.1},
+            {**_HIGH, "rhl": "inside", "change": 0.0},
+            {**_LOW, "rhl": "inside", "change": -0.1},
+            {**_VERY_HIGH, "rhl": "below", "change": -0.1},
+            {**_HIGH, "rhl": "below", "up_to": -0.2},
+            {**_LOW, "rhl": "below", "up_to": -0.4},
+        ],
+        help="The change in harvest for each case",
+    )
+    changes: str = choice(
+        "capped",
+        options=("capped", "fixed", "uncapped"),
+        help="What `up_to` gives: the lesser of d and the cap (adopted), the cap, or d (the draft)",
+    )
+
+    def reset(self, review: Review) -> tuple[Measures, Array]:
+        case = {"status": indicators.status(review.estimate), "rhl": review.rhl_place}
+        fixed, cap = (
+            _CHANGES.look_up(self.table, [row.get(key, 0.0) for row in self.table], **case)
+            for key in ("change", "up_to")
+        )
+        d = np.abs(_to_rhl(review))
+        size = {"capped": np.minimum(d, np.abs(cap)), "fixed": np.abs(cap), "uncapped": d}
+        change = np.maximum(fixed + np.sign(cap) * size[self.changes], -1.0)
+        return review.changed_by(change), change
+
+
+@attrs.frozen
+class FixedMeasures(MeasuresRule):
+    """Recreational measures that never change, as a baseline. The commercial quota still does.
+
+    A measure that is left as none keeps the value that the other rules start with.
+    """
+
+    name: ClassVar[str] = "rec-fixed-measures"
+    cost: ClassVar[float] = 1000.0
+    decides: ClassVar[str] = "harvest_change"
+
+    season: float | None = number(None, unit="days", ge=0, le=DAYS, help="Open days in the year")
+    size_limit: float | None = number(None, unit="cm", ge=0, help="The shortest fish to be kept")
+    bag_limit: float | None = number(None, unit="fish", ge=0, help="The most kept on a trip")
+
+    def first_measures(self, taking_rhl: Measures) -> Measures:
+        given = {name: getattr(self, name) for name in Measures._fields}
+        chosen = {name: value for name, value in given.items() if value is not None}
+        return Measures.of(taking_rhl._asdict() | chosen)
+
+    def reset(self, review: Review) -> tuple[Measures, Array]:
+        return review.measures, np.zeros(1)

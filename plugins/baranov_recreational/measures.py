@@ -1,0 +1,112 @@
+"""Recreational measures, and the ladder along which managers look for them."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple, Self
+
+import attrs
+import numpy as np
+
+from baranov import Array
+from baranov_recreational.search import crossing
+
+DAYS = 365.0
+
+
+class Measures(NamedTuple):
+    """Coastwide averages over states and kinds of boat, so they need not be whole numbers."""
+
+    season: Array
+    """Open days in the year."""
+    size_limit: Array
+    """The shortest fish that may be kept, in cm."""
+    bag_limit: Array
+    """The most fish that one angler may keep on one trip."""
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        """Pick the three measures out of a table or some advice."""
+        return cls(*(np.array(values[name], float, ndmin=1) for name in cls._fields))
+
+    def where(self, chosen: Array, others: "Measures") -> "Measures":
+        """These measures in the chosen lanes, and `others` in the rest."""
+        return Measures(*(np.where(chosen, a, b) for a, b in zip(self, others, strict=True)))
+
+
+def is_number(value: Any) -> bool:
+    """Whether a value from a user's table is a finite number."""
+    return isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def read_measures(value: Any) -> dict[str, float]:
+    """Check one set of measures."""
+    if not isinstance(value, Mapping) or value.keys() != set(Measures._fields):
+        raise ValueError(
+            f"write measures as {{ season = 150, size_limit = 45, bag_limit = 4 }}, not {value!r}"
+        )
+    for name, given in value.items():
+        if not is_number(given) or given < 0:
+            raise ValueError(f"{name} must be a number, at least 0, not {given!r}")
+    if value["season"] > DAYS:
+        raise ValueError(f"a season cannot have {value['season']:g} days")
+    return {name: float(value[name]) for name in Measures._fields}
+
+
+def read_ladder(value: Any) -> tuple[dict[str, float], ...]:
+    """Check that each rung is more liberal than the one before."""
+    if not isinstance(value, list | tuple) or len(value) < 2:
+        raise ValueError("list at least two sets of measures, the strictest first")
+    rungs = []
+    for place, rung in enumerate(value, 1):
+        try:
+            rungs.append(read_measures(rung))
+        except ValueError as error:
+            raise ValueError(f"rung {place}: {error}") from None
+    for place, (lower, upper) in enumerate(pairwise(rungs), 2):
+        if upper == lower:
+            raise ValueError(f"rung {place} is the same as rung {place - 1}")
+        for name, looser in zip(Measures._fields, (1, -1, 1), strict=True):
+            if looser * (upper[name] - lower[name]) < 0:
+                raise ValueError(
+                    f"rung {place} has a stricter {name} than rung {place - 1}; "
+                    "list the strictest measures first"
+                )
+    return tuple(rungs)
+
+
+@attrs.frozen(eq=False)
+class Ladder:
+    """Measures from the strictest to the most liberal. Between rungs, all three move in step."""
+
+    rungs: Sequence[Measures]
+
+    @classmethod
+    def around(cls, usual: Measures) -> Self:
+        """Five rungs, from a closure through the usual measures to an all-year season."""
+        season, size, bag = usual
+        return cls(
+            [
+                Measures(0 * season, 1.16 * size, bag / 4),
+                Measures(season / 2, 1.08 * size, bag / 2),
+                usual,
+                Measures((season + DAYS) / 2, 0.92 * size, 1.5 * bag),
+                Measures(np.full(1, DAYS), 0.84 * size, 2 * bag),
+            ]
+        )
+
+    def at(self, height: Array) -> Measures:
+        """The measures at a height from 0, the first rung, to that of the last."""
+        found = self.rungs[0]
+        for place, (lower, upper) in enumerate(pairwise(self.rungs)):
+            part = np.clip(height - place, 0, 1)
+            found = Measures(
+                *(x + part * (b - a) for x, a, b in zip(found, lower, upper, strict=True))
+            )
+        return found._replace(season=np.minimum(found.season, DAYS))
+
+    def search(self, taken: Callable[[Measures], Array], target: Array) -> Measures:
+        """The measures that take `target`, or the end of the ladder that comes nearest."""
+        top = len(self.rungs) - 1
+        height = crossing(lambda height: taken(self.at(height)) - target, 0, top, halvings=10)
+        return self.at(np.where(target > 0, height, 0.0))
