@@ -9,22 +9,7 @@ import numpy as np
 
 from baranov import Advice, Array, Estimate, Rule, Situation, integer, number
 from baranov_anchovy.survey import BIOMASS, E_MSY
-
-
-def mean_of_latest(series: Array, years: int | Array) -> Array:
-    """The mean of each lane's last `years` values, or of as many as exist."""
-    fewest, most = np.min(years), np.max(years)
-    total = series[-1].copy()
-    # Adding back from the latest year rounds alike, whatever the windows of the other lanes.
-    for back in range(1, min(most, len(series))):
-        values = series[-1 - back]
-        total += values if back < fewest else values * (back < years)
-    return np.asarray(total / np.minimum(years, len(series)))
-
-
-def _shared(values: int | Array) -> int | Array:
-    """One number if all lanes have the same, as they often do: remainders of arrays are slow."""
-    return int(np.max(values)) if np.min(values) == np.max(values) else values
+from baranov_anchovy.years import Years
 
 
 @attrs.frozen
@@ -81,31 +66,40 @@ class Flowchart(Rule):
         return ("The steps are our reading of the legend of the paper's flowchart.",)
 
     @cached_property
-    def _intervals(self) -> list[int | Array]:
-        return [*map(_shared, (self.assessment_interval, self.ofl_interval, self.abc_interval))]
+    def _intervals(self) -> list[Years]:
+        return [*map(Years, (self.assessment_interval, self.ofl_interval, self.abc_interval))]
+
+    @cached_property
+    def _windows(self) -> list[Years]:
+        return [*map(Years, (self.long_term, self.short_term))]
 
     def _steps_due(self, year: int) -> list[bool | Array]:
-        return [(year - 1) % interval == 0 for interval in self._intervals]
+        return [interval.divides(year - 1) for interval in self._intervals]
 
     def due(self, year: int) -> bool | Array:
         assessment, ofl_update, abc_update = self._steps_due(year)
         return assessment | ofl_update | abc_update
 
     def benchmark_due(self, year: int) -> bool | Array:
-        return self._steps_due(year)[0]
+        return self._intervals[0].divides(year - 1)
 
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         assessment, ofl_update, abc_update = self._steps_due(situation.year)
+        long_term, short_term = self._windows
         surveys, e_msy, previous = estimate[BIOMASS], estimate[E_MSY], situation.previous
 
-        ofl = previous.get("ofl", np.zeros(1))
-        if np.any(assessment | ofl_update):
-            proposed = e_msy * mean_of_latest(surveys, self.long_term)
-            large = np.abs(proposed - ofl) > self.ofl_threshold * ofl
-            ofl = np.where(assessment | (ofl_update & large), proposed, ofl)
+        # A step that is due in all lanes, or in none, is a plain True or False and saves work.
+        if assessment is False and ofl_update is False:
+            ofl = previous["ofl"]
+        else:
+            ofl = e_msy * long_term.mean_of_latest(surveys)
+            if assessment is not True:
+                large = np.abs(ofl - previous["ofl"]) > self.ofl_threshold * previous["ofl"]
+                ofl = np.where(assessment | (ofl_update & large), ofl, previous["ofl"])
 
-        short_term = e_msy * mean_of_latest(surveys, self.short_term)
-        abc = self.buffer * np.where(short_term < (1 - self.abc_threshold) * ofl, short_term, ofl)
-        if not np.all(abc_update):
+        # The buffer multiplies both the default and the candidate, so it is applied last.
+        candidate = e_msy * short_term.mean_of_latest(surveys)
+        abc = self.buffer * np.where(candidate < (1 - self.abc_threshold) * ofl, candidate, ofl)
+        if abc_update is not True:
             abc = np.where(abc_update, abc, np.minimum(previous["abc"], ofl))
         return Advice(quota=abc, ofl=ofl, abc=abc)

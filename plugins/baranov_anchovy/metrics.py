@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from baranov import Array, Metric, Preset, Signals
-from baranov_anchovy.model import LOW_BIOMASS
+from baranov_anchovy.fishery import LOW_BIOMASS
 
 _SHARE = {"unit": "share of years", "better": "lower"}
 

@@ -1,23 +1,23 @@
 """The anchovy operating model."""
 
-from collections import ChainMap
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from statistics import median
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import attrs
 import numpy as np
 
 from baranov import Array, Run, Simulation, biology, integer, number, path
-from baranov.population import AgeStructuredModel, Fishing, Past, Population, Sampling, Stock
+from baranov.population import AgeStructuredModel, Past, Sampling, Stock
 from baranov_anchovy import draws as parameter_sets
 from baranov_anchovy.draws import MOST_SIGMA_R, MOST_SSB, Draw, beverton_holt
+from baranov_anchovy.fishery import LOW_BIOMASS, CappedFishery
 from baranov_anchovy.life_history import AT_AGE, SPAWNERS_PER_RECRUIT
 from baranov_anchovy.unfished import Regime, low_biomass, unfished_numbers
 
 UNFISHED_YEARS = 60
-LOW_BIOMASS = "low_biomass_limit"
 _REPLACED_BY_DRAWS = (*Draw._fields, "spread")
 _LIKELY_SSB = (20_000, 20_000_000)
 
@@ -177,42 +177,6 @@ class Anchovy(AgeStructuredModel):
         return np.array([low_biomass(self.sets[row], row, regime, run.seed) for row in rows])
 
     def start(self, run: Run) -> Simulation:
-        return _Fishery(self, run)
-
-
-class _LowBiomass(dict[str, Any]):
-    """The one signal that a plain population lacks. The long run is made only if it is read."""
-
-    def __init__(self, model: Anchovy, run: Run) -> None:
-        self._model, self._run = model, run
-
-    def __missing__(self, name: str) -> Array:
-        if name != LOW_BIOMASS:
-            raise KeyError(name)
-        run = self._run
-        self[name] = limits = run.spread(
-            run.once(name, lambda: self._model.low_biomass_limits(run))
-        )
-        return limits
-
-
-class _Fishery(Population):
-    """A population whose fleet takes no more than `max_catch`."""
-
-    def __init__(self, model: Anchovy, run: Run) -> None:
-        super().__init__(run.once("stock", lambda: model.stock(run)), run, model.max_f)
-        self._max_catch, self._low_biomass = model.max_catch, _LowBiomass(model, run)
-
-    def fish(self, year: int, at_age: biology.AtAge, advice: Mapping[str, Array]) -> Fishing:
-        if self._max_catch is None or "committed" in advice:
-            return super().fish(year, at_age, advice)
-        quota = advice.get("quota")
-        if quota is None:
-            quota = biology.catch_at(self.numbers, at_age, advice["target_f"])
-        # The quota stays as advised. What the fleet does not want is no shortfall.
-        taken = super().fish(year, at_age, {"quota": np.minimum(quota, self._max_catch)})
-        return taken._replace(quota=quota)
-
-    def step(self, year: int, advice: Mapping[str, Array]) -> Mapping[str, Any]:
-        signals: Any = super().step(year, advice)
-        return ChainMap(signals, self._low_biomass)
+        stock = run.once("stock", lambda: self.stock(run))
+        limits = partial(run.once, LOW_BIOMASS, lambda: self.low_biomass_limits(run))
+        return CappedFishery(stock, run, self.max_f, self.max_catch, limits)

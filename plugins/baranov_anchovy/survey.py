@@ -62,7 +62,8 @@ class Survey(Assessment):
                     if self.emsy_cv:
                         errors = run.once("E_MSY errors", lambda: self._errors(run))
                         found = found * errors[request.benchmarks - 1, replicate]
-                    e_msy, assessed = np.where(full, found, e_msy), request.benchmarks.copy()
+                    e_msy = found if full.all() else np.where(full, found, e_msy)
+                    assessed = request.benchmarks.copy()
                 values[E_MSY] = e_msy
             return Estimate(values=values)
 
