@@ -98,13 +98,14 @@ class Planner:
         return self.constant(self._mean_abc)
 
     def _room(self, abc: Array) -> Array:
-        """The least of OFL - ABC over the years. It falls as a constant ABC rises."""
-        projection = self.constant(abc)
-        return np.asarray(np.where(self._planned, projection.ofl - abc, np.inf).min(axis=0))
+        """The least of OFL - ABC after the first year. It falls as a constant ABC rises."""
+        later = (self.constant(abc).ofl - abc)[1:]
+        return np.asarray(later.min(axis=0, where=self._planned[1:], initial=np.inf))
 
     @cached_property
     def optimal(self) -> Projection:
         """The largest constant, up to the average, that is never above the OFL (P* = 0.5)."""
+        # No catch changes the first year's OFL, so that limit needs no search.
         abc = np.minimum(self._mean_abc, self.varying.ofl[0])
         too_high = np.flatnonzero(self._room(abc) < 0)
         if too_high.size:

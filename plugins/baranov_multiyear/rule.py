@@ -35,7 +35,7 @@ class MultiYearAbc(PeriodicRule):
     """
 
     name: ClassVar[str] = "multi-year-abc"
-    cost: ClassVar[float] = 400.0
+    cost: ClassVar[float] = 1000.0
 
     interval: int | Array = integer(
         3, unit="years", ge=1, le=MOST_YEARS, help="Years that each set of ABCs is for"
