@@ -5,6 +5,7 @@ BIN := .venv/bin
 
 demo: .venv/installed
 	$(BIN)/baranov run demo --out results/demo --overwrite
+	$(BIN)/baranov report results/demo
 
 test: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -37,7 +37,13 @@ from .interfaces.rule import Rule as Rule
 from .interfaces.rule import Situation as Situation
 from .interfaces.run import Run as Run
 from .interfaces.signals import Signals as Signals
+from .report.page import write_report as write_report
+from .report.plots import plot as plot
 from .results.reading import Results as Results
 from .results.reading import open_results as open_results
+from .results.running import Forecast as Forecast
+from .results.selection import select as select
+from .tuning import Tuned as Tuned
+from .tuning import tune as tune
 
 __version__: str

@@ -8,10 +8,11 @@ import numpy as np
 
 from baranov import Assessment, Assessor, Estimate, Request, Run, number
 
-_SERIES = ("spawning_biomass", "biomass", "next_biomass", "recruits")
+_SERIES = ("spawning_biomass", "biomass", "biomass_age_1_plus", "next_biomass", "recruits")
 _SOURCES = {
     "estimated_stock": "true_stock",
     "estimated_reference_points": "true_reference_points",
+    "estimated_e_msy": "e_msy",
     **{f"estimated_{name}": name for name in _SERIES},
 }
 
@@ -34,11 +35,13 @@ class Perfect(Assessment):
     def start(self, run: Run) -> Assessor:
         def assess(request: Request) -> Estimate:
             data, sources = request.data, {name: _SOURCES[name] for name in request.wanted}
-            truth = {name: data.latest(s) for name, s in sources.items() if s not in _SERIES}
+            truth = {
+                name: data[s] if s in _SERIES else data.latest(s) for name, s in sources.items()
+            }
             return Estimate(
-                stock=truth.get("estimated_stock"),
-                reference_points=truth.get("estimated_reference_points"),
-                values={name: data[s] for name, s in sources.items() if s in _SERIES},
+                stock=truth.pop("estimated_stock", None),
+                reference_points=truth.pop("estimated_reference_points", None),
+                values=truth,
             )
 
         return assess
@@ -52,7 +55,7 @@ class LognormalError(Perfect):
     Estimated series, such as past recruits, are scaled as a whole by the latest factor.
 
     With `reference_point_cv`, F_MSY and SSB_MSY each get an independent lognormal error with mean
-    1, new every year, and MSY gets their product.
+    1, new every year, MSY gets their product, and E_MSY gets F_MSY's.
     """
 
     name: ClassVar[str] = "lognormal-error"
@@ -75,12 +78,12 @@ class LognormalError(Perfect):
         def assess(request: Request) -> Estimate:
             year, true = request.data.last_year, truth(request)
             factor, stock, points = run.spread(error[year]), None, None
+            on_f = run.spread(run.lognormal("F_MSY error", point_sd)[year]) if point_sd else 1.0
             if "estimated_stock" in request.wanted:
                 stock = true.stock.scaled(factor)
             if "estimated_reference_points" in request.wanted:
                 points = true.reference_points
                 if point_sd:
-                    on_f = run.spread(run.lognormal("F_MSY error", point_sd)[year])
                     on_ssb = run.spread(run.lognormal("SSB_MSY error", point_sd)[year])
                     points = attrs.evolve(
                         points,
@@ -88,7 +91,10 @@ class LognormalError(Perfect):
                         ssb_msy=points.ssb_msy * on_ssb,
                         msy=points.msy * on_f * on_ssb,
                     )
-            values = {name: series * factor for name, series in true.values.items()}
+            values = {
+                name: value * (on_f if name == "estimated_e_msy" else factor)
+                for name, value in true.values.items()
+            }
             return Estimate(stock=stock, reference_points=points, values=values)
 
         return assess

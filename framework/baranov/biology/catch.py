@@ -169,7 +169,7 @@ def harvest(numbers: Array, at_age: AtAge, f: PerLane) -> Harvest:
 
 
 def year_on(numbers: Array, at_age: AtAge, f: PerLane) -> YearOn:
-    """Fish for one year at `f`. Each cohort then moves up an age, and the last age keeps its own."""
+    """Fish for one year at `f`. Cohorts then move up an age, and the last age keeps its own."""
 
     def general(numbers: Array, f: PerLane) -> tuple[Array, Array, Array]:
         catch, survivors, mean_numbers = harvest(numbers, at_age, f)

@@ -12,7 +12,19 @@ import typer
 
 from baranov import __version__
 from baranov.catalog.catalog import Catalog
-from baranov.cli import check, describe, init, listing, refpoints, run, show
+from baranov.cli import (
+    check,
+    describe,
+    init,
+    listing,
+    plot,
+    refpoints,
+    report,
+    run,
+    select,
+    show,
+    tune,
+)
 from baranov.console import note
 from baranov.errors import InputError, RunError
 
@@ -20,6 +32,10 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "run": run.run,
     "check": check.check,
     "show": show.show,
+    "report": report.report,
+    "plot": plot.plot,
+    "select": select.select,
+    "tune": tune.tune,
     "list": listing.list_names,
     "describe": describe.describe,
     "init": init.init,
@@ -28,8 +44,17 @@ COMMANDS: dict[str, Callable[..., None]] = {
 
 
 class _Notes(logging.Handler):
+    """Says each thing once, however many runs a command makes."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        note(f"{'Warning: ' if record.levelno >= logging.WARNING else ''}{record.getMessage()}")
+        message = f"{'Warning: ' if record.levelno >= logging.WARNING else ''}{record.getMessage()}"
+        if message not in self._said:
+            self._said.add(message)
+            note(message)
 
 
 def _show_version(asked: bool) -> None:

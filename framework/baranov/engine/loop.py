@@ -67,6 +67,7 @@ def simulate(
             situation = Situation(
                 year=year,
                 previous=standing.in_force,
+                standing=standing.coming,
                 data=Signals(history, wiring.rule_data, start, last),
                 record=Signals(history, wiring.rule_record, 1, year - 1),
                 run=run,
@@ -80,12 +81,12 @@ def simulate(
         _record(history, year, standing.in_force, wiring.from_rule)
         _record(history, year, about_fit, wiring.from_loop)
 
-    _refuse_nan(history, model, wiring.from_model)
+    history.forbid_nan(wiring.from_model, model.kind)
     for follower, needs, wanted in wiring.followers:
         responses = follower.respond(Signals(history, needs, 1, run.years), wanted, run)
         for name, first in wanted.items():
             history.record_series(name, responses[name], first)
-        _refuse_nan(history, follower, wanted)
+        history.forbid_nan(wanted, follower.kind)
     return Simulated(history, counts)
 
 
@@ -116,9 +117,3 @@ def _about_fit(
             taken, estimate.stock.spawning_biomass / true[0], np.nan
         )
     return signals
-
-
-def _refuse_nan(history: History, source: Any, names: Mapping[str, int]) -> None:
-    for name in names:
-        if history.has_nan(name):
-            raise ValueError(f"the {source.kind} gave NaN for the signal '{name}'")

@@ -17,6 +17,11 @@ class Standing:
         self._rows = {name: self._as_rows(name, value) for name, value in first.items()}
         self.in_force = {name: rows[0] for name, rows in self._rows.items()}
 
+    @property
+    def coming(self) -> Mapping[str, Array]:
+        """What holds from the coming year on, unless it is replaced."""
+        return dict(self._rows)
+
     def _as_rows(self, name: str, value: object) -> Array:
         rows = np.array(value, dtype=np.float64, ndmin=2, copy=None)
         if rows.ndim > 2 or not len(rows) or rows.shape[1] not in (1, self._lanes):

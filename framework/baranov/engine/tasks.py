@@ -12,9 +12,9 @@ from baranov.experiment.design import Design, Size
 from baranov.experiment.sweep import Settings
 from baranov.experiment.wiring import Readers
 
-_TASK_NANOSECONDS = 1e9
-_PASS_LANES = 4096
-_PASS_LANE_YEARS = 700_000
+_TASK_NANOSECONDS = 2e9
+_PASS_LANES = 8192
+_PASS_LANE_YEARS = 1_250_000
 _MOST_VALUES = 8_000_000
 """Of metrics or trajectories held for one task or block, which bounds memory."""
 
@@ -39,7 +39,7 @@ class Task:
 
 
 def pass_lanes(years: int) -> int:
-    """Enough lanes to hide Python's own time, and few enough for the processor's cache."""
+    """Enough lanes to hide Python's own time, and few enough to keep memory small."""
     return min(_PASS_LANES, _PASS_LANE_YEARS // years)
 
 

@@ -97,6 +97,7 @@ def _run_pass(task: Task, members: list[tuple[int, Any]], outcome: Outcome) -> N
         if everything[name].shape != (run.years, run.lanes):
             raise ValueError(f"the signal '{name}' is not one number a year, so it cannot be kept")
         outcome["trajectories"][rows, index] = everything[name].T.reshape(*shape, -1)
+    history.check_rest()
     outcome["values"][rows] = values.reshape(-1, *shape).swapaxes(0, 1)
     outcome["counts"][rows] = counts.reshape(-1, *shape).sum(axis=2).T
 

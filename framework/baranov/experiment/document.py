@@ -10,7 +10,7 @@ from baranov.catalog.catalog import Catalog
 from baranov.errors import InputError, unknown
 from baranov.formats.text import lower_keys, read_toml
 
-Source: TypeAlias = str | Path | Mapping[str, Any]
+Source: TypeAlias = "str | Path | Mapping[str, Any] | Document"
 """A file, the name of a bundled experiment, or the contents of a file as a dict."""
 
 LISTS = ("model", "assessment", "rule", "predator", "economics", "metrics")
@@ -57,6 +57,8 @@ def find_file(source: str | Path, catalog: Catalog) -> Path:
 
 def load(source: Source, catalog: Catalog) -> Document:
     """Read an experiment, and check its top-level keys."""
+    if isinstance(source, Document):
+        return attrs.evolve(source, content=lower_keys(source.content))
     if isinstance(source, Mapping):
         content, origin, folder = lower_keys(dict(source)), "", Path.cwd()
     else:

@@ -12,7 +12,7 @@ _FEWEST_LANES = 1000
 
 @cache
 def _network(size: int) -> Array:
-    """The compare-and-swap steps of Batcher's merge exchange sort that bear on the middle values."""
+    """The steps of Batcher's merge exchange sort that bear on the middle values."""
     steps, half = [], 1 << max((size - 1).bit_length() - 1, 0)
     p = half if size > 1 else 0
     while p:
@@ -43,7 +43,8 @@ def median(series: Array) -> Array:
     from baranov.interfaces.median_kernel import middle_values
 
     medians = np.empty(series.shape[1])
-    middle_values(np.require(series, np.float64, "CW"), _network(len(series)), medians)
+    plain = np.broadcast_to(np.ascontiguousarray(series, np.float64), series.shape)
+    middle_values(plain, _network(len(series)), medians)
     if (gaps := np.isnan(medians)).any():
         medians[gaps] = _by_sorting(series[:, gaps])
     return medians

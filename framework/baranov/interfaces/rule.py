@@ -34,6 +34,8 @@ class Situation:
     """The first year that the advice is for."""
     previous: Mapping[str, Array]
     """The advice in force last year. Before year 1, the model's last `quota` or `target_f`."""
+    standing: Mapping[str, Array] = attrs.field(factory=dict)
+    """Its earlier advice for `year` and later, `(year, lane)`: what holds if it gives no other."""
     data: Signals
     """The observations that the rule declared, up to the last year of data."""
     record: Signals

@@ -23,6 +23,7 @@ class History:
         self._memory = memory
         self._arrays: dict[str, tuple[int, Array]] = {}
         self._objects: dict[str, dict[int, Any]] = {}
+        self._unchecked: dict[str, str] = {}
         self.medians: dict[tuple[str, int, int], Array] = {}
 
     def record(self, year: int, name: str, value: Any) -> None:
@@ -68,11 +69,18 @@ class History:
         if name not in self._arrays:
             return np.empty((0, 1))
         start, rows = self._arrays[name]
+        if (source := self._unchecked.pop(name, None)) and np.isnan(rows.min()):
+            raise ValueError(f"the {source} gave NaN for the signal '{name}'")
         return rows[max(first - start, 0) : max(last - start + 1, 0)]
 
-    def has_nan(self, name: str) -> bool:
-        """Whether any kept value is NaN."""
-        return name in self._arrays and bool(np.isnan(self._arrays[name][1].min()))
+    def forbid_nan(self, names: Collection[str], source: str) -> None:
+        """Have these finished series checked when first read, as they are then in the cache."""
+        self._unchecked |= dict.fromkeys(names, source)
+
+    def check_rest(self) -> None:
+        """Check the series that have not been read since `forbid_nan`."""
+        for name in list(self._unchecked):
+            self.series(name, 1, 0)
 
     def value(self, name: str, year: int) -> Any:
         """One year's value."""

@@ -1,6 +1,7 @@
 """Files for Excel, in which users' text stays text."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,18 @@ from baranov.errors import InputError
 from baranov.results.folder import whole
 
 _EXCEL_ROWS = 1_048_575
+
+
+@contextmanager
+def replacing(file: Path) -> Iterator[Path]:
+    """Write a file that the user named, whole or not at all."""
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with whole(file) as partial:
+            partial.touch()
+            yield partial
+    except OSError as error:
+        raise InputError(f"cannot write '{file}': {error.strerror}") from None
 
 
 def rows(frame: Any) -> Iterator[tuple[Any, ...]]:
@@ -49,13 +62,9 @@ def write(frame: Any, file: Path) -> None:
         raise InputError(
             f"{len(frame):,} rows do not fit a sheet; choose some with --metric or --where"
         )
-    try:
-        with whole(file) as partial:
-            if suffix == ".xlsx":
-                partial.touch()
-                _write_workbook(frame, partial)
-            else:
-                with partial.open("w", encoding="utf-8-sig", newline="") as opened:
-                    write_csv(opened, list(frame.columns), rows(frame))
-    except OSError as error:
-        raise InputError(f"cannot write '{file}': {error.strerror}") from None
+    with replacing(file) as partial:
+        if suffix == ".xlsx":
+            _write_workbook(frame, partial)
+        else:
+            with partial.open("w", encoding="utf-8-sig", newline="") as opened:
+                write_csv(opened, list(frame.columns), rows(frame))

@@ -94,7 +94,8 @@ def run_design(
         if folder.manifest["complete"]:
             _LOG.info(f"'{out}' already holds these results; --overwrite would run them again.")
             return
-        _LOG.info(expected)
+        if progress:
+            console.note(str(expected))
         for warning in expected.warnings:
             _LOG.warning(warning)
         waiting = [index for index in range(len(cut)) if not folder.has(index)]

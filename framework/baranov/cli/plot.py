@@ -1,0 +1,45 @@
+"""`baranov plot`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import baranov
+from baranov.cli import options as o
+from baranov.console import note
+
+
+def plot(
+    folder: o.Folder,
+    kind: Annotated[
+        str, Argument(help="tradeoff, fan, kobe, rules, quartiles, box or differences.")
+    ],
+    out: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A .png, .svg or .pdf; by default FOLDER/KIND.png."),
+    ] = None,
+    metric: Annotated[
+        list[str] | None, Option(help="x and y, or the panels; by default the first two metrics.")
+    ] = None,
+    where: o.Where = None,
+    by: Annotated[str | None, Option(metavar="COLUMN", help="The factor of a box plot.")] = None,
+    baseline: o.Baseline = None,
+    signal: Annotated[list[str] | None, Option(help="What a fan chart shows.")] = None,
+) -> None:
+    """Draw the results. Trajectories that were not kept are simulated again."""
+    from baranov.report.plots import picture_format, save
+
+    file = out or folder / f"{kind}.png"
+    picture_format(file)
+    figure = baranov.plot(
+        baranov.open_results(folder),
+        kind,
+        metrics=o.split_commas(metric),
+        where=where,
+        by=by,
+        baseline=baseline,
+        signals=o.split_commas(signal),
+    )
+    save(figure, file)
+    note(f"Wrote '{file}'.")

@@ -1,0 +1,63 @@
+"""`baranov select`"""
+
+from typing import Annotated
+
+from typer import Option
+
+import baranov
+from baranov.cli import options as o
+from baranov.console import Format, FormatOption, note, print_rows
+
+_MOST_ROWS = 20
+
+
+def select(
+    folder: o.Folder,
+    require: Annotated[
+        list[str] | None,
+        Option(metavar="OBJECTIVE", help='Such as "p_overfished<=0.1". May be repeated.'),
+    ] = None,
+    maximize: Annotated[str | None, Option(metavar="METRIC", help="Rank by this.")] = None,
+    minimize: Annotated[str | None, Option(metavar="METRIC", help="Or by this.")] = None,
+    across: Annotated[
+        str, Option(help="Objectives hold in `every` operating model, or on `average`.")
+    ] = "every",
+    where: o.Where = None,
+    format: FormatOption = Format.table,
+) -> None:
+    """List the rules that meet a set of objectives, best first."""
+    from baranov.cli.views import print_frame
+    from baranov.results.export import rows
+    from baranov.results.naming import value_text
+
+    results = baranov.open_results(folder)
+    results._warn_of_failures()
+    table = baranov.select(
+        results, require or (), maximize=maximize, minimize=minimize, across=across, where=where
+    )
+    scope = "on average" if across.lower() == "average" else "in every operating model"
+    if not table["meets"].any():
+        verdict = f"No rule meets every objective {scope}. These are the nearest."
+    else:
+        verdict = f"Rules that meet every objective {scope}: {len(table):,}."
+    if "tied_with_best" in table:
+        others = int(table["tied_with_best"].sum()) - 1
+        verdict += (
+            f" Others that cannot be told from the best, within Monte Carlo error: {others:,}."
+        )
+    if format is not Format.table:
+        note(verdict)
+        print_frame(table, format)
+        return
+    top = table.head(_MOST_ROWS).drop(columns="meets").dropna(axis="columns", how="all")
+    for name in top.columns:
+        if name.startswith("rule."):
+            top[name] = [value_text(value) for value in top[name]]
+        elif top[name].dtype == bool:
+            top[name] = ["yes" if value else "" for value in top[name]]
+    print(f"{verdict}\n")
+    print_rows([name.removeprefix("rule.") for name in top.columns], rows(top))
+    if table["borderline"].head(_MOST_ROWS).any():
+        print("\nborderline: within Monte Carlo error of a limit. More replicates would settle it.")
+    if len(table) > _MOST_ROWS:
+        print(f"The first {_MOST_ROWS} are shown; --format csv gives all.")

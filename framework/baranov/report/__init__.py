@@ -1,0 +1,1 @@
+"""Plots, and the HTML page. They work on any results, whatever plugins made them."""

@@ -1,0 +1,155 @@
+"""Plots of metrics."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
+
+from baranov.arrays import Array
+from baranov.errors import InputError
+from baranov.report import featured, style
+from baranov.results import conditions
+from baranov.results.comparing import paired_values
+from baranov.results.conditions import Where
+from baranov.results.grid import Grid
+from baranov.results.naming import value_text, varying
+
+_MOST_BOXES = 60
+
+
+def _over(grid: Grid) -> str:
+    count = len(grid.scenarios)
+    return f"averaged over {count:,} operating models" if count > 1 else grid.scenario_names[0]
+
+
+def _two_metrics(grid: Grid, labels: Sequence[str]) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(9, 5.4))
+    axes = figure.subplots()
+    axes.set_xlabel(style.axis_label(grid.about(labels[0])))
+    axes.set_ylabel(style.axis_label(grid.about(labels[1])))
+    style.plain_numbers(axes)
+    return figure, axes
+
+
+def tradeoff(grid: Grid, metrics: Sequence[str]) -> Figure:
+    """Each rule's means of two metrics, and the Pareto front."""
+    labels = featured.axes(grid, metrics)
+    values = grid.statistic("mean", labels).mean(axis=1)
+    figure, axes = _two_metrics(grid, labels)
+    names, group = style.groups(grid)
+    size, alpha = (70, 1.0) if len(group) <= 50 else (22, 0.8) if len(group) <= 500 else (7, 0.5)
+    for index in np.argsort(-np.bincount(group), kind="stable"):
+        own = values[:, group == index]
+        large = 30 if size < 30 and own.shape[1] <= 30 else size
+        axes.scatter(*own, s=large, alpha=alpha, linewidths=0, zorder=3, **style.look(int(index)))
+    best = values[:, featured.front(grid, labels, values)]
+    (line,) = axes.plot(*best, color="#444444", linewidth=1, linestyle="--", zorder=4)
+    axes.scatter(*best, s=size * 2.6, facecolors="none", edgecolors="#444444", linewidths=0.6)
+    handles = [Line2D([], [], linestyle="", **style.look(i)) for i in range(len(names))]
+    style.legend(figure, [*handles[:20], line], [*names[:20], "Pareto front"])
+    axes.set_title(f"{len(group):,} rules, {_over(grid)}", loc="left")
+    return figure
+
+
+def quartiles(grid: Grid, metrics: Sequence[str]) -> Figure:
+    """A few rules in every operating model: boxes from the 25th to the 75th percentile."""
+    labels = featured.axes(grid, metrics)
+    rules, note = featured.rules(grid, metrics)
+    low, middle, high = (grid.statistic(name, labels) for name in ("q25", "median", "q75"))
+    figure, axes = _two_metrics(grid, labels)
+    handles = []
+    for index, rule in enumerate(rules):
+        look = style.look(index)
+        for corner, far in zip(low[:, :, rule].T, high[:, :, rule].T, strict=True):
+            box = {"facecolor": (look["color"], 0.12), "edgecolor": look["color"], "linewidth": 0.8}
+            axes.add_patch(Rectangle(tuple(corner), *(far - corner), **box))
+        handles += axes.plot(*middle[:, :, rule], linestyle="", **look)
+    axes.autoscale_view()
+    style.legend(figure, handles, [grid.rule_names[rule] for rule in rules])
+    title = "Medians and quartiles of the replicates, one box for each operating model"
+    axes.set_title(f"{title}\n{note}".strip(), loc="left")
+    return figure
+
+
+def _boxes(names: Sequence[str], samples: Sequence[Sequence[Array]], abouts: Sequence[Any]) -> Any:
+    """One panel for each metric, with a box for each name."""
+    if len(names) > _MOST_BOXES:
+        raise InputError(f"that would be {len(names):,} boxes; choose some cells with --where")
+    height = 0.2 * max(style.wrapped(name, 44).count("\n") for name in names) + 0.32
+    figure = Figure(figsize=(3 + 3.6 * max(len(abouts), 1.5), 1.9 + height * len(names)))
+    row = figure.subplots(1, len(abouts), sharey=True, squeeze=False)[0]
+    for axes, sample, about in zip(row, samples, abouts, strict=True):
+        axes.boxplot(
+            [values[~np.isnan(values)] for values in sample],
+            orientation="horizontal",
+            positions=range(len(names)),
+            whis=(5, 95),
+            widths=0.6,
+            showfliers=False,
+            patch_artist=True,
+            manage_ticks=False,
+            boxprops={"facecolor": (style.COLOURS[4], 0.5)},
+            medianprops={"color": "black", "linewidth": 1.6},
+        )
+        axes.set_xlabel(style.wrapped(style.axis_label(about), 40))
+        axes.locator_params(axis="x", nbins=5)
+        axes.grid(axis="y", visible=False)
+        style.plain_numbers(axes, "x")
+    row[0].set_yticks(range(len(names)), [style.wrapped(name, 44) for name in names])
+    row[0].set_ylim(len(names) - 0.5, -0.5)
+    return figure, row
+
+
+def _labels(grid: Grid, metrics: Sequence[str]) -> list[str]:
+    return (
+        grid.results._labels(metrics) if metrics else list(dict.fromkeys(featured.axes(grid, ())))
+    )
+
+
+def box(grid: Grid, metrics: Sequence[str], by: str | None) -> Figure:
+    """Metrics by the values of one factor."""
+    results, cells, labels = grid.results, grid.cells.ravel(), _labels(grid, metrics)
+    table, columns = results.cells().iloc[cells], results.manifest["columns"]
+    factors = varying(table, columns) or ["rule"]
+    usual = next((name for name in factors if name.startswith("rule")), factors[0])
+    factor = conditions.resolve("column", by or usual, columns)
+    levels = np.array([value_text(value) or "none" for value in table[factor]])
+    names = list(dict.fromkeys(levels.tolist()))
+    if len(cells) < 5 * len(names):
+        values, what = results._values(cells, labels), "replicates"
+    else:
+        values, what = grid.statistic("mean", labels).reshape(len(labels), -1).T, "cells' means"
+    samples = [[values[levels == n, i].ravel() for n in names] for i in range(len(labels))]
+    figure, row = _boxes(names, samples, [grid.about(label) for label in labels])
+    row[0].set_ylabel(factor)
+    figure.suptitle(f"Median, quartiles and middle 90% of the {what}", size=10)
+    return figure  # type: ignore[no-any-return]
+
+
+def differences(grid: Grid, metrics: Sequence[str], baseline: Where) -> Figure:
+    """Each rule less a baseline, in the same futures."""
+    labels = _labels(grid, metrics)
+    rules, note = featured.rules(grid, metrics)
+    if not baseline:
+        first = grid.rules.iloc[rules[0]]
+        baseline = {name: value_text(value) or "none" for name, value in first.items()}
+        against = grid.rule_names[rules[0]]
+    else:
+        against = ", ".join(map(str, conditions.parse(baseline)))
+    rules = np.sort(rules)
+    cells = grid.cells[:, rules]
+    values = paired_values(grid.results, cells.ravel(), labels, baseline)
+    values = values.reshape(*cells.shape, len(labels), -1)
+    samples = [[values[:, r, i].ravel() for r in range(len(rules))] for i in range(len(labels))]
+    abouts = [grid.about(label) for label in labels]
+    abouts = [about | {"title": f"Difference in: {about['title']}"} for about in abouts]
+    figure, row = _boxes([grid.rule_names[rule] for rule in rules], samples, abouts)
+    for axes in row:
+        axes.axvline(0, color=style.COLOURS[5], linewidth=1, zorder=1)
+    pooled = f", in {len(cells):,} operating models" if len(cells) > 1 else ""
+    title = f"Paired differences from {against}\nMedian, quartiles and middle 90% of the replicates"
+    figure.suptitle(f"{title}{pooled}\n{note}".strip(), size=10)
+    return figure  # type: ignore[no-any-return]

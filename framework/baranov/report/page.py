@@ -1,0 +1,140 @@
+"""The report: one HTML file that needs nothing else."""
+
+import base64
+import io
+import json
+import math
+from collections.abc import Callable, Iterable, Sequence
+from html import escape
+from pathlib import Path
+from string import Template
+from typing import Any
+
+import matplotlib
+import tomli_w
+from matplotlib.figure import Figure
+
+from baranov.errors import InputError
+from baranov.report import featured, rule_shapes, style, time_plots
+from baranov.results.conditions import Where
+from baranov.results.export import replacing
+from baranov.results.grid import Grid
+from baranov.results.naming import cell_name, troubles, value_text
+from baranov.results.reading import Results
+
+_HERE = Path(__file__).parent
+
+
+def _data(grid: Grid, metrics: Sequence[str]) -> str:
+    """What the page's script needs, as JSON that cannot end its element."""
+    results, (names, group) = grid.results, style.groups(grid)
+    means = grid.statistic("mean", results.metrics).astype("<f4")
+    parameters = {}
+    for name, column in grid.rules.items():
+        codes, values = column.factorize(use_na_sentinel=False)
+        levels = [value_text(value) for value in values]
+        parameters[name.removeprefix("rule.")] = {"levels": levels, "codes": codes.tolist()}
+    data = {
+        "metrics": results.manifest["metrics"],
+        "axes": results._places(featured.axes(grid, metrics)).tolist(),
+        "scenarios": grid.scenario_names,
+        "settings": list(parameters.items()),
+        "groups": names,
+        "group": group.tolist(),
+        "colours": style.COLOURS,
+        "means": base64.b64encode(means.tobytes()).decode(),
+    }
+    return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def _picture(
+    draw: Callable[[time_plots.Series], Figure], series: time_plots.Series, alt: str
+) -> str:
+    drawn = io.BytesIO()
+    try:
+        with matplotlib.rc_context(style.SETTINGS):
+            figure = draw(series)
+            figure.savefig(drawn, format="png", dpi=130)
+    except InputError as error:
+        return f'<p class="note">Not drawn: {escape(str(error))}.</p>'
+    source = f"data:image/png;base64,{base64.b64encode(drawn.getvalue()).decode()}"
+    return f'<img alt="{alt}" width="{figure.get_figwidth() * 96:.0f}" src="{source}">'
+
+
+def _items(lines: Iterable[str], otherwise: str = "None.") -> str:
+    items = "".join(f"<li>{escape(line)}</li>" for line in lines)
+    return f"<ul>{items}</ul>" if items else f"<p>{otherwise}</p>"
+
+
+def _glossary(metrics: Sequence[Any]) -> str:
+    rows = (
+        (m["title"], m["label"], m["unit"], m["better"], "{} to {}".format(*m["window"]))
+        for m in metrics
+    )
+    return "".join(
+        f"<tr>{''.join(f'<td>{escape(text)}</td>' for text in row)}</tr>" for row in rows
+    )
+
+
+def _warnings(results: Results) -> list[str]:
+    cells, columns = results.cells(), results.manifest["columns"]
+    failed = cells[cells["error"].notna()].head(10).to_dict("records")
+    causes = [f"{cell_name(row, columns)} failed: {row['error']}" for row in failed]
+    return [*results.manifest["warnings"], *troubles(results.manifest), *causes]
+
+
+def _without_none(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_none(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_without_none(item) for item in value]
+    return "none" if value is None else value
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def write_report(
+    results: Results,
+    out: str | Path | None = None,
+    *,
+    metrics: Sequence[str] = (),
+    where: Where = None,
+) -> Path:
+    """Write the report, by default as report.html in the results folder, and return its path.
+
+    `metrics` are the first axes of the trade-off plot. `where` chooses the cells whose trajectories
+    and shapes are drawn; the trade-offs and tables always have all cells.
+    """
+    manifest, grid = results.manifest, Grid(results)
+    experiment, shape = manifest["experiment"], manifest["shape"]
+    series = time_plots.Series(Grid(results, where), metrics)
+    warnings = _warnings(results)
+    versions = manifest["versions"] | manifest["packages"]
+    page = Template((_HERE / "page.html").read_text("utf-8")).substitute(
+        style=(_HERE / "page.css").read_text("utf-8"),
+        script="\n".join(
+            (_HERE / n).read_text("utf-8") for n in ("data.js", "chart.js", "page.js")
+        ),
+        data=_data(grid, metrics),
+        title=escape(experiment["title"]),
+        size=(
+            f"{_count(shape[2], 'rule')} tested in {_count(math.prod(shape[:2]), 'operating model')}, "
+            f"with {_count(experiment['replicates'], 'replicate')} of {_count(experiment['years'], 'year')}"
+        ),
+        cautions=f"{_count(len(warnings), 'warning')} and {_count(len(manifest['assumptions']), 'assumption')}",
+        fan=_picture(time_plots.fan, series, "Biomass, catch and fishing mortality by year"),
+        kobe=_picture(time_plots.kobe, series, "Kobe plot"),
+        shapes=_picture(rule_shapes.shapes, series, "The shapes of the rules"),
+        glossary=_glossary(manifest["metrics"]),
+        warnings=_items(warnings),
+        assumptions=_items(manifest["assumptions"]),
+        citations=_items(manifest["citations"]),
+        experiment=escape(tomli_w.dumps(_without_none(experiment))),
+        versions=escape(", ".join(f"{name} {version}" for name, version in versions.items())),
+    )
+    file = results.folder / "report.html" if out is None else Path(out)
+    with replacing(file) as partial:
+        partial.write_text(page, encoding="utf-8")
+    return file

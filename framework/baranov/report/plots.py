@@ -1,0 +1,73 @@
+"""The plots by name."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from baranov.errors import InputError
+from baranov.report import metric_plots, rule_shapes, style, time_plots
+from baranov.results import conditions
+from baranov.results.conditions import Where
+from baranov.results.export import replacing
+from baranov.results.grid import Grid
+from baranov.results.reading import Results
+
+KINDS = ("tradeoff", "fan", "kobe", "rules", "quartiles", "box", "differences")
+_OVER_TIME = {"fan": time_plots.fan, "kobe": time_plots.kobe, "rules": rule_shapes.shapes}
+
+
+def _listed(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def plot(
+    results: Results,
+    kind: str,
+    *,
+    metrics: str | Sequence[str] = (),
+    where: Where = None,
+    by: str | None = None,
+    baseline: Where = None,
+    signals: str | Sequence[str] = (),
+) -> Figure:
+    """Draw tradeoff, fan, kobe, rules, quartiles, box (`by`) or differences (`baseline`).
+
+    `metrics` are x and y, or the panels; by default the experiment's first two. `signals` are for
+    the fan chart. Plots of a few rules take them from along the Pareto front, unless `where` leaves
+    eight or fewer; fan, kobe and rules show the first operating model that it leaves.
+    """
+    kind = conditions.resolve("plot", kind.replace("-", ""), KINDS)
+    for option, value, its_kind in (
+        ("by", by, "box"),
+        ("baseline", baseline, "differences"),
+        ("signals", signals, "fan"),
+    ):
+        if value and kind != its_kind:
+            raise InputError(f"`{option}` is for the plot '{its_kind}', not '{kind}'")
+    grid, labels = Grid(results, where), _listed(metrics)
+    results._labels(labels)
+    if len(labels) > 2 and kind not in ("box", "differences"):
+        raise InputError(f"the plot '{kind}' takes two metrics at most")
+    with matplotlib.rc_context(style.SETTINGS):
+        if kind in _OVER_TIME:
+            return _OVER_TIME[kind](time_plots.Series(grid, labels, _listed(signals)))
+        if kind == "box":
+            return metric_plots.box(grid, labels, by)
+        if kind == "differences":
+            return metric_plots.differences(grid, labels, baseline)
+        return (metric_plots.tradeoff if kind == "tradeoff" else metric_plots.quartiles)(
+            grid, labels
+        )
+
+
+def picture_format(file: Path) -> str:
+    if file.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"cannot draw to '{file}': the name must end in .png, .svg or .pdf")
+    return file.suffix.lower()[1:]
+
+
+def save(figure: Figure, file: Path) -> None:
+    with replacing(file) as partial, matplotlib.rc_context(style.SETTINGS):
+        figure.savefig(partial, format=picture_format(file), dpi=150)

@@ -1,0 +1,81 @@
+"""What the plots have in common: colours, axes and labels."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from baranov.arrays import Array
+from baranov.results.grid import Grid
+
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
+"""Okabe and Ito's, which colour-blind readers can tell apart. Grey replaces their faint yellow."""
+MARKERS = "os^Dv<>P"
+DASHES = ("-", "--", "-.", ":")
+
+SETTINGS: Any = {
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e8e8e8",
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+    "text.parse_math": False,  # A label with $ in it is text.
+}
+
+
+def look(index: int) -> dict[str, Any]:
+    """A colour and marker; the pair does not repeat for 64 series."""
+    return {"color": COLOURS[index % 8], "marker": MARKERS[(index + index // 8) % 8]}
+
+
+def wrapped(text: str, width: int = 30) -> str:
+    return "\n".join(
+        textwrap.fill(line, width, break_on_hyphens=False) for line in text.split("\n")
+    )
+
+
+def axis_label(about: dict[str, Any]) -> str:
+    direction = "" if about["better"] == "neither" else f"{about['better']} is better"
+    notes = "; ".join(filter(None, (about["unit"], direction)))
+    return f"{about['title']}\n({notes})" if notes else str(about["title"])
+
+
+def _tick(value: float, _: Any) -> str:
+    return f"{value / 1e6:,.6g} M" if abs(value) >= 1e6 else f"{round(value, 12) + 0:,.6g}"
+
+
+def plain_numbers(axes: Axes, which: str = "xy") -> None:
+    for name in which:
+        getattr(axes, f"{name}axis").set_major_formatter(FuncFormatter(_tick))
+
+
+def panels(count: int, width: float, height: float, across: int = 4) -> tuple[Figure, list[Axes]]:
+    """Small multiples that share their scales."""
+    rows = -(-count // across)
+    columns = -(-count // rows)
+    figure = Figure(figsize=(max(width * columns + 0.8, 6), height * rows + 0.9))
+    grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
+    for index, spare in enumerate(grid[count:], count):
+        spare.remove()
+        grid[index - columns].tick_params(labelbottom=True)
+    return figure, list(grid[:count])
+
+
+def groups(grid: Grid) -> tuple[list[str], Array]:
+    """What colour stands for: each rule if they are few, and otherwise their labels."""
+    names = grid.rule_names if len(grid.rules) <= len(COLOURS) else list(grid.rules["rule"])
+    distinct = list(dict.fromkeys(names))
+    places = {name: index for index, name in enumerate(distinct)}
+    return distinct, np.array([places[name] for name in names])
+
+
+def legend(figure: Figure, handles: Sequence[Any], names: Sequence[str]) -> None:
+    figure.legend(handles, [wrapped(name, 28) for name in names], loc="outside right center")

@@ -1,0 +1,71 @@
+"""Results as a council sees them: rules down the side, and operating models across the top."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from baranov.arrays import Array
+from baranov.errors import InputError
+from baranov.results.conditions import Where
+from baranov.results.naming import cell_name, varying
+from baranov.results.reading import Results
+
+
+class Grid:
+    """The chosen cells as `(scenario, rule)`. A scenario is a model with an assessment."""
+
+    def __init__(self, results: Results, where: Where = None) -> None:
+        self.results = results
+        rule_count = results.manifest["shape"][2]
+        chosen = results._chosen(where)
+        scenarios, rules = np.unique(chosen // rule_count), np.unique(chosen % rule_count)
+        self.cells: Array = scenarios[:, None] * rule_count + rules
+        if self.cells.size != len(chosen):
+            raise InputError("the conditions must be on models, assessments and rules alone")
+        columns, table = results.manifest["columns"], results.cells()
+        of_rules = [name for name in columns if name.partition(".")[0] == "rule"]
+        self.rules = table.iloc[self.cells[0]][of_rules].reset_index(drop=True)
+        others = [name for name in columns if name not in of_rules]
+        self.scenarios = table.iloc[self.cells[:, 0]][others].reset_index(drop=True)
+
+    @cached_property
+    def rule_names(self) -> list[str]:
+        columns = varying(self.rules, list(self.rules.columns))
+        swept = len(columns) == 1 and columns != ["rule"]
+        return _names(self.rules, columns if swept else list(dict.fromkeys(["rule", *columns])))
+
+    @cached_property
+    def scenario_names(self) -> list[str]:
+        columns = varying(self.scenarios, list(self.scenarios.columns))
+        return _names(self.scenarios, columns or ["model"])
+
+    def about(self, label: str) -> dict[str, Any]:
+        """A metric's title, unit, window and the way that is better."""
+        return dict(self.results.manifest["metrics"][self.results.metrics.index(label)])
+
+    def statistic(self, name: str, labels: Sequence[str]) -> Array:
+        """`(metric, scenario, rule)`."""
+        values = self.results._statistic(name)[:, self.results._places(labels)]
+        return np.asarray(values.T[:, self.cells])
+
+
+def _names(table: Any, columns: Sequence[str]) -> list[str]:
+    return [cell_name(row, columns) for row in table[columns].to_dict("records")]
+
+
+def sign(better: str) -> float:
+    """The factor that makes more of a metric better. One with no direction counts upwards."""
+    return -1.0 if better == "lower" else 1.0
+
+
+def pareto_front(x: Array, y: Array) -> Array:
+    """True where no other point is as high in both and higher in one. NaN is never on the front."""
+    front = np.zeros(len(x), bool)
+    best: tuple[float, float] | None = None
+    for index in np.lexsort((-y, -x)):
+        point = (x[index], y[index])
+        if not np.isnan(point).any() and (best is None or point[1] > best[1] or point == best):
+            front[index], best = True, point
+    return front
