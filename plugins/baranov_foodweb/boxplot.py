@@ -4,10 +4,11 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from baranov import InputError
+from baranov import Array, InputError
 from baranov_foodweb.ensemble import Ensemble
 
 _SIDEWAYS: dict[str, Any] = (
@@ -45,6 +46,7 @@ def boxplot(ensemble: Ensemble, title: str, marked: str) -> Figure:
             box.set(facecolor="#e69f00" if group == marked else "#9ecae1", linewidth=0.6)
         for label in axes.get_yticklabels():
             label.set_fontweight("bold" if label.get_text() == marked else "normal")
+        _cut_long_whiskers(axes, ensemble.quantiles())
         axes.axvline(0, color="0.4", linewidth=0.8, zorder=1)
         axes.grid(color="0.92")
         axes.set_axisbelow(True)
@@ -54,6 +56,27 @@ def boxplot(ensemble: Ensemble, title: str, marked: str) -> Figure:
         axes.set_title(legend, fontsize="medium")
         figure.suptitle(title, fontweight="bold")
     return figure
+
+
+def _cut_long_whiskers(axes: Axes, quantiles: Array) -> None:
+    """A group near extinction can gain a thousandfold. Write such ends, to keep boxes legible."""
+    reach = max(2.5 * abs(quantiles[:, 1:4]).max(), 0.01)
+    low, high = max(min(quantiles.min(), 0), -reach), min(max(quantiles.max(), 0), reach)
+    margin = max(0.04 * (high - low), 1e-4)
+    low, high = low - margin, high + margin
+    axes.set_xlim(low, high)
+    for place, row in enumerate(quantiles[::-1], start=1):
+        for end, side in ((row[0], "left"), (row[-1], "right")):
+            if not low <= end <= high:
+                words = f"to {end:+,.0%}" if end < 100 else f"to {end + 1:.2g} x"
+                axes.annotate(
+                    words,
+                    (low if side == "left" else high, place),
+                    ha=side,
+                    va="center",
+                    fontsize="small",
+                    bbox={"facecolor": "white", "linewidth": 0, "pad": 1.5},
+                )
 
 
 def save(figure: Figure, file: Path) -> None:

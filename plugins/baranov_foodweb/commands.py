@@ -71,6 +71,14 @@ def perturb(
     vulnerability_spread: Annotated[
         float, Option(help="Draw a predator's and a prey's effect on log(V - 1) within +/- this.")
     ] = 6.0,
+    other_mortality: Annotated[
+        str,
+        Option(
+            metavar="rebalanced|drawn",
+            help="Take it as what is left of a draw's production, and at least 0; or draw it about "
+            "its balanced rate, as the authors' code does.",
+        ),
+    ] = "rebalanced",
     vulnerability: Annotated[
         float, Option(help="V: the most that predation mortality can multiply by.")
     ] = 2.0,
@@ -103,6 +111,7 @@ def perturb(
         handling=handling,
         spread=spread,
         vulnerability_spread=vulnerability_spread,
+        other_mortality=other_mortality,
     )
     if plot is not None and plot.suffix.lower() not in _PICTURES:
         raise InputError(f"--plot must end in one of {', '.join(_PICTURES)}, not '{plot}'")

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from baranov import Array, number
+from baranov import Array, choice, number
 from baranov_foodweb.dynamics import Rates, rates_of, simulate
-from baranov_foodweb.web import Web
+from baranov_foodweb.web import Web, balance
 
 SETTLING_YEARS = 50
 KEPT_WITHIN = 1000.0
@@ -31,6 +31,11 @@ class Assumptions:
     handling: float = handling_field()
     spread: float = number(0.3, ge=0, le=1, help="The multiple of the uncertainty columns")
     vulnerability_spread: float = number(6.0, ge=0, le=8, help="The most a group adds to log(V-1)")
+    other_mortality: str = choice(
+        "rebalanced",
+        options=("rebalanced", "drawn"),
+        help="What is left of a draw's production; or drawn about its own rate, as the authors did",
+    )
 
     def balanced(self, web: Web) -> "Member":
         """The web itself, which needs no settling."""
@@ -44,18 +49,18 @@ class Member(NamedTuple):
     start: Array
 
 
+def _about(values: Array, within: Array, rng: np.random.Generator) -> Array:
+    return values * (1 + within * rng.uniform(-1, 1, len(values)))
+
+
 def draw_web(web: Web, spread: float, rng: np.random.Generator) -> Web:
     """Draw biomass, P/B and Q/B uniformly within spread x uncertainty, and diets from a Dirichlet.
 
     P/B and Q/B are drawn again for a consumer that would produce more than it assimilates. A diet
     has the concentration 50 (1 - uncertainty), and at least 1; with no uncertainty it is fixed.
     """
-
-    def about(values: Array, uncertainty: Array) -> Array:
-        return values * (1 + spread * uncertainty * rng.uniform(-1, 1, len(values)))
-
     doubt = web.uncertainty
-    biomass = about(web.biomass, doubt.biomass)
+    biomass = _about(web.biomass, spread * doubt.biomass, rng)
     production, consumption = web.production_per_biomass, web.consumption_per_biomass
     limit = np.maximum(1 - web.unassimilated, web.growth_efficiency * (1 + 1e-12))
     pending = web.living
@@ -63,8 +68,8 @@ def draw_web(web: Web, spread: float, rng: np.random.Generator) -> Web:
         production, consumption = np.where(
             pending,
             [
-                about(web.production_per_biomass, doubt.production),
-                about(web.consumption_per_biomass, doubt.consumption),
+                _about(web.production_per_biomass, spread * doubt.production, rng),
+                _about(web.consumption_per_biomass, spread * doubt.consumption, rng),
             ],
             [production, consumption],
         )
@@ -92,7 +97,13 @@ def draw_rates(web: Web, assumptions: Assumptions, seed: int, draw: int) -> Rate
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(draw,)))
     effects = assumptions.vulnerability_spread * rng.uniform(-1, 1, (2, len(web.groups)))
     drawn = draw_web(web, assumptions.spread, rng)
-    return rates_of(drawn, assumptions.vulnerability, assumptions.handling, effects * web.living)
+    surplus = None
+    if assumptions.other_mortality == "drawn":
+        rate = balance(web).surplus / web.biomass
+        surplus = drawn.biomass * _about(rate, assumptions.spread * web.uncertainty.production, rng)
+    return rates_of(
+        drawn, assumptions.vulnerability, assumptions.handling, effects * web.living, surplus
+    )
 
 
 def settle(rates: Rates) -> Member | None:

@@ -17,6 +17,7 @@ import numpy as np
 from baranov import Array, RunError
 from baranov_foodweb.web import Web, balance
 
+TOLERANCE = 1e-4
 _LARGEST = 1e100
 
 
@@ -53,13 +54,16 @@ def rates_of(
     vulnerability: float = 2.0,
     handling: float = 1000.0,
     effects: Array | None = None,
+    surplus: Array | None = None,
 ) -> Rates:
     """The rates that hold a balanced web still. A group in deficit has no other mortality.
 
     `effects`, by group as predator and as prey, are added to log(V - 1) of each link. A producer
-    counts as a predator whose prey has no effect.
+    counts as a predator whose prey has no effect. `surplus` replaces the balance's other deaths
+    and exports.
     """
     flows, groups = balance(web), len(web.groups)
+    surplus = flows.surplus if surplus is None else surplus
     as_predator, as_prey = np.zeros((2, groups)) if effects is None else effects
     predator, prey = np.nonzero(web.diets)
     return Rates(
@@ -69,8 +73,8 @@ def rates_of(
         unassimilated=web.unassimilated.copy(),
         primary=np.where(web.roles == "producer", flows.production, 0.0),
         producer_vulnerability=1 + (vulnerability - 1) * np.exp(as_predator),
-        losses=flows.catch + flows.surplus,
-        other_deaths=np.where(web.living, flows.surplus, 0.0),
+        losses=flows.catch + surplus,
+        other_deaths=np.where(web.living, surplus, 0.0),
         discards=web.discards.copy(),
         pools=web.pools,
         first_link=np.searchsorted(predator, np.arange(groups + 1)).astype(np.uint64),
@@ -105,7 +109,7 @@ def simulate(
     start: Array | None = None,
     forcing: tuple[int, Array] | None = None,
     within: float | None = None,
-    tolerance: float = 1e-4,
+    tolerance: float = TOLERANCE,
 ) -> Trajectory | None:
     """Run the web through increasing `times`, in years, from y = `start` or 1.
 

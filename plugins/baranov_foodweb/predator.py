@@ -12,11 +12,12 @@ import baranov
 from baranov import Array, InputError, Run, RunError, Signals, flag, number, path, text
 from baranov_foodweb import drawing
 from baranov_foodweb.drawing import Assumptions, Member
-from baranov_foodweb.dynamics import simulate
+from baranov_foodweb.dynamics import TOLERANCE, simulate
 from baranov_foodweb.tables import HERRING, read_folder, read_web
 from baranov_foodweb.web import Web, plain
 
-_TOLERANCE = 1e-3
+# A drawn web may be near to cycling, which long steps would hide; a balanced one can take them.
+_BALANCED_TOLERANCE = 1e-3
 _MOST_RELATIVE_BIOMASS = 1e6
 _MOST_DRAWS_A_REPLICATE = 2000
 
@@ -43,7 +44,6 @@ class FoodWeb(baranov.PredatorModel):
 
     name: ClassVar[str] = "food-web"
     needs: ClassVar[Sequence[str]] = ("biomass",)
-    cost: ClassVar[float] = 30_000.0
 
     baseline: float | None = number(
         None,
@@ -78,6 +78,10 @@ class FoodWeb(baranov.PredatorModel):
         object.__setattr__(self, "web", web)
 
     @property
+    def cost(self) -> float:  # type: ignore[override]
+        return (150_000.0 if self.uncertain else 25_000.0) * (len(self.web.groups) / 31) ** 2
+
+    @property
     def provides(self) -> Sequence[str]:
         return [signal_of(group) for group in self.web.living_groups]
 
@@ -110,7 +114,8 @@ class FoodWeb(baranov.PredatorModel):
     def _production(self, member: Member, relative: Array) -> Array:
         group, years = self.web.find(self.group), np.arange(len(relative), dtype=np.float64)
         forcing = group, relative * member.start[group]
-        trajectory = simulate(member.rates, years, member.start, forcing, tolerance=_TOLERANCE)
+        tolerance = TOLERANCE if self.uncertain else _BALANCED_TOLERANCE
+        trajectory = simulate(member.rates, years, member.start, forcing, tolerance=tolerance)
         if trajectory is None:
             raise RunError("the food web grew without bound")
         return trajectory.production

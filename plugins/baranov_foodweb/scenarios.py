@@ -10,7 +10,13 @@ from baranov_foodweb.tables import HERRING
 from baranov_foodweb.web import Web
 
 YEARS, RAMP_YEARS, SCORED_YEARS = 100, 10, 10
-_TIMES = np.array([0, RAMP_YEARS, *range(YEARS - SCORED_YEARS, YEARS + 1)], dtype=np.float64)
+# Quarters, so that the sum of production is right even where the integrator would stride.
+_SCORED = np.linspace(YEARS - SCORED_YEARS, YEARS, 4 * SCORED_YEARS + 1)
+_TIMES = np.array([0, RAMP_YEARS, *_SCORED])
+
+
+def _scored(run: Trajectory) -> Array:
+    return np.asarray(run.produced[1 - len(_SCORED) :].sum(axis=0))
 
 
 @attrs.frozen
@@ -49,10 +55,10 @@ class Scenario:
 
         It is None if a group grows without bound, or if the unperturbed run loses one altogether.
         """
-        runs = self.run(member, web.find(self.group)), simulate(member.rates, _TIMES, member.start)
-        if runs[0] is None or runs[1] is None:
+        perturbed = self.run(member, web.find(self.group))
+        usual = simulate(member.rates, _TIMES, member.start)
+        if perturbed is None or usual is None:
             return None
-        perturbed, usual = (run.produced[-SCORED_YEARS:, web.living].sum(0) for run in runs if run)
         with np.errstate(all="ignore"):
-            change = perturbed / usual - 1
+            change = _scored(perturbed)[web.living] / _scored(usual)[web.living] - 1
         return change if np.isfinite(change).all() else None

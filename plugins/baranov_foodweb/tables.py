@@ -1,6 +1,7 @@
 """Reading a web from its two tables, and refusing one that is not in balance."""
 
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +29,9 @@ _JUST_ABOVE_1 = 1 + 1e-6
 
 def read_folder(folder: str | Path | None = None) -> Web:
     """The web of a folder's tables `groups` and `diets`; by default, the Gulf of Maine."""
-    folder = GULF_OF_MAINE if folder is None else Path(folder).expanduser()
+    if folder is None:
+        return _gulf_of_maine()
+    folder = Path(folder).expanduser()
     try:
         files = sorted(folder.iterdir())
     except OSError:
@@ -47,6 +50,11 @@ def read_folder(folder: str | Path | None = None) -> Web:
         return found[0]
 
     return read_web(only("groups"), only("diets"))
+
+
+@cache
+def _gulf_of_maine() -> Web:
+    return read_folder(GULF_OF_MAINE)
 
 
 def read_web(groups: str | Path, diets: str | Path) -> Web:
