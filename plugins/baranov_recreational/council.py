@@ -38,7 +38,7 @@ class MeasuresRule(PeriodicRule):
     expected to take just the first RHL. The ABC keeps its own rule's schedule.
     """
 
-    cost: ClassVar[float] = 2500.0
+    cost: ClassVar[float] = 3000.0
     reads: ClassVar[Sequence[str]] = ()
     """The estimated series that the subclass needs."""
     decides: ClassVar[str]
@@ -171,7 +171,9 @@ def _prospects(
     estimate: Estimate, situation: Situation, known: KnownFishery, catch: Array
 ) -> Prospects:
     """Project the estimate to the coming year at its last F, and take `catch` from it."""
-    stock = estimate.stock
+    # `with_rates` marks these as one year's values, which are solved alike in one lane or many.
+    at_age = attrs.evolve(estimate.stock.at_age, catch_weight=known.catch_weight).with_rates()
+    stock = attrs.evolve(estimate.stock, at_age=at_age)
     for _ in range(situation.data.last_year, situation.year):
         stock = stock.next_year()
     alive = biology.harvest(stock.numbers, stock.at_age, stock.f_for(catch)).mean_numbers

@@ -31,6 +31,8 @@ class KnownFishery:
     """Their model of the anglers, which is not quite the true one."""
     at_msy: Prospects
     """That model on a stock at SSB_MSY, for which the measures of a bin are drawn up."""
+    catch_weight: Array
+    """The mean weights at age expected next year, which an assessed year's may be far from."""
     usual: Measures
     ladder: Ladder
     commercial_share: float
@@ -76,7 +78,8 @@ class TwoSectors(Population):
             self._reports = [advice["rhl"]] * self._known.mrip_lag
         error = self.run.spread(self._survey_error[year])
         self._reports.append(self._extras["recreational_harvest"] * error)
-        seen = {"reported_harvest": self._reports.pop(0), "known_fishery": self._known}
+        known = attrs.evolve(self._known, catch_weight=signals["known_catch_weight"])
+        seen = {"reported_harvest": self._reports.pop(0), "known_fishery": known}
         return WithExtras(signals, self._extras | seen)
 
     def fish(self, year: int, at_age: AtAge, advice: Mapping[str, Array]) -> Fishing:

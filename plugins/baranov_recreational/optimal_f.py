@@ -24,7 +24,7 @@ class OptimalF(Rule):
     """
 
     name: ClassVar[str] = "optimal-f"
-    cost: ClassVar[float] = 3000.0
+    cost: ClassVar[float] = 2000.0
 
     horizon: int = integer(
         5, unit="years", ge=1, le=100, per_lane=False, help="Years in which to reach B_MSY"

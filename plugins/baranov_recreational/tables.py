@@ -8,6 +8,7 @@ import difflib
 import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import attrs
@@ -69,7 +70,7 @@ class Layout:
                 rows.append(self._read_row(row))
             except ValueError as error:
                 raise ValueError(f"row {place}: {error}") from None
-        self._cells(rows)
+        self.cells(rows)
         return tuple(rows)
 
     def _read_row(self, given: Any) -> Row:
@@ -115,7 +116,7 @@ class Layout:
             for name, own in listed.items()
         )
 
-    def _cells(self, rows: Sequence[Row]) -> tuple[list[float], Array]:
+    def cells(self, rows: Sequence[Row]) -> tuple[list[float], Array]:
         """Where each range of the number begins, and the row for each range and set of words."""
         edges = sorted({0, math.inf, *(edge for row in rows for edge in self._range(row))})
         found = []
@@ -139,8 +140,13 @@ class Layout:
 
     def look_up(self, rows: Rows, outcomes: Sequence[float], **case: Array) -> Array:
         """Of `outcomes`, one for each row, that of each lane. Words are given by their places."""
-        starts, cells = self._cells(rows)
+        starts, cells = _cells_of(self, tuple(tuple(row.items()) for row in rows))
         value = np.round(case[self.number], _DIGITS) if self.number else 0
         span = np.searchsorted(starts[1:], value, side="right")
         chosen = cells[(span, *(np.asarray(case[name], dtype=int) for name in self.words))]
         return np.asarray(np.array(outcomes)[chosen])
+
+
+@lru_cache(maxsize=64)
+def _cells_of(layout: Layout, rows: tuple[Any, ...]) -> tuple[list[float], Array]:
+    return layout.cells([dict(row) for row in rows])

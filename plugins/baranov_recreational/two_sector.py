@@ -13,6 +13,7 @@ from baranov import (
     Run,
     Simulation,
     biology,
+    choice,
     component,
     custom,
     integer,
@@ -24,7 +25,7 @@ from baranov.population import AgeStructuredModel, Stock
 from baranov_recreational import fishery
 from baranov_recreational.anglers import Anglers, Prospects, legal_share, lengths, ratio
 from baranov_recreational.measures import Ladder, Measures, read_ladder
-from baranov_recreational.starting import started_at
+from baranov_recreational.starting import REFISHED_YEARS, fished_to, scaled_to
 
 # The two standard deviations are sized from the council's catches against their limits, 2012-2022.
 _FLOUNDER: dict[str, float | None] = {
@@ -77,7 +78,7 @@ class TwoSector(OperatingModel):
     """
 
     name: ClassVar[str] = "two-sector"
-    cost: ClassVar[float] = 1000.0
+    cost: ClassVar[float] = 2500.0
 
     stock: AgeStructuredModel = component("summer-flounder", kind="model", help="The stock")
     start_status: float | None = number(
@@ -85,7 +86,13 @@ class TwoSector(OperatingModel):
         unit="x SSB_MSY",
         ge=0.001,
         le=100,
-        help="Spawning biomass in year 1; the past is scaled with it. none: the stock's own",
+        help="Spawning biomass in year 1, if it is fished at F_MSY. none: the stock's own",
+    )
+    start_by: str = choice(
+        "scaling",
+        options=("scaling", "fishing"),
+        help="How start_status is reached: by scaling all numbers, past ones too, or by another F "
+        f"in the last {REFISHED_YEARS} years. A fitted assessment can see only the second",
     )
     commercial_share: float = _by_stock(
         "commercial_share", "The commercial share of the ABC", ge=0, le=1
@@ -167,6 +174,8 @@ class TwoSector(OperatingModel):
             foreign = name == "usual_size_limit" and self.stock.name not in _BY_STOCK
             if getattr(self, name) is None and not foreign:
                 object.__setattr__(self, name, value)
+        if self.start_by == "fishing" and self.start_status is None:
+            raise ValueError('start_by = "fishing" needs a start_status to fish the stock to')
         if not self.committed_catch:
             object.__setattr__(self, "committed_catch", self.stock.committed_catch)
         if self.angler_selectivity is not None:
@@ -198,10 +207,13 @@ class TwoSector(OperatingModel):
 
     @property
     def assumptions(self) -> Sequence[str]:
-        return (
-            "The review gives no model of anglers. This one is ours, and is fitted to no data.",
-            *self.stock.assumptions,
-        )
+        own = ["The review gives no model of anglers. This one is ours, and is fitted to no data."]
+        if self.start_status is not None and self.start_by == "scaling":
+            own.append(
+                "start_status scales past recruits too, and with them a fitted assessment's "
+                'SSB_MSY, so that it cannot see the new status. With one, set start_by = "fishing".'
+            )
+        return (*own, *self.stock.assumptions)
 
     @property
     def warnings(self) -> Sequence[str]:
@@ -237,6 +249,7 @@ class TwoSector(OperatingModel):
         known = fishery.KnownFishery(
             anglers=expected.anglers,
             at_msy=expected,
+            catch_weight=at_age.catch_weight,
             usual=usual,
             ladder=Ladder(rungs) if rungs else Ladder.around(usual),
             commercial_share=self.commercial_share,
@@ -258,7 +271,9 @@ class TwoSector(OperatingModel):
         stock = self.stock.stock(run)
         if self.start_status is None:
             return stock
-        return started_at(stock, stock.changes.get(1, stock.at_age), points, self.start_status)
+        if self.start_by == "fishing":
+            stock = fished_to(self.start_status, stock, points, self.stock.max_f)
+        return scaled_to(self.start_status, stock, points)
 
     def _usual_measures(self, at_msy: Array, at_age: AtAge, f_msy: Array) -> Measures:
         size: float | Array | None = self.usual_size_limit
