@@ -8,10 +8,11 @@ import baranov
 
 @baranov.hookimpl
 def register_components() -> "Iterable[type[baranov.Component] | baranov.Preset]":
-    from baranov_midatlantic import metrics, models, rule
+    from baranov_midatlantic import assessment, metrics, models, rule
 
     return [
         *(models.SummerFlounder, models.Scup, models.Butterfish),
+        assessment.CatchAtAge,
         rule.PStar,
         *metrics.METRICS,
     ]

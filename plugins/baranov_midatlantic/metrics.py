@@ -113,4 +113,4 @@ class EverOverfished(Metric):
         return np.asarray(below.any(axis=0), dtype=np.float64)
 
 
-METRICS = [ShortTermCatch, LongTermCatch, MeanCatchChange, MaxCatchChange, EverOverfished]
+METRICS = (ShortTermCatch, LongTermCatch, MeanCatchChange, MaxCatchChange, EverOverfished)

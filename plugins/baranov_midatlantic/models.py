@@ -32,13 +32,16 @@ def _selectivity_curve(species: Species, kind: str) -> Callable[[Array], Array]:
     if kind != "table":
         from scipy.optimize import least_squares
 
+        def misfit(trial: Array) -> Array:
+            return np.asarray(shape(ages, *trial)[:, 0] - species.history.recent_selectivity)
+
         start = [2.0, 1.0] if kind == "logistic" else parameters
-        parameters = least_squares(
-            lambda trial: shape(ages, *trial)[:, 0] - species.history.recent_selectivity,
-            start,
-            bounds=(0.01, _FLAT),
-        ).x.tolist()
-    return lambda multiplier: shape(ages, parameters[0] * multiplier, *parameters[1:])
+        parameters = least_squares(misfit, start, bounds=(0.01, _FLAT)).x.tolist()
+
+    def curve(multiplier: Array) -> Array:
+        return shape(ages, parameters[0] * multiplier, *parameters[1:])
+
+    return curve
 
 
 @attrs.frozen

@@ -1,0 +1,84 @@
+"""The `catch-at-age` assessment."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+import attrs
+
+from baranov import Assessment, Assessor, Run, choice, number
+
+_SERIES = ("spawning_biomass", "biomass", "next_biomass", "recruits")
+_FURTHER = {
+    "estimated_spawning_biomass": ("known_fecundity",),
+    "estimated_biomass": ("known_stock_weight",),
+    "estimated_next_biomass": ("known_stock_weight",),
+}
+
+
+@attrs.frozen
+class CatchAtAge(Assessment):
+    """A statistical catch-at-age model, fitted by maximum likelihood at every assessment.
+
+    It estimates the first year's numbers, each year's recruits and F, the selectivity of the
+    fishery and the survey, and catchability, from lognormal catches and survey totals and from
+    multinomial age samples of both. It is told mean M, weights and maturity, and takes selectivity
+    and catchability to be constant. F_MSY is the model's proxy, such as F40%, and SSB_MSY is
+    spawning biomass per recruit at that F x mean recruitment.
+
+    A fit fails if it does not converge, or if the data cannot tell the stock's size. It is then
+    tried again from other starts. If those fail too, the last advice stands.
+    """
+
+    name: ClassVar[str] = "catch-at-age"
+    cost: ClassVar[float] = 150_000.0
+
+    selectivity: str = choice(
+        "dome", options=("dome", "logistic"), help="The curve fitted to the fishery's selectivity"
+    )
+    catchability_prior_sd: float | None = number(
+        None,
+        ge=0.001,
+        le=100,
+        assumed=True,
+        help="Log sd of a prior centred on the true catchability; needed where F is far below M",
+    )
+    recruitment_sd: float = number(
+        2.0,
+        ge=0.01,
+        le=100,
+        assumed=True,
+        help="Log sd of the penalty on recruits' departures from their fitted mean",
+    )
+
+    @property
+    def needs(self) -> Sequence[str]:
+        return (
+            *("observed_catch", "catch_ages", "survey_index", "survey_ages"),
+            *("known_biology", "known_catch_weight"),
+        )
+
+    @property
+    def provides(self) -> Sequence[str]:
+        series = (f"estimated_{name}" for name in _SERIES)
+        return ("estimated_stock", "estimated_reference_points", *series)
+
+    def needs_for(self, signal: str) -> Sequence[str]:
+        return _FURTHER.get(signal, ())
+
+    @property
+    def assumptions(self) -> Sequence[str]:
+        return (
+            "The fit has weak priors on selectivity, first-year numbers and the stock's scale, "
+            "which the paper does not mention.",
+            "Only if a stock's past has no catch, and catchability_prior_sd is not set, it is 0.3.",
+        )
+
+    def start(self, run: Run) -> Assessor:
+        from baranov_midatlantic.assessor import FittingAssessor
+
+        return FittingAssessor(
+            run,
+            domed=self.selectivity == "dome",
+            recruitment_sd=self.recruitment_sd,
+            catchability_sd=self.catchability_prior_sd,
+        )
