@@ -8,6 +8,9 @@ from baranov.biology import AtAge, sum_over_ages
 from baranov.interfaces.run import Run
 from baranov.population.description import Sampling
 
+_MOST_KEPT = 2_000_000
+"""Draws for one kind of age sample that are kept for the next rule's pass."""
+
 
 @attrs.frozen(kw_only=True, eq=False)
 class KnownBiology:
@@ -53,7 +56,12 @@ class Sampler:
         that leave similar stocks get similar samples.
         """
         run = self._run
-        fish = run.draw(stream, lambda rng: rng.random(size), year)
+
+        def draw() -> Array:
+            return run.draw(stream, lambda rng: rng.random(size), year)
+
+        small = size * len(run.replicates) * (run.past_years + run.years) <= _MOST_KEPT
+        fish = run.once(("sampled fish", stream, year, size), draw) if small else draw()
         cumulative = np.cumsum(np.broadcast_to(numbers, (len(numbers), run.lanes)), axis=0)
         shares = np.divide(
             cumulative, cumulative[-1], out=np.zeros_like(cumulative), where=cumulative[-1] > 0
