@@ -20,8 +20,8 @@ _SIZES = {"r0": SPAWNERS_PER_RECRUIT, "ssb_unfished": 1.0}
 """The columns that can give the size of the stock, and the tonnes of spawners for one unit."""
 _ALIASES = {
     "h": "steepness",
-    "recruits_unfished": "r0",
-    "ssb0": "ssb_unfished",
+    **dict.fromkeys(("recruits_unfished", "r0 (thousands)"), "r0"),
+    **dict.fromkeys(("ssb0", "ssb0 (t)", "ssb_unfished (t)"), "ssb_unfished"),
     "\N{GREEK SMALL LETTER SIGMA}_r": "sigma_r",
     "\N{GREEK SMALL LETTER RHO}": "rho",
 }

@@ -97,7 +97,8 @@ class Anchovy(AgeStructuredModel):
             if self.draws is None
             else f"The parameter sets are from '{self.draws.name}', so no default is used for "
             f"{', '.join(_REPLACED_BY_DRAWS)}.",
-            f"Fishing starts after {UNFISHED_YEARS} unfished years, anywhere in the regime cycle.",
+            f"Fishing starts after {UNFISHED_YEARS} unfished years, anywhere in the regime cycle. "
+            "With no past catch, a fitted assessment needs a prior on catchability.",
             "The paper samples only biomass. Our catch and age samples matter only if read.",
         )
 
