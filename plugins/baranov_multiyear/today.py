@@ -33,18 +33,21 @@ def _first_year(
     run = Run(
         years=1, seed=1, replicates=range(replicate, replicate + 1), past_years=model.past_years
     )
-    last_year = model.start(run).past(0)
     # The model's own year 1 would hold a random recruitment, which a plan must not know.
-    stock = last_year["true_stock"].next_year()
-    if isinstance(model, AgeStructuredModel):
+    last: biology.StockState = model.start(run).past(0)["true_stock"]
+    if not isinstance(model, AgeStructuredModel):
+        return last.next_year(), model.reference_points(run)
+    described = run.once("stock", lambda: model.stock(run))
+    # Recruitment at SSB_MSY would rebuild a depleted stock on paper, and so inflate its OFLs.
+    recruits = described.recruitment.expected(last.spawning_biomass)
+    stock = attrs.evolve(last, mean_recruitment=recruits).next_year()
+    known = described.past.first_numbers
+    stock = attrs.evolve(
+        stock,
+        numbers=stock.numbers if known is None else known,
         # F_MSY belongs to the mean selectivity and weights, and not to those of the last year.
-        described = run.once("stock", lambda: model.stock(run))
-        known = described.past.first_numbers
-        stock = attrs.evolve(
-            stock,
-            numbers=stock.numbers if known is None else known,
-            at_age=described.changes.get(1, described.at_age),
-        )
+        at_age=described.changes.get(1, described.at_age),
+    )
     return stock, model.reference_points(run)
 
 

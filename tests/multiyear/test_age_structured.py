@@ -10,7 +10,7 @@ import baranov
 from baranov import InputError, biology
 from baranov.population import AgeStructuredModel, Past, Stock
 from baranov_multiyear.calculator import plan
-from tests.support import command
+from tests.support import command, shared
 
 M, SPAWNING_TIME, RECRUITS, F_MSY = 0.25, 0.5, 1000.0, 0.35
 WEIGHT = np.array([0.1, 0.4, 0.9, 1.4, 2.0])
@@ -25,6 +25,7 @@ class Cohort(AgeStructuredModel):
 
     name = "cohort"
     observes = ()
+    scale: float = baranov.number(1.0, help="Multiplies the numbers in year 1")
 
     def stock(self, run):
         at_age = biology.AtAge(
@@ -43,7 +44,7 @@ class Cohort(AgeStructuredModel):
                 numbers=np.ones((1, 5, 1)),
                 f=np.ones((1, 1)),
                 at_age=[at_age.with_rates(selectivity=np.ones(5))],
-                first_numbers=ONE_STRONG_COHORT[:, None],
+                first_numbers=self.scale * ONE_STRONG_COHORT[:, None],
             ),
         )
 
@@ -104,8 +105,8 @@ def test_the_plan_starts_after_the_committed_catches():
 
 
 def test_an_average_beyond_any_f_exhausts_the_stock():
-    options = {"cv": 0.6, "years": 30, "set": {"start_depletion": 0.01}}
-    made = plan("herring", **options)
+    made = plan(Cohort(scale=0.01), cv=0.6, years=10)
+    assert made.average.abc[0] > np.sum(0.01 * ONE_STRONG_COHORT * WEIGHT)
     assert made.average.exhausted_year == 1
     assert made.optimal.exhausted_year == 0
     assert made.optimal.abc[0] == made.varying.ofl[0]
@@ -126,6 +127,21 @@ def test_set_reaches_the_model():
     words = ("abc", "plan", "--model", "herring", "--cv", 1, "--format", "json")
     made = command(*words, "--set", "start_depletion=0.25").json()
     assert made["varying"]["biomass"][0] == pytest.approx(0.25 * 845_176)
+
+
+def test_a_depleted_stock_is_given_the_recruits_of_its_own_spawners():
+    made = plan("herring", cv=1, set={"start_depletion": 0.05})
+    h, unfished = 0.44, baranov.reference_points("herring")["recruits_unfished"]
+    assert made.recruits == pytest.approx(unfished * 4 * h * 0.05 / (1 - h + (5 * h - 1) * 0.05))
+
+
+def test_a_stock_from_a_file():
+    file = shared("peer-files", "asap3", "BASE_3.RDAT")
+    words = ("abc", "plan", "--model", "stock-file", "--set", f"path={file}", "--cv", 0.6)
+    made = command(*words, "--format", "json").json()
+    # Georges Bank haddock is fishing down one huge year class.
+    assert made["average"]["violation_years"] == [3]
+    assert made["optimal"]["abc"][0] == pytest.approx(made["optimal"]["ofl"][2])
 
 
 def test_a_stock_with_a_random_past_is_refused():
