@@ -73,7 +73,8 @@ class _Share(_OfRatio):
         limit: Array | float = self.threshold
         if self.over is not None:
             over = signals[self.over]
-            limit = self.threshold * (over if over.strides[-1] else over[:, :1])
+            # A broadcast axis needs multiplying only once.
+            limit = self.threshold * over[tuple(slice(None if s else 1) for s in over.strides)]
         holds = compare(signals[self.signal], limit)
         return np.asarray(holds.view(np.uint8).sum(axis=0, dtype=np.uint16) / len(holds))
 

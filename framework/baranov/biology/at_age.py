@@ -32,8 +32,7 @@ class AtAge:
     spawning_time: float = 0.0
     """The fraction of the year that has passed at spawning."""
 
-    derived: dict[str, Any] | None = attrs.field(init=False, factory=dict, repr=False)
-    """Baranov's own cache; None for rates that hold for a single year."""
+    _derived: dict[str, Any] | None = attrs.field(init=False, default=None, repr=False)
 
     @catch_weight.default
     @spawning_weight.default
@@ -63,12 +62,18 @@ class AtAge:
         """The values at age, by name."""
         return {name: getattr(self, name) for name in _ARRAYS}
 
+    def _lasting(self) -> Self:
+        """A copy that will serve many years, and so is worth the faster method of `catch.py`."""
+        lasting = copy.copy(self)
+        object.__setattr__(lasting, "_derived", {})
+        return lasting
+
     def with_rates(
         self, *, natural_mortality: Array | None = None, selectivity: Array | None = None
     ) -> Self:
         """A copy with other rates. It skips the checks on values, being called every year."""
         changed = copy.copy(self)
-        object.__setattr__(changed, "derived", None)
+        object.__setattr__(changed, "_derived", None)
         for name, values in (
             ("natural_mortality", natural_mortality),
             ("selectivity", selectivity),

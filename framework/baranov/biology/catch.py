@@ -117,8 +117,8 @@ def _fit_polynomials(at_age: AtAge) -> _Polynomials | None:
 
 
 def _polynomials(at_age: AtAge) -> _Polynomials | None:
-    """Where they apply: to values that all lanes share, and that are not one year's variation."""
-    derived = at_age.derived
+    """Where they apply: to a stock's mean values, if all lanes share them."""
+    derived = at_age._derived
     if derived is None:
         return None
     if "polynomials" not in derived:

@@ -57,7 +57,8 @@ class Estimate:
                 points = self.reference_points
                 arrays = [points.f_msy, points.ssb_msy, points.msy]
             else:
-                arrays = [np.asarray(self[name])]
+                values = np.asarray(self[name])
+                arrays = [values[-1:] if values.ndim > 1 else values]
             for array in arrays:
                 suspect = math.isnan(array.item() if array.size == 1 else array.sum())
                 if suspect and (np.isnan(array) & lanes).any():

@@ -11,6 +11,10 @@ from baranov.interfaces.medians import median
 _NOTHING = (0, np.empty((0, 0)))
 
 
+def _distinct_years(rows: Array) -> Array:
+    return rows if rows.strides[0] else rows[:1]
+
+
 class History:
     """The signals of one pass, each kept from the first year in which some component reads it.
 
@@ -23,11 +27,17 @@ class History:
         self._memory = memory
         self._arrays: dict[str, tuple[int, Array]] = {}
         self._objects: dict[str, dict[int, Any]] = {}
+        self._steady: dict[str, Array] = {}
         self._unchecked: dict[str, str] = {}
         self.medians: dict[tuple[str, int, int], Array] = {}
 
     def record(self, year: int, name: str, value: Any) -> None:
         """Keep one year's value: a number, an array ending in 1 or all lanes, or an object."""
+        if name in self._steady:
+            if value is self._steady[name]:
+                return
+            del self._steady[name]
+            self._arrays[name] = self._arrays[name][0], self._arrays[name][1].copy()
         first, rows = self._arrays.get(name, _NOTHING)
         if type(value) is np.ndarray and value.shape == rows.shape[1:]:
             rows[year - first] = value
@@ -41,7 +51,15 @@ class History:
             value = np.full(1, value)
         if name not in self._arrays:
             value = self._checked(name, np.atleast_1d(value))
-            self._arrays[name] = year, np.empty((self.years - year + 1, *value.shape))
+            shape = (self.years - year + 1, *value.shape)
+            if value.dtype == np.float64 and value.base is None and not value.flags.writeable:
+                # It cannot change, so one row serves for as long as the same array comes back.
+                self._steady[name], self._arrays[name] = (
+                    value,
+                    (year, np.broadcast_to(value, shape)),
+                )
+                return
+            self._arrays[name] = year, np.empty(shape)
         first, rows = self._arrays[name]
         if rows.shape[-1] == 1 and value.ndim and value.shape[-1] > 1:
             narrow, rows = rows, np.empty((len(rows), *self._checked(name, value).shape))
@@ -69,7 +87,7 @@ class History:
         if name not in self._arrays:
             return np.empty((0, 1))
         start, rows = self._arrays[name]
-        if (source := self._unchecked.pop(name, None)) and np.isnan(rows.min()):
+        if (source := self._unchecked.pop(name, None)) and np.isnan(_distinct_years(rows).min()):
             raise ValueError(f"the {source} gave NaN for the signal '{name}'")
         return rows[max(first - start, 0) : max(last - start + 1, 0)]
 
@@ -110,7 +128,11 @@ class Signals:
         return self._history.series(self._declared(name), first, self.last_year)
 
     def _over_lanes(self, values: Array) -> Array:
-        return np.broadcast_to(values, (*values.shape[:-1], self._history.lanes))
+        if values.shape[-1] != self._history.lanes:
+            return np.broadcast_to(values, (*values.shape[:-1], self._history.lanes))
+        view = values.view()
+        view.flags.writeable = False
+        return view
 
     def __getitem__(self, name: str) -> Array:
         """The signal as `(year, lane)` or `(year, age, lane)`. The last row is `last_year`."""
@@ -130,7 +152,7 @@ class Signals:
         if over is not None:
             divisor = self._series(over, self.first_year)
             with np.errstate(divide="ignore", invalid="ignore"):
-                if (divisor == divisor[0]).all():
+                if (_distinct_years(divisor) == divisor[0]).all():
                     return np.asarray(self.median(name) / divisor[0])
                 return median(self[name] / divisor)
         key = (self._declared(name), self.first_year, self.last_year)

@@ -50,6 +50,8 @@ class Population(Simulation):
         if len(stock.past.f) < run.past_years:
             raise ValueError(f"the model promises {run.past_years} past years, and has fewer")
         self.stock, self.run, self.max_f = stock, run, max_f
+        self._spread_at_age: dict[int, AtAge] = {}
+        self._recent_past: dict[int, Year] = {}
         self._sampler = Sampler(stock.sampling, run) if stock.sampling else None
         self._recruitment = self._spread_fields(stock.recruitment)
         self._recruitment_noise = run.once("recruitment noise", self._recruitment_multipliers)
@@ -80,6 +82,13 @@ class Population(Simulation):
         spread: T = kind(**values | {name: self.run.spread(v) for name, v in arrays.items()})
         return spread
 
+    def _in_lanes(self, at_age: AtAge) -> AtAge:
+        """Mean values, ready for the lanes. The cache holds `at_age`, so its id is not reused."""
+        _, lasting = self.run.once(("at age", id(at_age)), lambda: (at_age, at_age._lasting()))
+        if id(at_age) not in self._spread_at_age:
+            self._spread_at_age[id(at_age)] = self._spread_fields(lasting)
+        return self._spread_at_age[id(at_age)]
+
     def _times(self, values: Array, by_replicate: Array) -> Array:
         if len(values) < self.run.lanes:
             return np.asarray(values * self.run.spread(by_replicate))
@@ -108,7 +117,7 @@ class Population(Simulation):
             ("reference points", year), lambda: mean_reference_points(stock, at_age)
         )
         return Means(
-            at_age=self._spread_fields(at_age),
+            at_age=self._in_lanes(at_age),
             assumed=self._spread_fields(stock.assumed_at_age or at_age),
             reference_points=self._spread_fields(points),
             recruitment=self._recruitment,
@@ -117,20 +126,21 @@ class Population(Simulation):
 
     def _past(self, year: int) -> Year:
         past, spread = self.stock.past, self.run.spread
-        at_age = self._spread_fields(past.at_age[year - 1])
+        at_age = self._in_lanes(past.at_age[year - 1])
         fishing = Fishing(spread(past.f[year - 1]), at_age, _ZERO)
         numbers = spread(past.numbers[year - 1])
         return Year(year, numbers, *fishing, self._first_means, self._sampler)
 
     def past(self, year: int) -> Mapping[str, Any]:
-        signals = self._past(year)
+        signals = self._recent_past.pop(year, None)
+        signals = self._past(year) if signals is None else signals
         if year == 0:
             signals.next_numbers, signals.next_at_age = (
                 self._first_numbers,
                 self._first_means.at_age,
             )
         else:
-            following = self._past(year + 1)
+            following = self._recent_past[year + 1] = self._past(year + 1)
             signals.next_numbers, signals.next_at_age = following.numbers, following.at_age
         return signals
 
@@ -162,7 +172,7 @@ class Population(Simulation):
 
     def _mean_at_age(self, year: int) -> AtAge:
         changed = self.stock.changes.get(year)
-        return self._means.at_age if changed is None else self._spread_fields(changed)
+        return self._means.at_age if changed is None else self._in_lanes(changed)
 
     def _varied(self, year: int) -> AtAge:
         at_age, spread = self._means.at_age, self.run.spread

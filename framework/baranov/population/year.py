@@ -30,8 +30,9 @@ TRUTH = (
 )
 OBSERVATIONS = (
     *("observed_catch", "catch_ages", "survey_index", "survey_ages", "biomass_index"),
-    *("known_biology", "known_catch_weight", "known_fecundity"),
+    *("known_biology", "known_catch_weight", "known_fecundity", "known_stock_weight"),
 )
+_STEADY = frozenset((*_REFERENCE_POINTS, "abundance_unfished", "e_msy"))
 _SIGNALS = frozenset(TRUTH + OBSERVATIONS)
 
 
@@ -44,6 +45,15 @@ class Means:
     reference_points: ReferencePoints
     recruitment: Recruitment
     first_age: int
+    _steady: dict[str, Array] = attrs.field(init=False, factory=dict)
+
+    def steady(self, name: str) -> Array:
+        """A signal as the same read-only array each year, which lets the loop keep it only once."""
+        if name not in self._steady:
+            source = self.reference_points if name in _REFERENCE_POINTS else self
+            self._steady[name] = np.array(getattr(source, name), np.float64)
+            self._steady[name].flags.writeable = False
+        return self._steady[name]
 
     def ages_from(self, age: int) -> Array:
         """A column of 1 for this age and older, and 0 for younger. The plus group always counts."""
@@ -100,8 +110,8 @@ class Year(Mapping[str, Any]):
     next_at_age: AtAge = attrs.field(init=False)
 
     def __getitem__(self, name: str) -> Any:
-        if name in _REFERENCE_POINTS:
-            return getattr(self.means.reference_points, name)
+        if name in _STEADY:
+            return self.means.steady(name)
         if name not in _SIGNALS:
             raise KeyError(name)
         return getattr(self, name)
@@ -167,14 +177,6 @@ class Year(Mapping[str, Any]):
         return self.catch + self.shortfall if self._quota is None else self._quota
 
     @property
-    def abundance_unfished(self) -> Array:
-        return self.means.abundance_unfished
-
-    @property
-    def e_msy(self) -> Array:
-        return self.means.e_msy
-
-    @property
     def true_stock(self) -> StockState:
         return StockState(
             numbers=self.numbers,
@@ -221,6 +223,10 @@ class Year(Mapping[str, Any]):
     @property
     def known_catch_weight(self) -> Array:
         return self.at_age.catch_weight
+
+    @property
+    def known_stock_weight(self) -> Array:
+        return self.at_age.stock_weight
 
     @property
     def known_fecundity(self) -> Array:

@@ -119,11 +119,12 @@ def write_report(
         ),
         data=_data(grid, metrics),
         title=escape(experiment["title"]),
-        size=(
-            f"{_count(shape[2], 'rule')} tested in {_count(math.prod(shape[:2]), 'operating model')}, "
-            f"with {_count(experiment['replicates'], 'replicate')} of {_count(experiment['years'], 'year')}"
-        ),
-        cautions=f"{_count(len(warnings), 'warning')} and {_count(len(manifest['assumptions']), 'assumption')}",
+        rules=_count(shape[2], "rule"),
+        scenarios=_count(math.prod(shape[:2]), "operating model"),
+        replicates=_count(experiment["replicates"], "replicate"),
+        years=_count(experiment["years"], "year"),
+        warning_count=_count(len(warnings), "warning"),
+        assumption_count=_count(len(manifest["assumptions"]), "assumption"),
         fan=_picture(time_plots.fan, series, "Biomass, catch and fishing mortality by year"),
         kobe=_picture(time_plots.kobe, series, "Kobe plot"),
         shapes=_picture(rule_shapes.shapes, series, "The shapes of the rules"),

@@ -145,7 +145,10 @@ def kobe(series: Series) -> Figure:
         axes.grid(visible=False)
     figure.supxlabel("Spawning biomass over SSB_MSY", size=10)
     figure.supylabel("F over F_MSY", size=10)
-    key = f"Dots: replicates in year {last}. Line: the median from year 1 (ring). Shares: years {first} to {last}."
+    key = (
+        f"Dots: replicates in year {last}. Line: the median from year 1 (ring). "
+        f"Shares: years {first} to {last}."
+    )
     figure.suptitle(
         style.wrapped(f"{series.caption}\n{key}", int(figure.get_figwidth() * 12)), size=10
     )
