@@ -1,7 +1,6 @@
 """Readers of users' files, which take them as people really save them."""
 
-from baranov.formats.layout import read_table
-from baranov.formats.table import Table, column_key
-from baranov.formats.text import read_bytes, read_text, read_toml
+import lazy_loader
 
-__all__ = ["Table", "column_key", "read_bytes", "read_table", "read_text", "read_toml"]
+# The registry is read through this package, before `baranov --help` can answer.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -72,6 +72,12 @@ def decode(data: bytes, path: Path) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").removesuffix("\x1a")
 
 
+def opening(data: bytes) -> str:
+    """The start of a file as text, whatever the file is."""
+    head = data[:40_000]
+    return head.decode(_encoding(head), "replace").replace("\r\n", "\n").replace("\r", "\n")
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     """A TOML file with its keys in lower case."""
     text = read_text(path, MOST_TOML_BYTES)

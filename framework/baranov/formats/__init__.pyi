@@ -1,0 +1,10 @@
+from .layout import read_table as read_table
+from .readers import StockReader as StockReader
+from .readers import read_stock as read_stock
+from .stock import AssessedStock as AssessedStock
+from .stock import Stated as Stated
+from .table import Table as Table
+from .table import column_key as column_key
+from .text import read_bytes as read_bytes
+from .text import read_text as read_text
+from .text import read_toml as read_toml

@@ -1,0 +1,76 @@
+"""Readers of stock files, and the choice among them."""
+
+import hashlib
+from abc import ABC, abstractmethod
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
+
+from baranov.errors import InputError
+from baranov.formats.text import opening, read_bytes
+
+if TYPE_CHECKING:
+    from baranov.formats.stock import AssessedStock
+
+MOST_DIFFERENCE = 0.01
+_MOST_KEPT = 16
+_kept: "dict[tuple[type, bytes], AssessedStock]" = {}
+
+
+class StockReader(ABC):
+    """One kind of stock file. Plugins give instances through the hook `register_readers`."""
+
+    name: ClassVar[str]
+    """What messages call the format."""
+
+    @abstractmethod
+    def recognises(self, path: Path, start: str) -> bool:
+        """Whether this is its kind of file, given about the first 20,000 characters."""
+
+    @abstractmethod
+    def read(self, path: Path) -> "AssessedStock":
+        """Read the file, or raise ValueError to say what is wrong or cannot be represented."""
+
+
+def read_stock(path: str | Path) -> "AssessedStock":
+    """Read a stock file with the last of the plugins' readers that recognises it.
+
+    So an installed plugin's reader goes before the bundled ones. Contents that were read lately
+    are not parsed again.
+    """
+    from baranov.catalog.catalog import current
+
+    path = Path(path)
+    data, readers = read_bytes(path), current().readers
+    start = opening(data)
+    reader = next((r for r in reversed(readers) if r.recognises(path, start)), None)
+    if reader is None:
+        known = "; ".join(reader.name for reader in readers)
+        raise InputError(
+            f"'{path}' is {'not a kind of stock file that can be read' if data else 'empty'}. "
+            f"There are readers for: {known or 'nothing, since no plugin gives one'}."
+        )
+    key = type(reader), hashlib.sha256(data).digest()
+    if key not in _kept:
+        if len(_kept) >= _MOST_KEPT:
+            del _kept[next(iter(_kept))]
+        _kept[key] = _read(reader, path)
+    return _kept[key]
+
+
+def _read(reader: StockReader, path: Path) -> "AssessedStock":
+    try:
+        stock = reader.read(path)
+        differences = stock.differences
+    except ValueError as error:
+        if str(path) in str(error):
+            raise InputError(str(error)) from None
+        joint = "," if str(error).startswith("line ") else ":"
+        raise InputError(f"'{path}'{joint} {error}") from None
+    if differences is not None and not (abs(differences) <= MOST_DIFFERENCE).all():
+        worst = abs(differences).argmax()
+        raise InputError(
+            f"'{path}': the spawning biomass from its values at age differs from its own by "
+            f"{differences[worst]:+.1%} in {stock.years[worst]}. The file is damaged, or defines "
+            "spawning biomass in a way that cannot be represented."
+        )
+    return stock

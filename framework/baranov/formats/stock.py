@@ -1,0 +1,149 @@
+"""The record of an assessed stock, which every reader of stock files returns."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from baranov.arrays import Array
+
+MOST_YEARS = 1_000
+MOST_AGES = 300
+
+_AT_AGE = (
+    *("numbers", "fishing_mortality", "natural_mortality", "maturity"),
+    *("stock_weight", "catch_weight", "spawning_weight", "season_correction"),
+)
+
+
+def _rows(values: ArrayLike) -> Array:
+    return np.array(values, dtype=np.float64, ndmin=2)
+
+
+def _rows_or_none(values: ArrayLike | None) -> Array | None:
+    return None if values is None else _rows(values)
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Stated:
+    """What a file says beyond its values at age. Anything may be left out."""
+
+    spawning_biomass: Array | None = None
+    """The file's own series. A stock whose values at age miss it by over 1% is refused."""
+    recruitment: str | None = None
+    """The curve that `steepness` belongs to: "beverton-holt" or "ricker"."""
+    steepness: float | None = None
+    recruitment_sd: float | None = None
+    recruitment_autocorrelation: float | None = None
+    recruitment_years: tuple[int, int] | None = None
+    """The first and last years whose recruits were estimated from data."""
+    recruits_unfished: float | None = None
+    ssb_unfished: float | None = None
+    start_depletion: float | None = None
+    """For a stock with no history: its spawning biomass at the start, over the unfished one."""
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class AssessedStock:
+    """One stock with one fleet, one sex and one season. Arrays are `(year, age)`.
+
+    Numbers are thousands at the start of the year, weights are kg, and rates are per year. The last
+    age is a plus group. A stock with no history has no `numbers`, one row of the other values with
+    its selectivity as `fishing_mortality`, and a `stated` steepness and unfished size.
+    """
+
+    first_year: int = 1
+    first_age: int
+    numbers: Array | None = attrs.field(default=None, converter=_rows_or_none)
+    fishing_mortality: Array = attrs.field(converter=_rows)
+    natural_mortality: Array = attrs.field(converter=_rows)
+    maturity: Array = attrs.field(converter=_rows)
+    stock_weight: Array = attrs.field(converter=_rows)
+    catch_weight: Array = attrs.field(converter=_rows)
+    spawning_weight: Array = attrs.field(converter=_rows)
+    season_correction: Array = attrs.field(converter=_rows)
+    """Survival to spawning, over what it would be with F spread evenly through the year.
+
+    It is 1 unless there were seasons, and applies to the history alone.
+    """
+    spawning_time: float | None = None
+    """The fraction of the year that has passed at spawning, if the file says."""
+    recruitment_lag: int | None = None
+    """Years from spawning to the first age, if the file says."""
+    stated: Stated = Stated()
+    source: str = ""
+    """A few words on what was found, such as "ASAP3 output with 2 fleets"."""
+    assumptions: Sequence[str] = ()
+    """Sentences on how the file was interpreted, and how its parts were combined."""
+    warnings: Sequence[str] = ()
+
+    @catch_weight.default
+    @spawning_weight.default
+    def _stock_weight(self) -> Array:
+        return self.stock_weight
+
+    @season_correction.default
+    def _ones(self) -> Array:
+        return np.ones_like(self.maturity)
+
+    def __attrs_post_init__(self) -> None:
+        shape = self.maturity.shape
+        if len(shape) != 2 or not (1 <= shape[0] <= MOST_YEARS and 2 <= shape[1] <= MOST_AGES):
+            raise ValueError(
+                f"a stock needs 1 to {MOST_YEARS:,} years and 2 to {MOST_AGES} ages, "
+                f"not {shape[0]} and {shape[-1]}"
+            )
+        for name in _AT_AGE:
+            if (values := getattr(self, name)) is None:
+                continue
+            if values.shape != shape:
+                raise ValueError(f"{name} has the shape {values.shape}, and maturity {shape}")
+            self._insist((values >= 0) & (values < 1e30), f"{name} is negative or not a number")
+        plus_group = self.ages == self.ages[-1]
+        self._insist((self.natural_mortality > 0) | ~plus_group, "natural_mortality is 0")
+        if not 0 <= (self.spawning_time or 0) <= 1:
+            raise ValueError("spawning_time is a fraction of the year, from 0 to 1")
+        if min(self.first_age, self.recruitment_lag or 0) < 0:
+            raise ValueError("first_age and recruitment_lag cannot be negative")
+
+    def _insist(self, holds: Any, fault: str) -> None:
+        for year, age in np.argwhere(~holds)[:1]:
+            when = "" if self.numbers is None else f" in {self.years[year]}"
+            raise ValueError(f"{fault} at age {self.ages[age]}{when}")
+
+    @property
+    def years(self) -> Array:
+        return self.first_year + np.arange(len(self.maturity))
+
+    @property
+    def ages(self) -> Array:
+        return self.first_age + np.arange(self.maturity.shape[1])
+
+    @cached_property
+    def spawning_biomass(self) -> Array:
+        """By year, the sum over ages of N x maturity x weight x exp(-Z x spawning time)."""
+        if self.numbers is None:
+            return np.empty(0)
+        z = self.natural_mortality + self.fishing_mortality
+        spawners = self.numbers * np.exp(-(self.spawning_time or 0.0) * z) * self.season_correction
+        return np.asarray((spawners * self.maturity * self.spawning_weight).sum(axis=1))
+
+    @cached_property
+    def catch(self) -> Array:
+        """By year, the tonnes that fishing killed, by the Baranov equation."""
+        if self.numbers is None:
+            return np.empty(0)
+        z = self.natural_mortality + self.fishing_mortality + 1e-30
+        caught = self.numbers * self.fishing_mortality * -np.expm1(-z) / z
+        return np.asarray((caught * self.catch_weight).sum(axis=1))
+
+    @property
+    def differences(self) -> Array | None:
+        """By year, our spawning biomass over the file's own, minus 1."""
+        theirs = self.stated.spawning_biomass
+        if theirs is None:
+            return None
+        return np.asarray((self.spawning_biomass + 1e-30) / (np.abs(theirs) + 1e-30) - 1)

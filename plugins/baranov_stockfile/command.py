@@ -1,0 +1,45 @@
+"""`baranov import`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import baranov
+from baranov.console import Format, FormatOption, SetOption, note, print_json, settings
+
+
+def import_stock(
+    file: Annotated[
+        Path, Argument(help="A table (CSV, xlsx), values at age (TOML), an .rdat or a Report.sso.")
+    ],
+    changes: SetOption = None,
+    out: Annotated[
+        Path | None, Option(help="A folder for an editable table, an experiment and the plot.")
+    ] = None,
+    plot: Annotated[
+        Path | None, Option(help="Draw the diagnostic plot: .png, .pdf or .svg.")
+    ] = None,
+    overwrite: Annotated[
+        bool, Option("--overwrite", help="Replace the files of an earlier --out.")
+    ] = False,
+    format: FormatOption = Format.table,
+) -> None:
+    """Show what the model stock-file finds in a stock's file, and what it assumes."""
+    from baranov_stockfile import editable, summary
+
+    model = baranov.create_model({"use": "stockfile:stock-file", "path": file}, settings(changes))
+    written = [] if out is None else editable.write(model, out, overwrite)
+    for picture in ([] if out is None else [out / editable.PLOT]) + ([plot] if plot else []):
+        from baranov_stockfile.plot import draw
+
+        draw(model, picture)
+        written.append(picture)
+    if format is Format.json:
+        print_json(summary.facts(model))
+    else:
+        summary.show(model, format)
+    for warning in model.warnings:
+        note(f"Warning: {warning}")
+    for path in written:
+        note(f"Wrote {path}")

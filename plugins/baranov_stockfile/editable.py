@@ -1,0 +1,100 @@
+"""Writing an imported stock as files that a user can change and run."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from baranov import InputError
+from baranov.console import write_csv
+from baranov.formats import AssessedStock, read_text
+from baranov_stockfile.model import StockFile
+from baranov_stockfile.readers.table import COLUMNS
+
+PLOT = "diagnostics.png"
+
+_EXPERIMENT = """\
+# Two harvest rules on an imported stock. Change anything, then: baranov run experiment.toml
+years = 30
+replicates = 200
+seed = 1
+
+[[model]]
+use = "stock-file"
+{parameters}
+
+[[assessment]]
+use = "lognormal-error"
+
+[[rule]]
+use = "p-star"
+
+[[rule]]
+use = "hockey-stick"
+"""
+
+
+def write(model: StockFile, folder: Path, overwrite: bool) -> list[Path]:
+    """Write the stock and an experiment on it. Files that may hold edits are not replaced."""
+    stock = model.imported.assessed
+    data = folder / ("stock.csv" if stock.numbers is not None else f"stock{model.path.suffix}")
+    experiment = folder / "experiment.toml"
+    for file in (data, experiment, folder / PLOT):
+        if file.resolve() == model.path:
+            raise InputError(f"'{file}' is the file being imported. Choose another folder.")
+        if file.exists() and not overwrite:
+            raise InputError(f"'{file}' exists. Choose another folder, or add --overwrite.")
+    lines = [f"{name} = {json.dumps(value)}" for name, value in _parameters(model, data).items()]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if stock.numbers is None:
+            data.write_text(read_text(model.path), encoding="utf-8")
+        else:
+            _write_table(stock, data)
+        experiment.write_text(_EXPERIMENT.format(parameters="\n".join(lines)), encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"cannot write to '{folder}': {error.strerror}") from None
+    return [data, experiment]
+
+
+def _parameters(model: StockFile, data: Path) -> dict[str, Any]:
+    """What the user set, and the choices about recruitment that a table does not carry."""
+    made = model.imported.productivity
+    values = {
+        field.name: getattr(model, field.name)
+        for field in attrs.fields(StockFile)
+        if field.init and getattr(model, field.name) != field.default
+    }
+    if len(made.years):
+        values |= {"recruitment": made.kind}
+        values |= {"recruitment_years": [int(made.years[0]), int(made.years[-1])]}
+        # Fixing a steepness that nobody chose would silence the warning that it is unknown.
+        if (
+            made.steepness is not None
+            and made.steepness == model.imported.assessed.stated.steepness
+        ):
+            values["steepness"] = made.steepness
+    values.pop("path")
+    return {"path": data.name, **values}
+
+
+def _write_table(stock: AssessedStock, file: Path) -> None:
+    columns = {column: getattr(stock, name) for column, name in COLUMNS.items()}
+    columns["fecundity"] = stock.maturity * stock.spawning_weight
+    is_share = stock.maturity.min() < 1 and stock.maturity.max() <= 1
+    for column in ("fecundity",) if is_share else ("maturity", "spawning_weight_kg"):
+        del columns[column]
+    if np.allclose(stock.season_correction, 1, rtol=0, atol=1e-9):
+        del columns["season_correction"]
+    rows = (
+        [
+            *(stock.years[year], stock.ages[age]),
+            *(float(f"{values[year, age]:.8g}") for values in columns.values()),
+            *(stock.spawning_time, stock.recruitment_lag),
+        ]
+        for year, age in np.ndindex(stock.maturity.shape)
+    )
+    with file.open("w", encoding="utf-8", newline="") as stream:
+        write_csv(stream, ["year", "age", *columns, "spawning_time", "recruitment_lag"], rows)

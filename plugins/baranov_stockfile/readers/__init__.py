@@ -1,0 +1,1 @@
+"""The bundled readers of stock files."""

@@ -1,0 +1,124 @@
+"""The output of the Age Structured Assessment Program, version 3."""
+
+import re
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from baranov import Array
+from baranov.formats import AssessedStock, Stated, StockReader, read_text
+from baranov_stockfile.readers.pooling import counted, ratio
+from baranov_stockfile.readers.r_source import Vector, items_of, parse
+
+MOST_BYTES = 20_000_000
+_INPUT_FILE = re.compile(r"\s*# ASAP VERSION")
+
+
+class Asap(StockReader):
+    name: ClassVar[str] = "ASAP3 output (.rdat)"
+
+    def recognises(self, path: Path, start: str) -> bool:
+        r_source = re.search(r"^([\w.]+ *<- *)?(structure\(|list\()", start, re.MULTILINE)
+        return bool(r_source or _INPUT_FILE.match(start)) or path.suffix.lower() == ".rdat"
+
+    def read(self, path: Path) -> AssessedStock:
+        text = read_text(path, MOST_BYTES)
+        if _INPUT_FILE.match(text):
+            raise ValueError("this is ASAP's input. Give the .rdat file that the run wrote.")
+        return _stock(parse(text))
+
+
+def _find(value: Any, *names: str) -> Any:
+    for name in names:
+        value = dict(value.named()).get(name) if isinstance(value, Vector) else None
+    return value
+
+
+def _numbers(value: Any, what: str, size: int) -> Array:
+    items = items_of(value)
+    if not items:
+        raise ValueError(f"it has no '{what}', which ASAP3 writes")
+    if len(items) != size or not all(isinstance(x, float) and np.isfinite(x) for x in items):
+        where = f"line {value.line}: " if isinstance(value, Vector) else ""
+        raise ValueError(f"{where}'{what}' should hold {counted(size, 'finite number')}")
+    return np.array(items)
+
+
+def _number(data: Any, *names: str) -> float:
+    return float(_numbers(_find(data, *names), "$".join(names), 1)[0])
+
+
+def _matrix(value: Any, what: str, shape: tuple[int, int]) -> Array:
+    values = _numbers(value, what, shape[0] * shape[1])
+    if not isinstance(value, Vector) or tuple(value.attributes.get("dim", ())) != shape:
+        raise ValueError(f"'{what}' should have {shape[0]} years by {shape[1]} ages")
+    return values.reshape(shape, order="F")
+
+
+def _catch_weight(data: Any, f: Array) -> Array:
+    """The mean weight of all the fish that fishing kills, whichever fleet lands or drops them."""
+
+    def each(group: str, start: str) -> list[Array]:
+        # By order and not by name: with ten fleets or more, every one is called "fleet0".
+        found = _find(data, group)
+        pairs = found.named() if isinstance(found, Vector) else []
+        return [_matrix(value, name, f.shape) for name, value in pairs if name.startswith(start)]
+
+    rates = each("fleet.FAA", "FAA.directed.") + each("fleet.FAA", "FAA.discarded.")
+    weights = each("WAA.mats", "WAA.catch.fleet") + each("WAA.mats", "WAA.discard.fleet")
+    overall = _matrix(_find(data, "WAA.mats", "WAA.catch.all"), "WAA.catch.all", f.shape)
+    if not rates:
+        return overall
+    if len(rates) != len(weights) or not np.allclose(sum(rates), f, rtol=1e-3, atol=1e-9):
+        raise ValueError("its fleets' F at age ('fleet.FAA') does not add up to 'F.age'")
+    return ratio(np.sum(np.multiply(rates, weights), axis=0), np.sum(rates, axis=0), overall)
+
+
+def _stock(data: Any) -> AssessedStock:
+    program = _find(data, "info", "program")
+    if not (isinstance(program, str) and program.upper().startswith("ASAP")):
+        writer = f"the output of {program[:60]}" if isinstance(program, str) else "R data"
+        raise ValueError(f"this is {writer}, and the only R data that can be read is ASAP3's")
+    shape = int(_number(data, "parms", "nyears")), int(_number(data, "parms", "nages"))
+    fleets = int(_number(data, "parms", "nfleets"))
+
+    def matrix(*names: str) -> Array:
+        return _matrix(_find(data, *names), names[-1], shape)
+
+    f, maturity = matrix("F.age"), matrix("maturity")
+    spawning_weight = matrix("WAA.mats", "WAA.ssb")
+    assumptions = [
+        "ASAP states no units, and calls its first age 1. We take thousands of fish and kg, and "
+        "recruits that come from last year's spawners.",
+        "Catch is landings plus dead discards. Fleets are one: F at age is their sum, and catch "
+        "weight their mean, weighted by F.",
+    ]
+    warnings = []
+    if _number(data, "options", "isfecund"):
+        maturity, spawning_weight = np.ones(shape), maturity
+        warnings.append("Spawning biomass is the file's fecundity, in its own unit and not tonnes.")
+    steepness = _find(data, "SR.parms", "SR.steepness")
+    # Steepness at 0.99 or 1 is how ASAP is told to fit no curve, and says nothing of the stock.
+    informative = isinstance(steepness, float) and 0.2 < steepness < 0.985
+    return AssessedStock(
+        first_year=int(_number(data, "parms", "styr")),
+        first_age=1,
+        numbers=matrix("N.age"),
+        fishing_mortality=f,
+        natural_mortality=matrix("M.age"),
+        maturity=maturity,
+        stock_weight=matrix("WAA.mats", "WAA.jan1"),
+        catch_weight=_catch_weight(data, f),
+        spawning_weight=spawning_weight,
+        spawning_time=_number(data, "options", "frac.yr.spawn"),
+        recruitment_lag=1,
+        stated=Stated(
+            spawning_biomass=_numbers(_find(data, "SSB"), "SSB", shape[0]),
+            recruitment="beverton-holt",
+            steepness=steepness if informative else None,
+        ),
+        source=f"ASAP3 output with {counted(fleets, 'fleet')}",
+        assumptions=assumptions,
+        warnings=warnings,
+    )

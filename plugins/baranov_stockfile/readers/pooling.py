@@ -1,0 +1,70 @@
+"""Combining sexes, seasons and fleets into one stock with one time step a year."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from baranov import Array, PerLane
+
+POOLED = (
+    "Numbers are summed. In each year and age, M and F give the same survivors with and without "
+    "fishing, and weights give the same biomass, catch and spawning biomass. The recent mix of the "
+    "parts then stays fixed, whatever the harvest."
+)
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def ratio(part: Array, whole: Array, otherwise: PerLane = 0.0) -> Array:
+    """part / whole, or `otherwise` where the whole is 0."""
+    return np.where(whole > 0, part / np.where(whole > 0, whole, 1.0), otherwise)
+
+
+def dying(z: Array) -> Array:
+    """(1 - exp(-Z)) / Z: the catch for each fish at the start and each unit of F."""
+    return ratio(-np.expm1(-z), z, 1.0)
+
+
+class Totals(NamedTuple):
+    """Sums over all the parts of a stock, each `(year, age)`."""
+
+    numbers: Array
+    survivors: Array
+    """At the end of the year."""
+
+    biomass: Array
+    catch: Array
+    """In tonnes."""
+    spawning_biomass: Array
+    unfished_survivors: Array
+    """This and the next are what there would have been, with no fishing in that year."""
+    unfished_spawning_biomass: Array
+
+
+def pool(totals: Totals, spawning_time: float) -> dict[str, Any]:
+    """The values at age of the one stock that has these totals, by AssessedStock's names."""
+    numbers = totals.numbers
+    z, m = (
+        -np.log(np.clip(ratio(left, numbers, 1.0), 1e-30, 1.0))
+        for left in (totals.survivors, totals.unfished_survivors)
+    )
+    f = np.where(totals.catch > 0, np.maximum(z - m, 0.0), 0.0)
+    weight = ratio(totals.biomass, numbers)
+    fecundity = ratio(totals.unfished_spawning_biomass, numbers * np.exp(-spawning_time * m))
+    evenly_fished = totals.unfished_spawning_biomass * np.exp(-spawning_time * f)
+    values = {
+        "fishing_mortality": f,
+        "natural_mortality": m,
+        "stock_weight": weight,
+        "catch_weight": ratio(totals.catch, numbers * f * dying(m + f), weight),
+        "spawning_weight": fecundity,
+    }
+    # An empty year class shows no rates or weights, so it takes its age's mean over other years.
+    present = numbers > 0
+    for name, known in values.items():
+        usual = ratio((known * present).sum(axis=0), present.sum(axis=0))
+        values[name] = np.where(present, known, usual)
+    values["season_correction"] = ratio(totals.spawning_biomass, evenly_fished, 1.0)
+    return {"numbers": numbers, "maturity": np.ones_like(numbers), **values}

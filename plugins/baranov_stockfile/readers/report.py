@@ -1,0 +1,123 @@
+"""The layout of a Stock Synthesis 3.30 Report.sso: labelled values, and tables under keywords."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from baranov import Array
+
+_OLDER_NAMES = {"Year": "Yr", "year": "Yr", "Gender": "Sex", "Season": "Seas"}
+_MOST_LINES_ABOVE = 100
+
+
+class Row(NamedTuple):
+    line: int
+    cells: dict[str, str]
+
+    def text(self, column: str) -> str:
+        if column not in self.cells:
+            raise ValueError(f"line {self.line}: its table has no column '{column}'")
+        return self.cells[column]
+
+    def number(self, column: str) -> float:
+        try:
+            value = float(self.text(column))
+        except ValueError:
+            value = math.nan
+        if not abs(value) < 1e30:
+            cell = self.text(column)[:40]
+            raise ValueError(f"line {self.line}: '{cell}' in column '{column}' is not a number")
+        return value
+
+    def whole(self, column: str) -> int:
+        return int(self.number(column))
+
+    def at_age(self, ages: int) -> Array:
+        return np.array([self.number(str(age)) for age in range(ages)])
+
+
+class Report:
+    """Columns are found by name, since nearly every release adds or moves some."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+        last = text[text.rfind("\n") + 1 :]
+        if re.search(r"\d", last) and not re.match(r"\s*(#|Note)", last):
+            before = text[: -len(last) - 1].rpartition("\n")[2]
+            if len(last.split()) < len(before.split()):
+                raise ValueError(f"line {self.last_line}: the file is cut off")
+
+    @property
+    def last_line(self) -> int:
+        return self._text.rstrip().count("\n") + 1
+
+    def search(self, pattern: str) -> re.Match[str] | None:
+        """The first line that starts with `pattern`."""
+        return re.search(rf"\n *{pattern}", self._text)
+
+    def values(self, label: str) -> list[float]:
+        """The numbers after a label at the start of a line; none if there is no such label."""
+        found = self.search(rf"(?:{label}):?((?:[ \t]+-?\d+\.?\d*(?:e[-+]?\d\d?\d?)?(?!\S))+)")
+        values = [float(word) for word in found[1].split()] if found else []
+        return values if all(abs(value) < 1e30 for value in values) else []
+
+    def value(self, label: str) -> float | None:
+        return next(iter(self.values(label)), None)
+
+    def _lines(self, start: int) -> Iterator[tuple[int, str]]:
+        line = self._text.count("\n", 0, start)
+        while start < len(self._text):
+            end = self._text.find("\n", start)
+            end = len(self._text) if end < 0 else end
+            line += 1
+            yield line, self._text[start:end].strip()
+            start = end + 1
+
+    def _after_header(
+        self, keyword: str, column: str
+    ) -> tuple[list[str], Iterator[tuple[int, str]]] | None:
+        if found := self.search(rf"{keyword}(?!\S)"):
+            lines = self._lines(found.start() + 1)
+            for _, (_, text) in zip(range(_MOST_LINES_ABOVE), lines, strict=False):
+                header = [_OLDER_NAMES.get(word, word) for word in text.split()]
+                if column in header and not text.startswith("#"):
+                    return header, lines
+        return None
+
+    def has(self, keyword: str, column: str) -> bool:
+        return self._after_header(keyword, column) is not None
+
+    def table(
+        self, keyword: str, column: str, starts: Sequence[str] = (), ragged: bool = False
+    ) -> list[Row]:
+        """The rows under `keyword`, below the header that has `column`.
+
+        Rows start with a number, unless `starts` lists the first words of the rows to keep.
+        """
+        found = self._after_header(keyword, column)
+        if found is None:
+            raise ValueError(
+                f"line {self.last_line}: the file ends with no table {keyword}. It is cut off, is "
+                "not a Report.sso, or was written without detailed output (see starter.ss)."
+            )
+        (header, lines), rows = found, []
+        for line, text in lines:
+            if not text or text.startswith("#") or re.match(r"[A-Z]{3,}_[A-Z]{2,}", text):
+                break
+            if starts and not text.startswith(tuple(starts)):
+                continue
+            if not starts and not text[0].isdigit():
+                if ragged:
+                    continue
+                break
+            cells = text.split()
+            if len(cells) != len(header) and not ragged:
+                raise ValueError(
+                    f"line {line}: {len(cells)} values, where the header of {keyword} has "
+                    f"{len(header)}. Is the file cut off?"
+                )
+            rows.append(Row(line, dict(zip(header, cells, strict=False))))
+        return rows

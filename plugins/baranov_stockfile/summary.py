@@ -1,0 +1,94 @@
+"""What was found in a stock's file, as plain data and for the terminal."""
+
+import textwrap
+from typing import Any
+
+import attrs
+
+from baranov.console import Format, print_rows, short_number
+from baranov_stockfile.model import StockFile
+
+_MOST_ROWS = 12
+
+
+def facts(model: StockFile) -> dict[str, Any]:
+    """All that `baranov import --format json` prints. A stock with no history has no years."""
+    imported, stock = model.imported, model.imported.assessed
+    made, differences = imported.productivity, stock.differences
+    years = len(stock.spawning_biomass)
+    varies = made.steepness is not None
+    points = attrs.asdict(imported.reference_points, recurse=False)
+    return {
+        "file": str(model.path),
+        "source": stock.source,
+        "years": stock.years[:years],
+        "ssb": stock.spawning_biomass,
+        "file_ssb": stock.stated.spawning_biomass,
+        "largest_ssb_difference": None if differences is None else abs(differences).max(),
+        "recruits": [] if stock.numbers is None else stock.numbers[:, 0],
+        "f": stock.fishing_mortality.max(axis=1)[:years],
+        "catch": stock.catch,
+        "ages": stock.ages,
+        "spawning_time": stock.spawning_time,
+        "at_age": {name: values[:, 0] for name, values in imported.at_age.arrays().items()},
+        "recruitment": {
+            "kind": made.kind,
+            "lag": stock.recruitment_lag,
+            "steepness": made.steepness,
+            "steepness_interval": made.interval,
+            "sd": imported.variation.sd if varies else None,
+            "autocorrelation": imported.variation.autocorrelation if varies else None,
+        },
+        "reference_points": {name: float(values[0]) for name, values in points.items()},
+        "assumptions": list(model.assumptions),
+        "warnings": list(model.warnings),
+    }
+
+
+def _say(text: str, first: str = "") -> None:
+    print(textwrap.fill(text, 100, initial_indent=first, subsequent_indent=" " * len(first)))
+
+
+def show(model: StockFile, format: Format) -> None:
+    """Print the yearly series as CSV, or an account of the whole import."""
+    found = facts(model)
+    names = [
+        n for n in ("years", "ssb", "file_ssb", "recruits", "f", "catch") if found[n] is not None
+    ]
+    columns = ["year", *names[1:]]
+    rows = list(zip(*(list(found[name]) for name in names), strict=True))
+    if format is Format.csv:
+        print_rows(columns, rows, format)
+        return
+    ages, years = found["ages"], found["years"]
+    span = f"years {years[0]}-{years[-1]}, " if rows else ""
+    _say(f"{model.path.name} is {found['source']}.")
+    _say(
+        f"It has {span}ages {ages[0]}-{ages[-1]}+, and spawning at {found['spawning_time']:.3g}"
+        " of the year."
+    )
+    if (gap := found["largest_ssb_difference"]) is not None:
+        _say(f"Our spawning biomass is within {100 * gap:.2g}% of the file's own in every year.")
+    elif rows:
+        _say("It has no spawning biomass of its own. Compare ours with the assessment's.")
+    if rows:
+        print()
+        title = "The last years (t and thousands; --format csv gives all)"
+        print_rows(columns, rows[-_MOST_ROWS:], title=title)
+    print()
+    at_age = found["at_age"]
+    if (at_age["maturity"] == 1).all():
+        del at_age["maturity"]
+        at_age["fecundity"] = at_age.pop("spawning_weight")
+    headers = ["age", *(name.replace("_", " ") for name in at_age)]
+    print_rows(
+        headers, zip(ages, *at_age.values(), strict=True), title="From year 1 (weights in kg)"
+    )
+    print()
+    points = found["reference_points"].items()
+    _say(", ".join(f"{name} {short_number(value)}" for name, value in points), "Reference points: ")
+    if interval := found["recruitment"]["steepness_interval"]:
+        _say(f"The 95% interval of steepness is {interval[0]:.2f} to {interval[1]:.2f}.")
+    print("\nAssumed:")
+    for sentence in found["assumptions"]:
+        _say(sentence, "- ")
