@@ -43,6 +43,7 @@ from .results.reading import Results as Results
 from .results.reading import open_results as open_results
 from .results.running import Forecast as Forecast
 from .results.selection import select as select
+from .scaffold.writing import new_plugin as new_plugin
 from .tuning import Tuned as Tuned
 from .tuning import tune as tune
 

@@ -39,7 +39,7 @@ class StockState:
     f: Array
     """Fully selected fishing mortality during the year."""
     mean_recruitment: Array
-    """The recruits that a projection adds each year."""
+    """What a projection adds each year. The truth is what this year's spawners should give."""
 
     @cached_property
     def spawning_biomass(self) -> Array:

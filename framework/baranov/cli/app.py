@@ -40,6 +40,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "describe": describe.describe,
     "init": init.init,
     "refpoints": refpoints.refpoints,
+    "new-plugin": new_plugin.new_plugin,
+    "check-plugin": check_plugin.check_plugin,
 }
 
 

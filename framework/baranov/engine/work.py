@@ -29,7 +29,7 @@ year)`, and `values` `(rule, metric, replicate)` or `statistics` `(rule, metric,
 _last_task = threading.local()
 
 
-def _lane_fields(rule: Any) -> list[str]:
+def lane_fields(rule: Any) -> list[str]:
     fields = attrs.fields(type(rule))
     return [
         f.name for f in fields if parameter_of(f).per_lane and getattr(rule, f.name) is not None
@@ -39,7 +39,7 @@ def _lane_fields(rule: Any) -> list[str]:
 def in_lanes(rules: Sequence[Any], replicates: int) -> Any:
     """One rule whose numeric parameters are arrays over the lanes of all `rules`."""
     joined = copy.copy(rules[0])
-    for name in _lane_fields(joined):
+    for name in lane_fields(joined):
         values = np.repeat([getattr(rule, name) for rule in rules], replicates)
         values.flags.writeable = False
         object.__setattr__(joined, name, values)
@@ -102,7 +102,7 @@ def _run_pass(task: Task, members: list[tuple[int, Any]], outcome: Outcome) -> N
     outcome["counts"][rows] = counts.reshape(-1, *shape).sum(axis=2).T
 
 
-def _cause(error: Exception) -> str:
+def cause_of(error: Exception) -> str:
     """The error, and the last line of a component's code that led to it."""
     libraries = (Path(__file__).parents[1], Path(np.__file__).parent)
     frames = [
@@ -156,5 +156,5 @@ def perform(task: Task) -> Outcome:
             if len(members) > 1:
                 waiting += [members[: len(members) // 2], members[len(members) // 2 :]]
             else:
-                errors[members[0][0]] = _cause(error)
+                errors[members[0][0]] = cause_of(error)
     return _finished(task, outcome, errors)

@@ -188,13 +188,17 @@ class Population(Simulation):
         numbers = ending.year_on.numbers
         if numbers.shape[1] < self.run.lanes:
             numbers = np.repeat(numbers, self.run.lanes, axis=1)
-        if self.stock.recruitment_lag:
-            spawners = self._spawners[0]
+        if self.stock.recruitment_lag == 1:
+            expected = ending.expected_recruits
+        elif self.stock.recruitment_lag:
+            expected = self._recruitment.expected(self._spawners[0])
         else:
             # These recruits are fished in the year that spawns them, before its F is known. If
             # spawning is after 1 January, the ending year's F stands in for it.
             at_age = self._mean_at_age(ending.year + 1)
-            spawners = biology.spawning_biomass(numbers, at_age, ending.f)
+            expected = self._recruitment.expected(
+                biology.spawning_biomass(numbers, at_age, ending.f)
+            )
         noise = self._recruitment_noise[ending.year + 1]
-        numbers[0] += self._times(self._recruitment.expected(spawners), noise)
+        numbers[0] += self._times(expected, noise)
         return numbers

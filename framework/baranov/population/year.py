@@ -79,10 +79,6 @@ class Means:
         return np.asarray(total * self.reference_points.recruits_unfished)
 
     @cached_property
-    def recruits_msy(self) -> Array:
-        return self.recruitment.expected(self.reference_points.ssb_msy)
-
-    @cached_property
     def e_msy(self) -> Array:
         each = biology.per_recruit(self.at_age, self.reference_points.f_msy)
         weight = self.at_age.stock_weight * self.from_age_1
@@ -134,6 +130,10 @@ class Year(Mapping[str, Any]):
     def spawning_biomass(self) -> Array:
         return biology.spawning_biomass(self.numbers, self.at_age, self.f)
 
+    @cached_property
+    def expected_recruits(self) -> Array:
+        return self.means.recruitment.expected(self.spawning_biomass)
+
     @property
     def biomass(self) -> Array:
         return sum_over_ages(self.numbers, self.at_age.stock_weight)
@@ -182,7 +182,7 @@ class Year(Mapping[str, Any]):
             numbers=self.numbers,
             at_age=self.at_age,
             f=self.f,
-            mean_recruitment=self.means.recruits_msy,
+            mean_recruitment=self.expected_recruits,
         )
 
     @property

@@ -88,7 +88,7 @@ def shapes(series: Series) -> Figure:
     axes.set(xlim=(0, None), ylim=(-0.02, highest * 1.3))
     axes.set(xlabel="Spawning biomass over SSB_MSY", ylabel="F over F_MSY")
     axes.set_title(
-        style.wrapped(f"The F that each rule calls for\n{series.caption}", 80), loc="left"
+        style.wrapped(f"The F that each rule calls for ({series.caption})", 80), loc="left"
     )
     style.legend(figure, handles, names)
     return figure

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -48,13 +49,15 @@ def axis_label(about: dict[str, Any]) -> str:
     return f"{about['title']}\n({notes})" if notes else str(about["title"])
 
 
-def _tick(value: float, _: Any) -> str:
-    return f"{value / 1e6:,.6g} M" if abs(value) >= 1e6 else f"{round(value, 12) + 0:,.6g}"
+def _tick(axis: Any, value: float, _: Any) -> str:
+    in_millions = value and np.abs(axis.get_view_interval()).max() >= 2e6
+    return f"{value / 1e6:,.6g} M" if in_millions else f"{round(value, 12) + 0:,.7g}"
 
 
 def plain_numbers(axes: Axes, which: str = "xy") -> None:
     for name in which:
-        getattr(axes, f"{name}axis").set_major_formatter(FuncFormatter(_tick))
+        axis = getattr(axes, f"{name}axis")
+        axis.set_major_formatter(FuncFormatter(partial(_tick, axis)))
 
 
 def panels(count: int, width: float, height: float, across: int = 4) -> tuple[Figure, list[Axes]]:
