@@ -68,7 +68,7 @@ def _cut_long_whiskers(axes: Axes, quantiles: Array) -> None:
     for place, row in enumerate(quantiles[::-1], start=1):
         for end, side in ((row[0], "left"), (row[-1], "right")):
             if not low <= end <= high:
-                words = f"to {end:+,.0%}" if end < 100 else f"to {end + 1:.2g} x"
+                words = f"to {end:+,.0%}" if end < 1e4 else f"to {end + 1:.2g} x"
                 axes.annotate(
                     words,
                     (low if side == "left" else high, place),

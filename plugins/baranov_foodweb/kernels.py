@@ -109,11 +109,11 @@ def _jacobian(rates: "Rates", forced: int, work: Array, by: Array) -> None:
     """Fill `by[k, i]` with the derivative of f[i] by x[k], at the state that `work` describes."""
     n, d = len(by), rates.handling
     general, discards = rates.pools
+    share = 1 / work[_Y, general] if general >= 0 else 0.0
     by[:] = 0.0
     # First the derivatives of biomass x f by y.
     for j in range(n):
         y = work[_Y, j]
-        share = 1 / work[_Y, general] if general >= 0 else 0.0
         by_own = 0.0
         for link in range(rates.first_link[j], rates.first_link[j + 1]):
             i, v = rates.prey[link], rates.vulnerability[link]
@@ -183,6 +183,20 @@ def _solve(lu: Array, b: Array) -> None:
             b[i] -= known * lu[k, i]
 
 
+@inline
+def _copy(source: Array, target: Array) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@inline
+def _add_stages(total: Array, weights: Array, over: float, stages: Array, stage: int) -> None:
+    for earlier in range(stage):
+        weight = weights[stage, earlier] / over
+        for i in range(len(total)):
+            total[i] += weight * stages[earlier, i]
+
+
 @kernel
 def integrate(
     rates: "Rates",
@@ -210,50 +224,40 @@ def integrate(
         if forced >= 0:
             x[forced] = path[before]
             slope = (path[knot] - path[before]) / left if knot else 0.0
-        steps, taken, fresh, may_grow = _MOST_STEPS_A_YEAR * (left + 1), 0.0, True, True
+        steps, step, moved = _MOST_STEPS_A_YEAR * (left + 1), 0.0, True
         out[2, knot] = 0.0
         while True:
-            # Stage 0 is at x, and serves again after a step that was refused.
-            step = left if left < 1.1 * h else min(h, left / 2)
-            for stage in range(0 if fresh else 1, 7):
-                if stage == 1:
-                    _factor(by, 1 / (_GAMMA * step), lu)
-                    for i in range(n):
-                        f[i] = first[i]
-                else:
-                    for i in range(n):
-                        trial[i] = x[i]
-                    for earlier in range(stage - 1):
-                        for i in range(n):
-                            trial[i] += _A[stage - 1, earlier] * stages[earlier, i]
-                    _derivative(rates, forced, slope, trial, work, f)
-                if stage == 0:
-                    for i in range(n):
-                        out[2, knot, i] += taken * (production[i] + work[_PRODUCTION, i]) / 2
-                        production[i], first[i] = work[_PRODUCTION, i], f[i]
-                    if left == 0:
-                        break
-                    _jacobian(rates, forced, work, by)
-                    continue
-                for earlier in range(stage - 1):
-                    weight = _C[stage - 1, earlier] / step
-                    for i in range(n):
-                        f[i] += weight * stages[earlier, i]
-                _solve(lu, f)
+            if moved:
+                _derivative(rates, forced, slope, x, work, first)
                 for i in range(n):
-                    stages[stage - 1, i] = f[i]
-            if left == 0:
-                break
+                    out[2, knot, i] += step * (production[i] + work[_PRODUCTION, i]) / 2
+                    production[i] = work[_PRODUCTION, i]
+                if left == 0:
+                    break
+                _jacobian(rates, forced, work, by)
+
+            step = left if left < 1.1 * h else min(h, left / 2)
+            _factor(by, 1 / (_GAMMA * step), lu)
+            _copy(first, f)
+            for stage in range(6):
+                if stage:
+                    _copy(x, trial)
+                    _add_stages(trial, _A, 1.0, stages, stage)
+                    _derivative(rates, forced, slope, trial, work, f)
+                    _add_stages(f, _C, step, stages, stage)
+                _solve(lu, f)
+                _copy(f, stages[stage])
+
+            # The last stage is both the last correction and the estimate of error.
             error = 1e-10
-            for i in range(n):
-                size = abs(f[i]) / tolerance
-                error = max(error, size) if size == size else math.inf
-            fresh = error <= 1
-            change = min(max(0.9 * error**-0.25, 0.2), 6.0 if may_grow else 1.0)
-            may_grow = fresh
-            h = max(h, step * change) if fresh and step < h else step * change
-            if fresh:
-                taken, left = step, left - step
+            for size in f:
+                error = max(error, abs(size) / tolerance) if size == size else math.inf
+            change = min(max(0.9 * error**-0.25, 0.2), 6.0 if moved else 1.0)
+            moved = error <= 1
+            # A step cut short by the next time says little about the one to follow.
+            h = max(h, step * change) if moved and step < h else step * change
+            if moved:
+                left -= step
                 for i in range(n):
                     x[i] = trial[i] + f[i]
                     if i != forced and not bounds[0] <= x[i] <= bounds[1]:
