@@ -1,7 +1,7 @@
 """Shortcut assessments, which read the truth instead of fitting a model to data."""
 
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -35,7 +35,7 @@ class Perfect(Assessment):
     def start(self, run: Run) -> Assessor:
         def assess(request: Request) -> Estimate:
             data, sources = request.data, {name: _SOURCES[name] for name in request.wanted}
-            truth = {
+            truth: dict[str, Any] = {
                 name: data[s] if s in _SERIES else data.latest(s) for name, s in sources.items()
             }
             return Estimate(

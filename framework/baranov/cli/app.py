@@ -14,9 +14,11 @@ from baranov import __version__
 from baranov.catalog.catalog import Catalog
 from baranov.cli import (
     check,
+    check_plugin,
     describe,
     init,
     listing,
+    new_plugin,
     plot,
     refpoints,
     report,

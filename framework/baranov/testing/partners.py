@@ -81,7 +81,9 @@ def trial_for(component: Any, catalog: Catalog, years: int) -> Trial | None:
     models = [component] if kind == "model" else _ready_made(catalog, "model")
     assessments = [component] if kind == "assessment" else _ready_made(catalog, "assessment")
     rules = [component] if kind == "rule" else [Witness(), *_ready_made(catalog, "rule")]
-    riders = [[]] + [[other] for other in _ready_made(catalog, "predator", "economics")]
+    riders: list[list[Any]] = [[]] + [
+        [other] for other in _ready_made(catalog, "predator", "economics")
+    ]
     scores = [Score("metric", component, 1, years)] if kind == "metric" else []
     for extra, model, assessment, rule in itertools.product(riders, models, assessments, rules):
         if kind == "assessment":
