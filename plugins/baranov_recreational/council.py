@@ -171,8 +171,7 @@ def _prospects(
     estimate: Estimate, situation: Situation, known: KnownFishery, catch: Array
 ) -> Prospects:
     """Project the estimate to the coming year at its last F, and take `catch` from it."""
-    # `with_rates` marks these as one year's values, which are solved alike in one lane or many.
-    at_age = attrs.evolve(estimate.stock.at_age, catch_weight=known.catch_weight).with_rates()
+    at_age = attrs.evolve(estimate.stock.at_age, catch_weight=known.catch_weight)
     stock = attrs.evolve(estimate.stock, at_age=at_age)
     for _ in range(situation.data.last_year, situation.year):
         stock = stock.next_year()

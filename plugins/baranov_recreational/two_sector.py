@@ -159,9 +159,16 @@ class TwoSector(OperatingModel):
         help="Log sd of the true season_response, length_sd and catch_per_trip about the values "
         "that managers use; drawn once for each replicate",
     )
-    mrip_cv: float = number(0.1, ge=0, le=10, help="Relative standard error of the harvest survey")
+    mrip_cv: float = number(
+        0.1, ge=0, le=10, assumed=True, help="Relative standard error of the harvest survey"
+    )
     mrip_lag: int = integer(
-        1, unit="years", ge=0, le=50, help="How much later than other data the survey arrives"
+        1,
+        unit="years",
+        ge=0,
+        le=50,
+        assumed=True,
+        help="How much later than other data the survey arrives",
     )
 
     def __attrs_post_init__(self) -> None:

@@ -89,8 +89,9 @@ def test_it_rebuilds_a_stock_with_several_ages():
     made = experiment({"horizon": 8}) | {"model": model, "years": 9}
     paths = run(made).trajectories(["spawning_biomass", "ssb_msy"])
     status = (paths["spawning_biomass"] / paths["ssb_msy"]).values[0, 0]
-    # The rule expects the recruits of a stock at SSB_MSY, and a smaller stock has fewer.
-    assert status[0] < 0.8 < 0.9 < status[-1] < 1
+    # The rule expects today's recruits, and a growing stock has more.
+    assert status[0] < 0.8
+    assert 1 < status[-1] < 1.1
 
 
 @pytest.fixture(scope="module")

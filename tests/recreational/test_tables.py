@@ -1,6 +1,7 @@
 """Every cell of every decision table, with its edges, and tables that users write."""
 
 import itertools
+import tomllib
 from fractions import Fraction
 from types import SimpleNamespace
 
@@ -14,7 +15,7 @@ from baranov import Estimate, InputError
 from baranov_recreational import indicators
 from baranov_recreational.measures import Measures
 from baranov_recreational.review import RHL_PLACES, rhl_place
-from tests.support import command
+from tests.support import ROOT, command, run
 
 E = 1e-6
 # Both ends of each range of B / B_MSY, from very high down to overfished.
@@ -254,3 +255,10 @@ def test_any_partition_in_any_order_is_read_rightly(edges, b, order):
 def test_mistakes_are_named(name, values, message):
     with pytest.raises(InputError, match=message):
         baranov.create(f"rec-{name}", **values)
+
+
+def test_the_example_in_the_docs_runs():
+    page = (ROOT / "docs" / "studies" / "recreational.md").read_text(encoding="utf-8")
+    example = tomllib.loads(page.split("```toml")[1].split("```")[0])
+    summary = run(example, years=5, replicates=3).summary("measures_change_rate")
+    assert list(summary["max"] > 0) == [True, True]
