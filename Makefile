@@ -8,11 +8,12 @@ demo: .venv/installed
 	$(BIN)/baranov report results/demo
 
 test: .venv/installed-dev
+	-@sh tests/install-chromium.sh
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist loadfile
 
 bench: .venv/installed-dev
 	$(BIN)/python -m tests.benchmarks $(ONLY)

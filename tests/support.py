@@ -11,6 +11,7 @@ import pytest
 
 import baranov
 from baranov.cli import main
+from baranov.interfaces.signals import History, Signals
 
 ROOT = Path(__file__).parents[1]
 
@@ -53,3 +54,48 @@ def run(experiment, out=None, **options):
     results = baranov.run(experiment, out, **{"workers": 1, **options})
     assert list(results.cells()["error"].dropna()) == []
     return results
+
+
+def small(**changes):
+    """A quick experiment on herring."""
+    experiment = {
+        "years": 12,
+        "replicates": 6,
+        "model": "herring",
+        "assessment": "lognormal-error",
+        "rule": "hockey-stick",
+        "metrics": ["yield", "ssb", "p_overfished"],
+    }
+    return experiment | changes
+
+
+def series(experiment, *signals, **options):
+    """The signals of every cell, each as (cell, replicate, year)."""
+    data = run(experiment | {"signals": list(signals)}, **options).trajectories()
+    return [data[name].to_numpy() for name in signals]
+
+
+def signals_of(**values):
+    """Signals made from (year, lane) arrays, and a run to match."""
+    years, lanes = max(array.shape for array in values.values())
+    history = History(years, lanes)
+    for name, array in values.items():
+        history.record_series(name, array)
+    return Signals(history, values, 1, years), baranov.Run(
+        years=years, seed=1, replicates=range(lanes)
+    )
+
+
+def stored(folder):
+    """The bytes of a results folder's tables."""
+    files = {file.name: file.read_bytes() for file in Path(folder).glob("*.parquet")}
+    assert "summary.parquet" in files
+    return files
+
+
+def refusal(*words):
+    """The one message of a command that must exit 2 and print no results."""
+    reply = command(*words)
+    assert (reply.status, reply.out) == (2, ""), reply
+    assert reply.err.count("Error:") == 1
+    return reply.err

@@ -96,8 +96,9 @@ def _by_gram_schmidt(series: Array) -> Array:
         terms[done + 1 :] -= slopes[..., None] * terms[done]
     residual = np.square(terms[-1]).sum(axis=-1)
     statistic = slopes[0] / np.sqrt(residual / (rows - rank) * weight + 1e-300)
-    # An exact fit is stationary if it has no level term, or one that pulls it back.
-    exact = np.where((weight == 0) | (slopes[0] < -1e-9), -np.inf, np.inf)
+    # An exact fit has no statistic. It counts as stationary unless its changes are growing.
+    early, late = (np.abs(half).max(axis=-1) for half in np.array_split(change, 2, axis=-1))
+    exact = np.where(late <= early * (1 + 1e-6), -np.inf, np.inf)
     return np.where(residual <= 1e-18, exact, statistic)
 
 

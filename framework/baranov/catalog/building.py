@@ -83,6 +83,11 @@ class Builder:
         with self.catalog.active():
             return entry.build(values)
 
+    def name_of(self, entry: Entry) -> str:
+        """Its name, with its plugin's if another plugin has claimed the name too."""
+        shared = entry.plugin and len(self.catalog.matching(entry.name, entry.kind)) > 1
+        return f"{entry.plugin}:{entry.name}" if shared else entry.name
+
     def written(self, entry: Entry, name: str, value: Any) -> Any:
         """A value as an experiment file could hold it, with any file's full path."""
         parameter = entry.parameters[name]
@@ -90,7 +95,9 @@ class Builder:
             return "none"
         if parameter.form == "component" and not isinstance(value, str):
             inner, values = self.split(parameter.kind, value)
-            return {"use": inner.name} | {k: self.written(inner, k, v) for k, v in values.items()}
+            return {"use": self.name_of(inner)} | {
+                k: self.written(inner, k, v) for k, v in values.items()
+            }
         if parameter.form == "path":
             return str(self._path(value).resolve())
         return plain(value if parameter.form == "component" else entry.checked(name, value))

@@ -208,7 +208,7 @@ def _expand(builder: Builder, draft: Outline) -> Sweep:
         raise InputError(f"`skip_invalid` must be true or false, not {skip!r}")
     fixed = {name: builder.value(entry, name, value) for name, value in draft.fixed.items()}
     axes = {name: _axis(builder, draft, name, skip) for name in draft.axes}
-    written: dict[str, Any] = {"use": entry.name, "label": draft.label}
+    written: dict[str, Any] = {"use": builder.name_of(entry), "label": draft.label}
     written |= {k: builder.written(entry, k, v) for k, v in draft.fixed.items() if k in draft.given}
     written |= {name: {"each": [w for _, w in pairs]} for name, pairs in axes.items()}
     written |= {"skip_invalid": True} if skip else {}

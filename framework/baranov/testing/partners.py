@@ -81,9 +81,10 @@ def trial_for(component: Any, catalog: Catalog, years: int) -> Trial | None:
     models = [component] if kind == "model" else _ready_made(catalog, "model")
     assessments = [component] if kind == "assessment" else _ready_made(catalog, "assessment")
     rules = [component] if kind == "rule" else [Witness(), *_ready_made(catalog, "rule")]
-    riders: list[list[Any]] = [[]] + [
-        [other] for other in _ready_made(catalog, "predator", "economics")
-    ]
+    followers = _ready_made(catalog, "predator", "economics")
+    # A general predator has no default values, but its presets can take its default prefix.
+    followers += [attrs.evolve(f, prefix=f.kind) for f in followers if hasattr(f, "prefix")]
+    riders: list[list[Any]] = [[], *([follower] for follower in followers)]
     scores = [Score("metric", component, 1, years)] if kind == "metric" else []
     for extra, model, assessment, rule in itertools.product(riders, models, assessments, rules):
         if kind == "assessment":

@@ -1,0 +1,115 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.optimize import brentq
+
+from baranov import biology
+from baranov.testing.strategies import stock_states
+from tests import twins
+
+methods = pytest.mark.parametrize("lasting", [False, True], ids=["general", "polynomial"])
+
+
+def values(stock, lasting):
+    at_age = stock.at_age._lasting() if lasting else stock.at_age
+    return at_age, (at_age.natural_mortality, at_age.selectivity, at_age.catch_weight)
+
+
+@methods
+@given(stock_states())
+def test_catch_and_survivors_match_the_twin(lasting, stock):
+    at_age, rates = values(stock, lasting)
+    catch, survivors, mean = twins.harvest(stock.numbers, *rates, stock.f)
+    assert_allclose(biology.catch_at(stock.numbers, at_age, stock.f), catch, rtol=1e-11)
+    for ours, theirs in zip(
+        biology.harvest(stock.numbers, at_age, stock.f), (catch, survivors, mean), strict=True
+    ):
+        assert_allclose(ours, theirs, rtol=1e-12)
+    year = biology.year_on(stock.numbers, at_age, stock.f)
+    assert_allclose(year.catch, catch, rtol=1e-11)
+    assert_allclose(year.numbers, biology.grow_older(survivors, 0), rtol=1e-10)
+    assert (year.numbers >= 0).all()
+
+
+@methods
+@given(stock_states())
+def test_deaths_are_catch_and_natural_deaths(lasting, stock):
+    at_age, _ = values(stock, lasting)
+    ones = np.ones(at_age.ages)
+    counted = biology.AtAge(**at_age.arrays() | {"stock_weight": ones, "catch_weight": ones})
+    year = biology.year_on(stock.numbers, counted._lasting() if lasting else counted, stock.f)
+    deaths = stock.numbers.sum(axis=0) - year.numbers.sum(axis=0)
+    assert_allclose(year.catch + year.natural_deaths, deaths, rtol=1e-10)
+
+
+@methods
+@given(stock_states(), st.sampled_from([0.5, 3.0, 10.0]))
+def test_the_inverse_takes_the_catch_or_records_the_shortfall(lasting, stock, max_f):
+    at_age, rates = values(stock, lasting)
+    quota = twins.harvest(stock.numbers, *rates, stock.f)[0]
+    f, shortfall = biology.f_for_catch(stock.numbers, at_age, quota, max_f)
+    taken = twins.harvest(stock.numbers, *rates, f)[0]
+    assert_allclose(taken + shortfall, quota, rtol=1e-8)
+    assert ((f >= 0) & (f <= max_f) & (shortfall >= 0)).all()
+    assert (f[shortfall > 0] == max_f).all()
+    assert_allclose(f, twins.f_for_catch(stock.numbers, *rates, quota, max_f)[0], rtol=1e-4)
+
+
+@pytest.fixture
+def many():
+    rng = np.random.default_rng(1)
+    at_age = biology.AtAge(
+        natural_mortality=[0.8, 0.5, 0.3, 0.2, 0.2],
+        selectivity=[0.001, 0.1, 0.6, 1, 0.4],
+        maturity=[0, 0, 1, 1, 1],
+        stock_weight=[0.1, 0.2, 0.4, 0.5, 0.9],
+    )
+    return at_age, rng.lognormal(8, 2.5, (5, 1003)), rng.uniform(0, 4, 1003)
+
+
+@methods
+def test_the_inverse_agrees_with_scipy_on_lopsided_stocks(lasting, many):
+    at_age, numbers, true_f = many
+    rates = (at_age.natural_mortality, at_age.selectivity, at_age.catch_weight)
+    quota = twins.harvest(numbers, *rates, true_f)[0]
+    f, _ = biology.f_for_catch(numbers, at_age._lasting() if lasting else at_age, quota, 10)
+    assert_allclose(twins.harvest(numbers, *rates, f)[0], quota, rtol=1e-8)
+    root = brentq(lambda x: twins.harvest(numbers[:, :1], *rates, x)[0][0] - quota[0], 0, 10)
+    assert f[0] == pytest.approx(root, rel=1e-6)
+
+
+@methods
+def test_a_lane_gives_the_same_bits_wherever_it_lies(lasting, many):
+    at_age, numbers, f = many
+    at_age = at_age._lasting() if lasting else at_age
+
+    def everything(lanes):
+        n = numbers[:, lanes]
+        year = biology.year_on(n, at_age, f[lanes])
+        solved = biology.f_for_catch(n, at_age, year.catch, 3)
+        others = [biology.catch_at(n, at_age, f[lanes]), biology.sum_over_ages(n, at_age.fecundity)]
+        return np.vstack([*year, *solved, *others])
+
+    whole = everything(slice(None))
+    assert_array_equal(everything(slice(None, None, -1)), whole[:, ::-1])
+    for lane in range(0, 1003, 37):
+        assert_array_equal(everything([lane]), whole[:, [lane]])
+
+
+@methods
+@pytest.mark.parametrize("size", [0.0, 1e-290, 1e-100, 1.0])
+def test_a_quota_beyond_the_stock_is_a_shortfall(lasting, many, size):
+    at_age = many[0]._lasting() if lasting else many[0]
+    f, shortfall = biology.f_for_catch(np.full((5, 2), size), at_age, np.array([50.0, 0.0]), 3)
+    assert list(f) == [3, 0]
+    assert_allclose(shortfall, [50 - biology.catch_at(np.full((5, 1), size), at_age, 3)[0], 0])
+
+
+@methods
+def test_shapes_that_do_not_fit_are_refused(lasting, many):
+    at_age = many[0]._lasting() if lasting else many[0]
+    for numbers, f in ((np.ones((4, 3)), 0.1), (np.ones((5, 3)), np.ones(2))):
+        with pytest.raises(ValueError, match="do not fit"):
+            biology.catch_at(numbers, at_age, f)

@@ -1,0 +1,59 @@
+import pytest
+from matplotlib.figure import Figure
+from numpy.testing import assert_allclose
+
+import baranov
+from baranov.report.plots import KINDS
+from tests.support import command, refusal, run, small
+
+LABELS = ["$x^$ <b>", "_second"]
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    rules = [
+        {"use": "hockey-stick", "label": name, "max_f": f}
+        for name, f in zip(LABELS, (0.5, 1), strict=True)
+    ]
+    model = {"use": "herring", "growth": {"each": ["slow", "fast"]}}
+    return run(small(rule=rules, model=model), tmp_path_factory.mktemp("plots"))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_plot_is_drawn_and_labels_stay_text(results, kind, tmp_path):
+    assert command("plot", results.folder, kind, "--out", tmp_path / "p.svg").status == 0
+    drawn = (tmp_path / "p.svg").read_text()
+    assert "$x^$ &lt;b&gt;" in drawn
+    assert "_second" in drawn
+
+
+@pytest.mark.parametrize(("name", "start"), [("p.PNG", b"\x89PNG"), ("p.pdf", b"%PDF")])
+def test_the_format_follows_the_files_name(results, tmp_path, name, start):
+    assert command("plot", results.folder, "tradeoff", "--out", tmp_path / name).status == 0
+    assert (tmp_path / name).read_bytes().startswith(start)
+    assert ".png, .svg or .pdf" in refusal(
+        "plot", results.folder, "fan", "--out", tmp_path / "p.doc"
+    )
+
+
+def test_the_tradeoff_plot_places_each_rule_at_its_means(results):
+    figure = baranov.plot(results, "tradeoff", metrics=["ssb", "yield"], where="growth=fast")
+    assert isinstance(figure, Figure)
+    drawn = [points.get_offsets()[0] for points in figure.axes[0].collections[:2]]
+    assert_allclose(
+        drawn, results.summary(["ssb", "yield"], "growth=fast")["mean"].to_numpy().reshape(2, 2)
+    )
+
+
+def test_the_fan_chart_draws_the_median_of_the_chosen_model(results):
+    figure = baranov.plot(results, "fan", signals="recruits", where="growth=fast")
+    expected = results.trajectories("recruits", "cell=3")["recruits"].median("replicate")[0]
+    assert_allclose(figure.axes[1].lines[3].get_ydata(), expected)
+
+
+def test_the_kobe_plots_shares_are_the_metrics(results):
+    texts = [text.get_text() for text in baranov.plot(results, "kobe").axes[1].texts]
+    low_over, low, over, _ = (float(text.rstrip("%")) / 100 for text in texts)
+    metrics = ["p_below_ssb_msy", "p_overfishing"]
+    expected = run(results.manifest["experiment"], set={"metrics": metrics}).summary(where="cell=1")
+    assert_allclose([low_over + low, low_over + over], expected["mean"], atol=0.011)
