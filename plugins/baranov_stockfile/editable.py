@@ -1,6 +1,7 @@
 """Writing an imported stock as files that a user can change and run."""
 
 import json
+import math
 from pathlib import Path
 from typing import Any
 
@@ -70,12 +71,13 @@ def _parameters(model: StockFile, data: Path) -> dict[str, Any]:
     if len(made.years):
         values |= {"recruitment": made.kind}
         values |= {"recruitment_years": [int(made.years[0]), int(made.years[-1])]}
-        # Fixing a steepness that nobody chose would silence the warning that it is unknown.
-        if (
-            made.steepness is not None
-            and made.steepness == model.imported.assessed.stated.steepness
-        ):
+        # Only the assessment's own values: fixing ours would silence the warnings about them.
+        stated = model.imported.assessed.stated
+        size = float(model.imported.reference_points.recruits_unfished[0])
+        if made.steepness is not None and made.steepness == stated.steepness:
             values["steepness"] = made.steepness
+        if made.steepness is not None and math.isclose(size, stated.recruits_unfished or 0):
+            values |= {"steepness": made.steepness, "recruits_unfished": stated.recruits_unfished}
     values.pop("path")
     return {"path": data.name, **values}
 

@@ -63,6 +63,18 @@ def assessed_past(stock: AssessedStock, years: int, usual: AtAge) -> Past:
     )
 
 
+def uneven_fishing(stock: AssessedStock, years: int) -> list[str]:
+    """A warning, if recent spawning biomass owes over 5% to when in the year the fishing was."""
+    even = attrs.evolve(stock, season_correction=np.ones_like(stock.season_correction))
+    actual, spread = (each.spawning_biomass[-years:].sum() for each in (stock, even))
+    if abs(spread - actual) <= 0.05 * actual:
+        return []
+    return [
+        "Fishing is seasonal, and from year 1 F is spread evenly through the year. That would "
+        f"change recent spawning biomass by {spread / actual - 1:+.0%}, and it changes MSY too."
+    ]
+
+
 def doubts(stock: AssessedStock) -> list[str]:
     """Signs that the numbers and rates do not belong together, as when a column has slipped."""
     if stock.numbers is None or len(stock.numbers) < 2:

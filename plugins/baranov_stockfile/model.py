@@ -197,6 +197,7 @@ class StockFile(AgeStructuredModel):
     def warnings(self) -> Sequence[str]:
         imported, stock = self.imported, self.imported.assessed
         found = [*stock.warnings, *history.doubts(stock), *imported.productivity.warnings]
+        found += history.uneven_fishing(stock, self.recent_years)
         stated, points, sd = stock.stated, imported.reference_points, imported.variation.sd
         fitted = self.recruitment_sd is None and imported.productivity.steepness is not None
         if (

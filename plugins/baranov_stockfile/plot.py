@@ -84,7 +84,7 @@ def draw(model: StockFile, file: Path) -> None:
         panel(axes, model.imported)
         axes.set_ylim(0, axes.get_ylim()[1] * 1.2)
         axes.spines[["top", "right"]].set_visible(False)
-        axes.legend( fontsize="small")
+        axes.legend(fontsize="small")
         if axes.get_xlabel() in ("Year", "Age"):
             axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         for axis in (axes.xaxis, axes.yaxis):

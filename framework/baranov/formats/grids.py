@@ -45,7 +45,7 @@ def read_grids(path: Path) -> list[Grid]:
         raise InputError(f"'{path}' is an old or locked Excel file. Save it as .xlsx or .csv.")
     text = decode(data, path)
     separators = ",;\t| "
-    if declared := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):
+    if declared := re.match(r'"?sep=([,;\t|: ])"?[,;\t ]*\n', text, re.IGNORECASE):
         separators, text = declared[1], text[declared.end() - 1 :]
     open_line = None if text.endswith("\n") else text.count("\n") + 1
     grids, faults = [], []

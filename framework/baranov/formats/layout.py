@@ -46,6 +46,7 @@ def read_table(
     if not headers:
         raise InputError(f"'{path}' is empty")
     score, grid, position = max(headers, key=lambda header: header.score)
+    _make_room_for_row_names(grid, position)
     line, names = grid.top[position]
     keys = [key(cell) for cell in names[:MOST_COLUMNS]]
     if _width(names) > MOST_COLUMNS:
@@ -97,6 +98,17 @@ def _header(
     return best
 
 
+def _make_room_for_row_names(grid: Grid, position: int) -> None:
+    """R's `write.table` numbers the rows, and gives that column no place in the header."""
+    (_, names), *rows = grid.top[position:]
+    numbered = all(
+        len(row) == len(names) + 1 and row[0] == str(number) and row[-1] != ""
+        for number, (_, row) in enumerate(rows, 1)
+    )
+    if numbered and grid.separator in (" ", "\t", ";") and min(len(names), len(rows)) > 1:
+        names.insert(0, "")
+
+
 def _check_header(where: str, keys: list[str], needed: list[str], wanted: list[str]) -> None:
     others = [key for key in keys if key and key not in wanted]
     if missing := [name for name in needed if name not in keys]:
@@ -146,7 +158,8 @@ def _body(path: Path, grid: Grid, position: int) -> list[Row]:
         if grid.sheet is None and (len(cells) < width or _width(cells) > len(names)):
             short = len(cells) < width
             raise InputError(
-                f"{place(path, grid, line)}: {len(cells)} values, where the header has {width}. "
+                f"{place(path, grid, line)}: the header has {width} cells, and this has "
+                f"{len(cells)}. "
                 + (
                     "Is the file cut off?"
                     if short

@@ -90,6 +90,10 @@ class AssessedStock:
         return np.ones_like(self.maturity)
 
     def __attrs_post_init__(self) -> None:
+        if not (0 <= self.first_year <= 9999 and 0 <= self.first_age <= MOST_AGES):
+            raise ValueError(
+                f"the first year must be 0 to 9999, and the first age 0 to {MOST_AGES}"
+            )
         shape = self.maturity.shape
         if len(shape) != 2 or not (1 <= shape[0] <= MOST_YEARS and 2 <= shape[1] <= MOST_AGES):
             raise ValueError(
@@ -106,8 +110,8 @@ class AssessedStock:
         self._insist((self.natural_mortality > 0) | ~plus_group, "natural_mortality is 0")
         if not 0 <= (self.spawning_time or 0) <= 1:
             raise ValueError("spawning_time is a fraction of the year, from 0 to 1")
-        if min(self.first_age, self.recruitment_lag or 0) < 0:
-            raise ValueError("first_age and recruitment_lag cannot be negative")
+        if not 0 <= (self.recruitment_lag or 0) <= MOST_AGES:
+            raise ValueError(f"recruitment_lag must be 0 to {MOST_AGES} years")
 
     def _insist(self, holds: Any, fault: str) -> None:
         for year, age in np.argwhere(~holds)[:1]:

@@ -19,6 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_TEXT_OR_COMMENT = r"""["]{3}[\s\S]*?"{3}|'{3}[\s\S]*?'{3}|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'|#.*"""
+_WIDE_SPACES = "\u00a0\u2009\u202f\u3000"
 
 
 def read_bytes(path: Path, most_bytes: int = MOST_BYTES) -> bytes:
@@ -80,8 +82,9 @@ def opening(data: bytes) -> str:
 
 def read_toml(path: Path) -> dict[str, Any]:
     """A TOML file with its keys in lower case."""
-    text = read_text(path, MOST_TOML_BYTES)
+    text = _plain_spaces(read_text(path, MOST_TOML_BYTES))
     try:
+        _check_before_parsing(text)
         document: dict[str, Any] = lower_keys(tomllib.loads(text))
     except RecursionError:
         raise InputError(f"'{path}' nests more than {MOST_NESTING} levels deep") from None
@@ -92,6 +95,25 @@ def read_toml(path: Path) -> dict[str, Any]:
     return document
 
 
+def _plain_spaces(text: str) -> str:
+    """Text pasted from a web page or a document has no-break spaces, which TOML refuses."""
+    return re.sub(f"({_TEXT_OR_COMMENT})|[{_WIDE_SPACES}]", lambda found: found[1] or " ", text)
+
+
+def _check_before_parsing(text: str) -> None:
+    """Refuse what `tomllib` would misread, or take minutes over."""
+    code = re.sub(_TEXT_OR_COMMENT, lambda found: "x" + "\n" * found[0].count("\n"), text)
+    if re.search(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{MOST_NESTING + 1}}}", code):
+        raise RecursionError
+    for found in re.finditer(r"\[\s*+((?:-?\d++(?:,\d++)?+,\s++)++-?\d++(?:,\d++)?+)\s*+\]", code):
+        if re.search(r"\d,\d", found[1]):
+            line = code.count("\n", 0, found.start()) + 1
+            raise InputError(
+                f"line {line}: the list [{found[1][:60]}] may have decimal commas. Write numbers "
+                "with a decimal point, and a space after every comma between them."
+            )
+
+
 def _hint(text: str, error: str) -> str:
     place = re.search(r"at line (\d+)", error)
     lines = text.rstrip().split("\n")
@@ -100,6 +122,7 @@ def _hint(text: str, error: str) -> str:
     remedies = {
         "[\u201c\u201d\u2018\u2019]": "Use straight quotes",
         r'"[^"]*\\': "Write a Windows path with / or between single quotes",
+        r"\d\s*;\s*-?\d": "Separate numbers by commas, and write them with a decimal point",
         r"=\s*-?\d+,\d": "Write numbers with a decimal point and no thousands separator",
         r"=\s*-?\.\d": "Write a 0 before the decimal point",
         r"=\s*(True|TRUE|False|FALSE)\b": "Write true and false in lower case",

@@ -10,7 +10,7 @@ import numpy as np
 from baranov import Array
 
 _OLDER_NAMES = {"Year": "Yr", "year": "Yr", "Gender": "Sex", "Season": "Seas"}
-_MOST_LINES_ABOVE = 100
+_MOST_LINES_ABOVE = 400
 
 
 class Row(NamedTuple):
@@ -22,21 +22,23 @@ class Row(NamedTuple):
             raise ValueError(f"line {self.line}: its table has no column '{column}'")
         return self.cells[column]
 
-    def number(self, column: str) -> float:
+    def number(self, column: str, undefined: float | None = None) -> float:
+        cell = self.text(column)
         try:
-            value = float(self.text(column))
+            value = float(cell)
         except ValueError:
             value = math.nan
-        if not abs(value) < 1e30:
-            cell = self.text(column)[:40]
-            raise ValueError(f"line {self.line}: '{cell}' in column '{column}' is not a number")
-        return value
+        if abs(value) < 1e30:
+            return value
+        if undefined is None:
+            raise ValueError(f"line {self.line}: '{cell[:40]}' under '{column}' is not a number")
+        return undefined
 
     def whole(self, column: str) -> int:
         return int(self.number(column))
 
-    def at_age(self, ages: int) -> Array:
-        return np.array([self.number(str(age)) for age in range(ages)])
+    def at_age(self, ages: int, undefined: float | None = None) -> Array:
+        return np.array([self.number(str(age), undefined) for age in range(ages)])
 
 
 class Report:
@@ -95,7 +97,8 @@ class Report:
     ) -> list[Row]:
         """The rows under `keyword`, below the header that has `column`.
 
-        Rows start with a number, unless `starts` lists the first words of the rows to keep.
+        Rows start with a number, unless `starts` lists the first words of the rows to keep. A
+        `ragged` table may have rows of other lengths, and lines of words, which are passed over.
         """
         found = self._after_header(keyword, column)
         if found is None:

@@ -11,7 +11,7 @@ from baranov_stockfile.readers.pooling import dying, ratio
 from baranov_stockfile.readers.report import Report, Row
 
 MOST_VALUES = 20_000_000
-_PREDATOR = 4
+_PREDATOR = "4"
 
 
 class Settlement(NamedTuple):
@@ -30,7 +30,7 @@ class Seasons:
 
     def __init__(self, report: Report, durations: Array) -> None:
         self.report, self.durations = report, durations
-        self.series = _history(report.table("TIME_SERIES", "SpawnBio"))
+        self.series = _history(report.table("TIME_SERIES", "SpawnBio", ragged=True))
         rows = _history(report.table("NUMBERS_AT_AGE", "Beg/Mid"))
         if not (rows and self.series):
             raise ValueError("its TIME_SERIES or NUMBERS_AT_AGE has no assessed years")
@@ -57,6 +57,7 @@ class Seasons:
         # Every release prints numbers at the start and the middle of a season, while few print M
         # or F by year. So Z comes from the numbers, and the catch divides it.
         self.z = -2 * np.log(np.clip(ratio(middle, self.numbers, 1.0), 1e-30, 1.0))
+        self._add_newborn(middle)
         share = ratio(caught, self.numbers)
         if report.search(r"TIME_SERIES .*Pope"):
             # Survival is exp(-M) - share x exp(-M / 2), a quadratic in exp(-M / 2).
@@ -67,18 +68,29 @@ class Seasons:
             raise ValueError("its CATCH_AT_AGE is more than the deaths in its NUMBERS_AT_AGE")
         self.m = np.clip(m, 0.0, self.z)
 
+    def _add_newborn(self, middle: Array) -> None:
+        """Fish spawned and settled within one season may be printed only from its middle."""
+        newborn = (self.numbers == 0) & (middle > 0)
+        after = np.zeros(self.shape)
+        after[:, :, :-1] = self.numbers[:, :, 1:]
+        after[:, :-1, -1, :-1] = self.numbers[:, 1:, 0, 1:]
+        z = -2 * np.log(np.clip(ratio(after, middle, 1.0), 1e-30, 1.0))
+        z[:, -1, -1] = z[:, max(self.shape[1] - 2, 0), -1]
+        self.z = np.where(newborn, z, self.z)
+        self.numbers = np.where(newborn, middle * np.exp(z / 2), self.numbers)
+
     def _time(self, row: Row) -> tuple[int, int]:
         if not 1 <= row.whole("Seas") <= self.shape[2]:
             raise ValueError(f"line {row.line}: the model has no season {row.text('Seas')}")
         return row.whole("Yr") - self.first_year, row.whole("Seas") - 1
 
-    def _gather(self, rows: Iterable[Row]) -> Array:
+    def _gather(self, rows: Iterable[Row], undefined: float | None = None) -> Array:
         """The rows' values in their places, and NaN where there is no row."""
         values = np.full(self.shape, np.nan)
         for row in rows:
             (year, season), morph = self._time(row), self._morphs.get(row.whole("Morph"))
             if morph is not None and 0 <= year < self.shape[1]:
-                values[morph, year, season] = np.maximum(row.at_age(self.shape[3]), 0.0)
+                values[morph, year, season] = np.maximum(row.at_age(self.shape[3], undefined), 0.0)
         return values
 
     def _complete(self, keyword: str, rows: list[Row], moment: str) -> Array:
@@ -113,7 +125,7 @@ class Seasons:
                     f"line {line}: the CATCH_AT_AGE of fleet {fleet} in {self.first_year + year} "
                     "does not add up to its catch in TIME_SERIES. Is the file cut off?"
                 )
-            weight = np.nan_to_num(self._gather(weights[fleet]))
+            weight = np.nan_to_num(self._gather(weights[fleet], undefined=0.0))
             mass = dead * np.where(weight > 0, weight, usual)
             # The fleet's weights are of the fish it selects, and some of those survive release.
             scale = ratio(self._totals(f"dead(B):_{fleet}"), mass.sum(axis=(0, 3)))
@@ -125,7 +137,7 @@ class Seasons:
         if not self.report.has("DEFINITIONS", "fleet_type"):
             return set()
         rows = self.report.table("DEFINITIONS", "fleet_type", ragged=True)
-        return {row.whole("Fleet") for row in rows if row.whole("fleet_type") == _PREDATOR}
+        return {row.whole("Fleet") for row in rows if row.cells.get("fleet_type") == _PREDATOR}
 
     def _totals(self, column: str) -> Array:
         values = np.zeros(self.shape[1:3])
@@ -161,6 +173,8 @@ class Seasons:
             timing = row.whole("settle_timing#" if "settle_timing#" in row.cells else "Settle#")
             delay, month = row.number("Time_w/in_seas"), row.number("Settle_Month")
             events[timing] = Settlement(row.whole("Age"), row.whole("Seas") - 1, delay, month)
+        if len(events) == 1:
+            return [*events.values()] * len(self.morphs)
         for row in self.morphs:
             if row.whole("Settlement") not in events:
                 raise ValueError(f"line {row.line}: RECRUITMENT_DIST has no such settlement")
