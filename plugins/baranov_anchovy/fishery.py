@@ -13,6 +13,13 @@ from baranov.population import Fishing, Population, Stock
 LOW_BIOMASS = "low_biomass_limit"
 
 
+def _steady(values: Array) -> Array:
+    """A read-only copy, which the loop keeps once instead of every year."""
+    values = values.copy()
+    values.flags.writeable = False
+    return values
+
+
 @attrs.frozen(eq=False)
 class _WithLowBiomass(Mapping[str, Any]):
     """A year's signals, and the limit of low biomass, which is found only if it is read."""
@@ -43,7 +50,7 @@ class CappedFishery(Population):
     ) -> None:
         super().__init__(stock, run, max_f)
         self._max_catch = max_catch
-        self._limits = cache(lambda: run.spread(low_biomass_limits()))
+        self._limits = cache(lambda: _steady(run.spread(low_biomass_limits())))
 
     def fish(self, year: int, at_age: biology.AtAge, advice: Mapping[str, Array]) -> Fishing:
         if self._max_catch is None or "committed" in advice:

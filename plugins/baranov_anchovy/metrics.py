@@ -38,10 +38,14 @@ class AbcAboveTrueOfl(Metric):
         return ("quota", "e_msy", "biomass_age_1_plus")
 
     def compute(self, signals: Signals) -> Array:
-        limit = signals["e_msy"] * signals["biomass_age_1_plus"]
-        limit *= _JUST_ABOVE
-        above = signals["quota"] > limit
-        return np.asarray(above.view(np.uint8).sum(axis=0, dtype=np.uint16) / len(above))
+        quotas = signals["quota"]
+        above = np.zeros(quotas.shape[1], np.uint16)
+        # Year by year, the true OFL stays in the processor's cache.
+        for quota, e_msy, biomass in zip(
+            quotas, signals["e_msy"], signals["biomass_age_1_plus"], strict=True
+        ):
+            above += quota > _JUST_ABOVE * e_msy * biomass
+        return np.asarray(above / len(quotas))
 
 
 PRESETS = [
