@@ -79,7 +79,7 @@ class FoodWeb(baranov.PredatorModel):
 
     @property
     def cost(self) -> float:  # type: ignore[override]
-        return (150_000.0 if self.uncertain else 25_000.0) * (len(self.web.groups) / 31) ** 2
+        return (130_000.0 if self.uncertain else 20_000.0) * (len(self.web.groups) / 31) ** 2
 
     @property
     def provides(self) -> Sequence[str]:

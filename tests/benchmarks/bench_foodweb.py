@@ -40,5 +40,5 @@ def main():
 
     unit = exp_nanoseconds()
     for name, uncertain in (("the balanced web", False), ("a web for each replicate", True)):
-        cost = stock_year_nanoseconds("marine-mammals", {"predator.food-web.uncertain": uncertain})
+        cost = stock_year_nanoseconds("marine-mammals", {"predator.uncertain": uncertain})
         report(f"marine-mammals, {name}", cost, unit)
