@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import baranov
+from baranov.testing import check_component
 from baranov_foodweb.dynamics import rates_of
 from baranov_foodweb.predator import FoodWeb, signal_of
 from baranov_foodweb.tables import HERRING, read_folder
@@ -126,3 +127,8 @@ def test_it_runs_on_any_stock(model, years):
     summary = run(experiment, years=years, replicates=2).summary()
     assert summary["n"].tolist() == [2, 2, 2]
     assert (summary["min"] > 0).all()
+
+
+@pytest.mark.parametrize("uncertain", [False, True])
+def test_it_keeps_the_contract_of_components(uncertain):
+    check_component("food-web", uncertain=uncertain)
