@@ -53,7 +53,7 @@ def hockey_stick_loop(stock, points, run, max_f, lower, upper, interval, bias=0.
 
 
 def delay_difference(p, prey, years):
-    """Numbers, biomass and recruits of the predator `p`, from a dict of (year, lane) prey series."""
+    """Numbers, biomass and recruits of the predator `p`, from (year, lane) prey series."""
     v, u, lanes = p.mortality, p.exploitation, prey["biomass"].shape[1]
 
     def k(s):

@@ -35,7 +35,7 @@ def cost(*words, **environment):
 
 
 def sized(rules=1000, replicates=100, years=150, workers=1):
-    words = ["run", "--model", "herring", "--assessment", "lognormal-error", "--rule", "hockey-stick"]
+    words = ["run", "--model=herring", "--assessment=lognormal-error", "--rule=hockey-stick"]
     words += ["--metric", "yield,ssb,p_overfished,yield_iav", "--workers", workers]
     words += ["--set", f"rule.max_f={1 / rules}:1:{1 / rules}"]
     return cost(*words, "--replicates", replicates, "--years", years)

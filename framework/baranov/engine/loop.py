@@ -61,7 +61,7 @@ def simulate(
             if estimate.failed is not None:
                 fits += due
                 failed_fits += due & estimate.failed
-            estimate.check(wiring.estimates, taken)
+            estimate._check(wiring.estimates, taken)
             about_fit = _about_fit(wiring, history, last, estimate, due, taken)
 
             situation = Situation(

@@ -48,7 +48,7 @@ class Estimate:
             raise LookupError(f"this estimate has no '{name}'; add it to `needs`")
         return self.values[name]
 
-    def check(self, wanted: Collection[str], lanes: Array) -> None:
+    def _check(self, wanted: Collection[str], lanes: Array) -> None:
         """Refuse a NaN in these lanes, which a rule's comparisons could hide."""
         for name in wanted:
             if name == "estimated_stock":

@@ -4,7 +4,6 @@ from baranov.population.description import Past, Sampling, Stock, Variation
 from baranov.population.model import AgeStructuredModel
 from baranov.population.sampling import KnownBiology
 from baranov.population.simulation import Fishing, Population
-from baranov.population.year import Year
 
 __all__ = [
     "AgeStructuredModel",
@@ -15,5 +14,4 @@ __all__ = [
     "Sampling",
     "Stock",
     "Variation",
-    "Year",
 ]

@@ -10,7 +10,8 @@ from baranov.interfaces.model import OperatingModel, Simulation
 from baranov.interfaces.parameters import number
 from baranov.interfaces.run import Run
 from baranov.population.description import Stock
-from baranov.population.simulation import Population, mean_reference_points
+from baranov.population.means import mean_reference_points
+from baranov.population.simulation import Population
 from baranov.population.year import OBSERVATIONS, TRUTH
 
 

@@ -2,21 +2,20 @@
 
 from collections import deque
 from collections.abc import Mapping
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
-import attrs
 import numpy as np
 
 from baranov import biology
 from baranov.arrays import Array
-from baranov.biology import AtAge, ReferencePoints, Resampled
+from baranov.biology import AtAge, Resampled
 from baranov.interfaces.model import Simulation
 from baranov.interfaces.run import Run
 from baranov.population.description import Stock, Variation
+from baranov.population.means import Means, in_lanes
 from baranov.population.sampling import Sampler
-from baranov.population.year import Means, Year
+from baranov.population.year import Year
 
-T = TypeVar("T")
 _ZERO = np.zeros(1)
 
 
@@ -32,14 +31,6 @@ class Fishing(NamedTuple):
     """None where there was no quota; the catch then stands for it."""
 
 
-def mean_reference_points(stock: Stock, at_age: AtAge) -> ReferencePoints:
-    """The stock's reference points for these mean values."""
-    if stock.reference_points is not None:
-        return stock.reference_points(at_age)
-    f_msy = biology.f_at_msy(at_age, stock.recruitment)
-    return biology.reference_points(at_age, stock.recruitment, f_msy)
-
-
 class Population(Simulation):
     """Steps a `Stock` through the years. Override `fish` for another kind of fishery.
 
@@ -50,15 +41,15 @@ class Population(Simulation):
         if len(stock.past.f) < run.past_years:
             raise ValueError(f"the model promises {run.past_years} past years, and has fewer")
         self.stock, self.run, self.max_f = stock, run, max_f
-        self._spread_at_age: dict[int, AtAge] = {}
         self._recent_past: dict[int, Year] = {}
         self._sampler = Sampler(stock.sampling, run) if stock.sampling else None
-        self._recruitment = self._spread_fields(stock.recruitment)
         self._recruitment_noise = run.once("recruitment noise", self._recruitment_multipliers)
         self._mortality_noise = self._noise("natural mortality", stock.mortality_variation)
         self._selectivity_noise = self._noise("selectivity", stock.selectivity_variation)
         self._implementation = self._noise("implementation", Variation(sd=stock.implementation_sd))
-        self._first_means = self._means = self._means_of(0, stock.at_age)
+        self._first_means = Means(stock, 0, run)
+        self._means = Means(stock, 1, run) if 1 in stock.changes else self._first_means
+        """Those of the coming year."""
 
         # A past shorter than the lag repeats its first year.
         lag = max(stock.recruitment_lag, 1)
@@ -69,25 +60,6 @@ class Population(Simulation):
         self._first_numbers = np.broadcast_to(first, (len(first), run.lanes)).copy()
         self.numbers = self._first_numbers
         """Numbers at age at the start of the coming year."""
-
-    def _spread_fields(self, record: T) -> T:
-        """Lay the arrays of an attrs record over the lanes."""
-        kind: Any = type(record)
-        if not hasattr(kind, "__attrs_attrs__"):
-            return record
-        values = {f.alias: getattr(record, f.name) for f in attrs.fields(kind) if f.init}
-        arrays = {name: v for name, v in values.items() if isinstance(v, np.ndarray)}
-        if all(array.shape[-1] == 1 for array in arrays.values()):
-            return record
-        spread: T = kind(**values | {name: self.run.spread(v) for name, v in arrays.items()})
-        return spread
-
-    def _in_lanes(self, at_age: AtAge) -> AtAge:
-        """Mean values, ready for the lanes. The cache holds `at_age`, so its id is not reused."""
-        _, lasting = self.run.once(("at age", id(at_age)), lambda: (at_age, at_age._lasting()))
-        if id(at_age) not in self._spread_at_age:
-            self._spread_at_age[id(at_age)] = self._spread_fields(lasting)
-        return self._spread_at_age[id(at_age)]
 
     def _times(self, values: Array, by_replicate: Array) -> Array:
         if len(values) < self.run.lanes:
@@ -111,22 +83,9 @@ class Population(Simulation):
         extra = stock.recruitment_multiplier
         return np.asarray(noise if extra is None else noise * extra[:rows])
 
-    def _means_of(self, year: int, at_age: AtAge) -> Means:
-        stock = self.stock
-        points = self.run.once(
-            ("reference points", year), lambda: mean_reference_points(stock, at_age)
-        )
-        return Means(
-            at_age=self._in_lanes(at_age),
-            assumed=self._spread_fields(stock.assumed_at_age or at_age),
-            reference_points=self._spread_fields(points),
-            recruitment=self._recruitment,
-            first_age=stock.first_age,
-        )
-
     def _past(self, year: int) -> Year:
         past, spread = self.stock.past, self.run.spread
-        at_age = self._in_lanes(past.at_age[year - 1])
+        at_age = in_lanes(past.at_age[year - 1], self.run)
         fishing = Fishing(spread(past.f[year - 1]), at_age, _ZERO)
         numbers = spread(past.numbers[year - 1])
         return Year(year, numbers, *fishing, self._first_means, self._sampler)
@@ -135,10 +94,7 @@ class Population(Simulation):
         signals = self._recent_past.pop(year, None)
         signals = self._past(year) if signals is None else signals
         if year == 0:
-            signals.next_numbers, signals.next_at_age = (
-                self._first_numbers,
-                self._first_means.at_age,
-            )
+            signals.next_numbers, signals.next_at_age = self._first_numbers, self._means.at_age
         else:
             following = self._recent_past[year + 1] = self._past(year + 1)
             signals.next_numbers, signals.next_at_age = following.numbers, following.at_age
@@ -160,19 +116,15 @@ class Population(Simulation):
         return Fishing(f, at_age, shortfall, quota)
 
     def step(self, year: int, advice: Mapping[str, Array]) -> Mapping[str, Any]:
-        if year in self.stock.changes:
-            self._means = self._means_of(year, self.stock.changes[year])
         fishing = self.fish(year, self._varied(year), advice)
         signals = Year(year, self.numbers, *fishing, self._means, self._sampler)
         if self.stock.recruitment_lag:
             self._spawners.append(signals.spawning_biomass)
+        if year + 1 in self.stock.changes:
+            self._means = Means(self.stock, year + 1, self.run)
         self.numbers = signals.next_numbers = self._next_numbers(signals)
-        signals.next_at_age = self._mean_at_age(year + 1)
+        signals.next_at_age = self._means.at_age
         return signals
-
-    def _mean_at_age(self, year: int) -> AtAge:
-        changed = self.stock.changes.get(year)
-        return self._means.at_age if changed is None else self._in_lanes(changed)
 
     def _varied(self, year: int) -> AtAge:
         at_age, spread = self._means.at_age, self.run.spread
@@ -191,14 +143,12 @@ class Population(Simulation):
         if self.stock.recruitment_lag == 1:
             expected = ending.expected_recruits
         elif self.stock.recruitment_lag:
-            expected = self._recruitment.expected(self._spawners[0])
+            expected = self._means.recruitment.expected(self._spawners[0])
         else:
             # These recruits are fished in the year that spawns them, before its F is known. If
             # spawning is after 1 January, the ending year's F stands in for it.
-            at_age = self._mean_at_age(ending.year + 1)
-            expected = self._recruitment.expected(
-                biology.spawning_biomass(numbers, at_age, ending.f)
-            )
+            spawners = biology.spawning_biomass(numbers, self._means.at_age, ending.f)
+            expected = self._means.recruitment.expected(spawners)
         noise = self._recruitment_noise[ending.year + 1]
         numbers[0] += self._times(expected, noise)
         return numbers

@@ -12,77 +12,27 @@ from baranov.arrays import Array
 from baranov.biology import (
     AtAge,
     Harvest,
-    Recruitment,
     ReferencePoints,
     StockState,
     YearOn,
     sum_over_ages,
 )
+from baranov.population.means import STEADY, Means
 from baranov.population.sampling import KnownBiology, Sampler
 
-_REFERENCE_POINTS = tuple(attrs.fields_dict(ReferencePoints))
 TRUTH = (
     *("spawning_biomass", "biomass", "biomass_age_1_plus", "next_biomass", "abundance"),
     *("recruits", "recruit_share", "natural_deaths", "selected_mean_weight"),
     *("catch", "quota", "f", "shortfall"),
-    *_REFERENCE_POINTS,
-    *("abundance_unfished", "e_msy", "true_stock", "true_reference_points"),
+    *STEADY,
+    *("true_stock", "true_reference_points"),
 )
 OBSERVATIONS = (
     *("observed_catch", "catch_ages", "survey_index", "survey_ages", "biomass_index"),
     *("known_biology", "known_catch_weight", "known_fecundity", "known_stock_weight"),
 )
-_STEADY = frozenset((*_REFERENCE_POINTS, "abundance_unfished", "e_msy"))
+_STEADY = frozenset(STEADY)
 _SIGNALS = frozenset(TRUTH + OBSERVATIONS)
-
-
-@attrs.frozen(kw_only=True, eq=False)
-class Means:
-    """What holds from year to year, until the stock's mean values change."""
-
-    at_age: AtAge
-    assumed: AtAge
-    reference_points: ReferencePoints
-    recruitment: Recruitment
-    first_age: int
-    _steady: dict[str, Array] = attrs.field(init=False, factory=dict)
-
-    def steady(self, name: str) -> Array:
-        """A signal as the same read-only array each year, which lets the loop keep it only once."""
-        if name not in self._steady:
-            source = self.reference_points if name in _REFERENCE_POINTS else self
-            self._steady[name] = np.array(getattr(source, name), np.float64)
-            self._steady[name].flags.writeable = False
-        return self._steady[name]
-
-    def ages_from(self, age: int) -> Array:
-        """A column of 1 for this age and older, and 0 for younger. The plus group always counts."""
-        ages = self.first_age + np.arange(self.at_age.ages, dtype=np.float64)[:, None]
-        return np.where(ages >= min(age, ages[-1, 0]), 1.0, 0.0)
-
-    @cached_property
-    def every_age(self) -> Array:
-        return np.ones((self.at_age.ages, 1))
-
-    @cached_property
-    def from_age_1(self) -> Array:
-        return self.ages_from(1)
-
-    @cached_property
-    def from_age_3(self) -> Array:
-        return self.ages_from(3)
-
-    @cached_property
-    def abundance_unfished(self) -> Array:
-        numbers = biology.per_recruit(self.at_age, 0.0).numbers
-        total = sum_over_ages(numbers, self.every_age)
-        return np.asarray(total * self.reference_points.recruits_unfished)
-
-    @cached_property
-    def e_msy(self) -> Array:
-        each = biology.per_recruit(self.at_age, self.reference_points.f_msy)
-        weight = self.at_age.stock_weight * self.from_age_1
-        return np.asarray(each.catch / sum_over_ages(each.numbers, weight))
 
 
 def _ratio(part: Array, whole: Array) -> Array:

@@ -35,6 +35,10 @@ def baseline_cells(results: "Results", cells: Array, baseline: Where) -> Array:
         if len(candidates) == 1:
             settings[axis] = np.full(len(cells), candidates[0])
             continue
+        if len(candidates) == len(of_kind):
+            raise InputError(
+                f"the baseline {' and '.join(map(str, own))} does not pick one {kind}: all meet it"
+            )
         others = [name for name in of_kind.columns if name not in names]
         keys = [tuple(map(str, row)) for row in of_kind[others].to_numpy(object)]
         partners: dict[tuple[str, ...], list[int]] = {}

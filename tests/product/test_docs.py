@@ -1,0 +1,62 @@
+"""The manual's examples run as they are written, and its links lead somewhere.
+
+A block that starts with `# NAME.EXT`, or that follows "`NAME.EXT` is:", is a file. Other `sh` and
+`python` blocks are run. A block with no language is too slow, or needs more than one terminal.
+"""
+
+import re
+import runpy
+import shlex
+
+import pytest
+
+from tests.support import ROOT, command
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+BLOCK = re.compile(r"(?ms)(?:`(\S+)` is:\n\n)?^```(\w*)\n(.*?)^```")
+
+
+def examples(page):
+    blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
+    return [block for block in blocks if block[1] not in ("", "text")]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    steps = []
+    for name, language, text in examples(page):
+        if name or (first := re.match(r"# (\S+\.\w+)\n", text)):
+            (tmp_path / (name or first[1])).write_text(text, encoding="utf-8")
+        elif language in ("sh", "python"):
+            steps.append((language, text))
+    for language, text in steps:
+        if language == "python":
+            exec(compile(text, page.name, "exec"), {"__name__": "__main__"})
+        for line in text.replace("\\\n", "").splitlines() if language == "sh" else ():
+            reply = command(*shlex.split(line, comments=True)[1:])
+            assert reply.status == 0, (line, reply.err)
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.is_file(), path
+        assert not anchor or anchor in anchors(target), anchor
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [p.name for p in PAGES[1:] if f"({p.relative_to(ROOT).as_posix()})" not in readme] == []
+
+
+def test_the_reference_is_that_of_the_code():
+    made = runpy.run_path(str(ROOT / "docs/make_reference.py"))["reference"]()
+    assert made == (ROOT / "docs/reference.md").read_text("utf-8"), "python docs/make_reference.py"
