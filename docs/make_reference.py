@@ -55,8 +55,8 @@ def bundled(kind):
 def reference():
     parts = [
         "# Component reference",
-        "Generated from the code by `python docs/make_reference.py`. `baranov describe NAME` shows the\n"
-        "same, with a model's signals. † marks a default that is our assumption, and not the source's.",
+        "Generated from the code by `python docs/make_reference.py`. `baranov describe NAME`\n"
+        "shows the same, with a model's signals. † marks a default that is our assumption.",
     ]
     for kind, heading in HEADINGS.items():
         parts += [f"## {heading}", *map(section, bundled(kind))]

@@ -57,3 +57,16 @@ def test_the_kobe_plots_shares_are_the_metrics(results):
     metrics = ["p_below_ssb_msy", "p_overfishing"]
     expected = run(results.manifest["experiment"], set={"metrics": metrics}).summary(where="cell=1")
     assert_allclose([low_over + low, low_over + over], expected["mean"], atol=0.011)
+
+
+@pytest.mark.parametrize("rules", [60, 600])
+def test_many_rules_with_long_names_are_drawn_with_a_key(rules):
+    rule = {"use": "hockey-stick", "label": "a long label " * 4}
+    results = run(
+        small(
+            rule=[rule | {"max_f": {"from": 0.002, "to": rules / 500, "step": 0.002}}, "constant-f"]
+        )
+    )
+    assert len(baranov.plot(results, "tradeoff").axes[0].collections[0].get_offsets()) == rules
+    for kind in ("fan", "kobe", "rules", "quartiles", "differences"):
+        assert "Rule A: a long label" in baranov.plot(results, kind).texts[-1].get_text()

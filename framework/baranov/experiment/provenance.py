@@ -2,6 +2,7 @@
 
 import hashlib
 import importlib.util
+import json
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -74,12 +75,20 @@ def _sweeps(design: Design) -> Iterator[Sweep]:
 
 
 def _notes(design: Design, wanted: str) -> list[str]:
-    return [
-        f"{sweep.outline.entry.kind} {sweep.outline.label}: {sentence}"
-        for sweep in _sweeps(design)
-        for what, sentence in sweep.notes
-        if what == wanted
-    ]
+    """Each sentence once, after the entries that it is about."""
+    about: dict[tuple[str, str], dict[str, None]] = {}
+    for sweep in _sweeps(design):
+        for what, sentence in sweep.notes:
+            if what == wanted:
+                about.setdefault((sweep.outline.entry.kind, sentence), {})[sweep.outline.label] = (
+                    None
+                )
+    return [f"{kind} {', '.join(labels)}: {text}" for (kind, text), labels in about.items()]
+
+
+def _brief(value: Any) -> str:
+    text = json.dumps(plain(value)).strip('"').replace("null", "none")
+    return text if len(text) <= 40 else "(a table)"
 
 
 def warnings(design: Design) -> list[str]:
@@ -92,7 +101,7 @@ def assumptions(design: Design) -> list[str]:
     found = _notes(design, "assumption")
     for entry, left in design.builder.used.items():
         assumed = [
-            f"{name} = {plain(entry.default(name))}"
+            f"{name} = {_brief(entry.default(name))}"
             for name in entry.parameters
             if name in left and entry.is_assumed(name)
         ]

@@ -27,21 +27,25 @@ function scale(numbers, from, to) {
   return { at: (v) => from + ((v - low) / (high - low)) * (to - from), ticks, text };
 }
 
-function axisTitle(metric) {
-  const note = metricNote(DATA.metrics[metric]);
-  return DATA.metrics[metric].title + (note ? ` (${note})` : "");
+function axisTitle(pen, metric, x, y, room) {
+  pen.fillText(DATA.metrics[metric].title, x, y, room);
+  pen.fillStyle = "#566070";
+  pen.fillText(metricNote(DATA.metrics[metric]), x, y + 16, room);
+  pen.fillStyle = "#1c2430";
 }
 
 // Returns the function that finds the rule nearest to a place on the canvas.
-function drawChart(canvas, { x, y, xs, ys, rules, front }) {
+function drawChart(canvas, { x, y, xs, ys, rules, front, view }) {
   const width = canvas.clientWidth, height = canvas.clientHeight, ratio = window.devicePixelRatio || 1;
   [canvas.width, canvas.height] = [width * ratio, height * ratio];
   const pen = canvas.getContext("2d");
   pen.scale(ratio, ratio);
   pen.font = "13px system-ui, sans-serif";
-  const bottom = height - 50, up = scale(ys, bottom, 8);
-  const left = 38 + Math.max(...up.ticks.map((t) => pen.measureText(up.text(t)).width));
-  const across = scale(xs, left, width - 30);
+  const [xErrors, yErrors] = [x, y].map((m) => (ERRORS.length ? values(m, view === "worst" ? "average" : view, ERRORS) : []));
+  const reach = (means, errors) => [...means, ...Array.from(errors).flatMap((e, r) => [means[r] - e, means[r] + e])];
+  const bottom = height - 62, up = scale(reach(ys, yErrors), bottom, 8);
+  const left = 50 + Math.max(...up.ticks.map((t) => pen.measureText(up.text(t)).width));
+  const across = scale(reach(xs, xErrors), left, width - 30);
   const line = (points) => {
     pen.beginPath();
     for (const point of points) pen.lineTo(...point);
@@ -58,14 +62,19 @@ function drawChart(canvas, { x, y, xs, ys, rules, front }) {
     line([[across.at(t), 8], [across.at(t), bottom]]);
     pen.fillText(across.text(t), across.at(t), bottom + 14);
   }
-  pen.fillText(axisTitle(x), (left + width) / 2, height - 12, width - left);
+  axisTitle(pen, x, (left + width) / 2, height - 26, width - left);
   pen.save();
   pen.rotate(-Math.PI / 2);
-  pen.fillText(axisTitle(y), -bottom / 2, 12, bottom);
+  axisTitle(pen, y, -bottom / 2, 10, bottom);
   pen.restore();
 
   const place = (r) => [across.at(xs[r]), up.at(ys[r])];
   const radius = RULES <= 50 ? 7 : RULES <= 500 ? 4 : 2.2, kept = new Set(rules);
+  pen.strokeStyle = "#9aa1aa";
+  for (const r of ERRORS.length ? rules : []) {
+    line([-1, 1].map((side) => [across.at(xs[r] + side * xErrors[r]), up.at(ys[r])]));
+    line([-1, 1].map((side) => [across.at(xs[r]), up.at(ys[r] + side * yErrors[r])]));
+  }
   pen.fillStyle = "#d5d8dc";
   for (let r = 0; r < RULES; r++) if (!kept.has(r)) marker(pen, DATA.group[r], ...place(r), radius);
   pen.globalAlpha = RULES <= 50 ? 1 : 0.7;

@@ -3,15 +3,15 @@
 const DATA = JSON.parse(document.getElementById("data").textContent);
 const RULES = DATA.group.length;
 const SCENARIOS = DATA.scenarios.length;
-const MEANS = (() => {
-  const text = atob(DATA.means), bytes = new Uint8Array(text.length);
+const [MEANS, ERRORS] = [DATA.means, DATA.errors].map((packed) => {
+  const text = atob(packed), bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return new Float32Array(bytes.buffer); // (metric, scenario, rule)
-})();
+  return new Float32Array(bytes.buffer); // (metric, scenario, rule). Errors come only with few rules.
+});
 
 // A metric's value for each rule. `view` is a scenario's number, "average" or "worst".
-function values(metric, view) {
-  const of = (s) => MEANS.subarray((metric * SCENARIOS + s) * RULES, (metric * SCENARIOS + s + 1) * RULES);
+function values(metric, view, source = MEANS) {
+  const of = (s) => source.subarray((metric * SCENARIOS + s) * RULES, (metric * SCENARIOS + s + 1) * RULES);
   if (view !== "average" && view !== "worst") return of(Number(view));
   const better = DATA.metrics[metric].better;
   // A metric with no better direction has no worst case.

@@ -10,10 +10,14 @@ from baranov.results.grid import Grid, pareto_front, sign
 MOST = 8
 
 
-def axes(grid: Grid, chosen: Sequence[str]) -> list[str]:
-    """Two metrics: those chosen, and then the experiment's first."""
-    labels = grid.results._labels(chosen) if chosen else []
-    labels = list(dict.fromkeys([*labels, *grid.results.metrics]))
+def is_yes_or_no(grid: Grid, label: str) -> bool:
+    return bool(grid.about(label)["unit"] == "share of replicates")
+
+
+def axes(grid: Grid, chosen: Sequence[str], spread: bool = False) -> list[str]:
+    """Two metrics: those chosen, then the experiment's first. Yes-or-no ones show no spread."""
+    usual = sorted(grid.results.metrics, key=lambda label: spread and is_yes_or_no(grid, label))
+    labels = list(dict.fromkeys([*(grid.results._labels(chosen) if chosen else []), *usual]))
     return (labels * 2)[:2]
 
 

@@ -17,7 +17,9 @@ from baranov.results.conditions import Where
 from baranov.results.grid import Grid
 from baranov.results.naming import value_text, varying
 
+_BOX_KEY = "Median, mean (diamond), quartiles and middle 90% of the"
 _MOST_BOXES = 60
+_MOST_SCENARIOS = 16
 
 
 def _over(grid: Grid) -> str:
@@ -40,25 +42,45 @@ def tradeoff(grid: Grid, metrics: Sequence[str]) -> Figure:
     values = grid.statistic("mean", labels).mean(axis=1)
     figure, axes = _two_metrics(grid, labels)
     names, group = style.groups(grid)
-    size, alpha = (70, 1.0) if len(group) <= 50 else (22, 0.8) if len(group) <= 500 else (7, 0.5)
+    size, alpha = (
+        (70, 1.0)
+        if len(group) <= style.FEW_POINTS
+        else (22, 0.8)
+        if len(group) <= 500
+        else (7, 0.5)
+    )
     for index in np.argsort(-np.bincount(group), kind="stable"):
         own = values[:, group == index]
         large = 30 if size < 30 and own.shape[1] <= 30 else size
         axes.scatter(*own, s=large, alpha=alpha, linewidths=0, zorder=3, **style.look(int(index)))
+    title = f"{len(group):,} rules, {_over(grid)}"
+    if len(group) <= style.FEW_POINTS:
+        across, up = grid.statistic("se", labels).mean(axis=1)
+        axes.errorbar(*values, xerr=across, yerr=up, fmt="none", ecolor="#aaaaaa", elinewidth=0.8)
+        title += "\nBars: one Monte Carlo error of a mean"
     best = values[:, featured.front(grid, labels, values)]
     (line,) = axes.plot(*best, color="#444444", linewidth=1, linestyle="--", zorder=4)
     axes.scatter(*best, s=size * 2.6, facecolors="none", edgecolors="#444444", linewidths=0.6)
+    names, key = style.lettered(names[:20])
     handles = [Line2D([], [], linestyle="", **style.look(i)) for i in range(len(names))]
-    style.legend(figure, [*handles[:20], line], [*names[:20], "Pareto front"])
-    axes.set_title(f"{len(group):,} rules, {_over(grid)}", loc="left")
-    return figure
+    style.legend(figure, [*handles, line], [*names, "Pareto front"])
+    axes.set_title(title, loc="left")
+    return style.add_key(figure, key)
 
 
 def quartiles(grid: Grid, metrics: Sequence[str]) -> Figure:
     """A few rules in every operating model: boxes from the 25th to the 75th percentile."""
-    labels = featured.axes(grid, metrics)
+    labels = featured.axes(grid, metrics, spread=True)
     rules, note = featured.rules(grid, metrics)
-    low, middle, high = (grid.statistic(name, labels) for name in ("q25", "median", "q75"))
+    names, key = style.lettered(grid.rule_names(rules))
+    some = np.unique(np.linspace(0, len(grid.scenarios) - 1, _MOST_SCENARIOS).round().astype(int))
+    low, middle, high = (grid.statistic(q, labels)[:, some] for q in ("q25", "median", "q75"))
+    for index, label in enumerate(labels):
+        if featured.is_yes_or_no(grid, label):
+            low[index] = middle[index] = high[index] = grid.statistic("mean", [label])[0, some]
+            note += f"\n{label} is yes or no in each replicate, so its mean is shown"
+    if len(some) < len(grid.scenarios):
+        note += f"\n{len(some)} of {len(grid.scenarios):,} operating models"
     figure, axes = _two_metrics(grid, labels)
     handles = []
     for index, rule in enumerate(rules):
@@ -68,13 +90,15 @@ def quartiles(grid: Grid, metrics: Sequence[str]) -> Figure:
             axes.add_patch(Rectangle(tuple(corner), *(far - corner), **box))
         handles += axes.plot(*middle[:, :, rule], linestyle="", **look)
     axes.autoscale_view()
-    style.legend(figure, handles, [grid.rule_names[rule] for rule in rules])
+    style.legend(figure, handles, names)
     title = "Medians and quartiles of the replicates, one box for each operating model"
-    axes.set_title(f"{title}\n{note}".strip(), loc="left")
-    return figure
+    axes.set_title(f"{title}\n{note.strip()}".strip(), loc="left")
+    return style.add_key(figure, key)
 
 
-def _boxes(names: Sequence[str], samples: Sequence[Sequence[Array]], abouts: Sequence[Any]) -> Any:
+def _boxes(
+    names: Sequence[str], samples: Sequence[Sequence[Array]], abouts: Sequence[Any]
+) -> tuple[Figure, Any]:
     """One panel for each metric, with a box for each name."""
     if len(names) > _MOST_BOXES:
         raise InputError(f"that would be {len(names):,} boxes; choose some cells with --where")
@@ -91,6 +115,8 @@ def _boxes(names: Sequence[str], samples: Sequence[Sequence[Array]], abouts: Seq
             showfliers=False,
             patch_artist=True,
             manage_ticks=False,
+            showmeans=True,
+            meanprops={"marker": "D", "markersize": 4, "mfc": "white", "mec": "black"},
             boxprops={"facecolor": (style.COLOURS[4], 0.5)},
             medianprops={"color": "black", "linewidth": 1.6},
         )
@@ -105,7 +131,9 @@ def _boxes(names: Sequence[str], samples: Sequence[Sequence[Array]], abouts: Seq
 
 def _labels(grid: Grid, metrics: Sequence[str]) -> list[str]:
     return (
-        grid.results._labels(metrics) if metrics else list(dict.fromkeys(featured.axes(grid, ())))
+        grid.results._labels(metrics)
+        if metrics
+        else list(dict.fromkeys(featured.axes(grid, (), spread=True)))
     )
 
 
@@ -125,31 +153,32 @@ def box(grid: Grid, metrics: Sequence[str], by: str | None) -> Figure:
     samples = [[values[levels == n, i].ravel() for n in names] for i in range(len(labels))]
     figure, row = _boxes(names, samples, [grid.about(label) for label in labels])
     row[0].set_ylabel(factor)
-    figure.suptitle(f"Median, quartiles and middle 90% of the {what}", size=10)
-    return figure  # type: ignore[no-any-return]
+    figure.suptitle(f"{_BOX_KEY} {what}", size=10)
+    return figure
 
 
 def differences(grid: Grid, metrics: Sequence[str], baseline: Where) -> Figure:
     """Each rule less a baseline, in the same futures."""
     labels = _labels(grid, metrics)
     rules, note = featured.rules(grid, metrics)
+    rules = np.sort(rules)
+    names, key = style.lettered(grid.rule_names(rules))
     if not baseline:
         first = grid.rules.iloc[rules[0]]
         baseline = {name: value_text(value) or "none" for name, value in first.items()}
-        against = grid.rule_names[rules[0]]
+        against = names[0]
     else:
         against = ", ".join(map(str, conditions.parse(baseline)))
-    rules = np.sort(rules)
     cells = grid.cells[:, rules]
     values = paired_values(grid.results, cells.ravel(), labels, baseline)
     values = values.reshape(*cells.shape, len(labels), -1)
     samples = [[values[:, r, i].ravel() for r in range(len(rules))] for i in range(len(labels))]
     abouts = [grid.about(label) for label in labels]
     abouts = [about | {"title": f"Difference in: {about['title']}"} for about in abouts]
-    figure, row = _boxes([grid.rule_names[rule] for rule in rules], samples, abouts)
+    figure, row = _boxes(names, samples, abouts)
     for axes in row:
         axes.axvline(0, color=style.COLOURS[5], linewidth=1, zorder=1)
     pooled = f", in {len(cells):,} operating models" if len(cells) > 1 else ""
-    title = f"Paired differences from {against}\nMedian, quartiles and middle 90% of the replicates"
-    figure.suptitle(f"{title}{pooled}\n{note}".strip(), size=10)
-    return figure  # type: ignore[no-any-return]
+    title = f"Paired differences from {against}\n{_BOX_KEY} replicates"
+    figure.suptitle(style.wrapped(f"{title}{pooled}\n{note}".strip(), 110), size=10)
+    return style.add_key(figure, key)

@@ -94,7 +94,7 @@ function update() {
   const x = +byId("x").value, y = +byId("y").value, view = byId("scenario").value;
   const xs = values(x, view), ys = values(y, view), set = limits();
   const rules = meeting(set, byId("across").value === "every" ? Array.from(DATA.scenarios.keys()) : [view]);
-  shown = { x, y, xs, ys, rules, front: paretoFront(rules, xs, ys, direction(x), direction(y)) };
+  shown = { x, y, view, xs, ys, rules, front: paretoFront(rules, xs, ys, direction(x), direction(y)) };
   chart = drawChart(byId("chart"), shown);
   byId("count").textContent = `${WHOLE.format(rules.length)} of ${WHOLE.format(RULES)} rules ${set.length ? "meet the limits" : "shown"}; ${WHOLE.format(shown.front.length)} on the front`;
   drawTables();
@@ -126,7 +126,7 @@ function start() {
     marker(pen, group, 16, 16, 11);
     byId("legend").append(element("span", {}, key, name));
   });
-  byId("legend").append(element("span", {}, "╌◯╌ Pareto front"));
+  byId("legend").append(element("span", {}, "╌◯╌ Pareto front"), ERRORS.length ? element("span", {}, "┼ One Monte Carlo error") : "");
   for (const id of ["x", "y", "scenario", "across"]) byId(id).onchange = update;
   byId("metric").onchange = drawTables;
   byId("add-limit").onclick = addLimit;

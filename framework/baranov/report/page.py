@@ -28,7 +28,11 @@ _HERE = Path(__file__).parent
 def _data(grid: Grid, metrics: Sequence[str]) -> str:
     """What the page's script needs, as JSON that cannot end its element."""
     results, (names, group) = grid.results, style.groups(grid)
-    means = grid.statistic("mean", results.metrics).astype("<f4")
+
+    def packed(statistic: str) -> str:
+        values = grid.statistic(statistic, results.metrics).astype("<f4")
+        return base64.b64encode(values.tobytes()).decode()
+
     parameters = {}
     for name, column in grid.rules.items():
         codes, values = column.factorize(use_na_sentinel=False)
@@ -42,7 +46,8 @@ def _data(grid: Grid, metrics: Sequence[str]) -> str:
         "groups": names,
         "group": group.tolist(),
         "colours": style.COLOURS,
-        "means": base64.b64encode(means.tobytes()).decode(),
+        "means": packed("mean"),
+        "errors": packed("se") if len(group) <= style.FEW_POINTS else "",
     }
     return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
 

@@ -25,7 +25,10 @@ def advised(model: Any, rule: Any, status: Array) -> Array | None:
 
     None for a rule that reads more than the estimated stock and reference points.
     """
-    if not (set(rule.needs) <= _ESTIMATES and set(model.provides) >= _TRUTH) or model.needs:
+    if (
+        not (set(rule.needs) - set(rule.provides) <= _ESTIMATES and set(model.provides) >= _TRUTH)
+        or model.needs
+    ):
         return None
     run = Run(
         years=100, seed=1, replicates=range(1), past_years=model.past_years, settings=len(status)
@@ -34,7 +37,7 @@ def advised(model: Any, rule: Any, status: Array) -> Array | None:
     stock, points = last["true_stock"], last["true_reference_points"]
     stock = stock.scaled(status * points.ssb_msy / stock.spawning_biomass)
     estimate, rule = Estimate(stock=stock, reference_points=points), in_lanes([rule], run.lanes)
-    nothing = Signals(History(1, run.lanes), (), 1, 0)
+    nothing = Signals(History(1, run.lanes), rule.needs, 1, 0)
     advice: Any = {"quota": stock.catch_at(points.f_msy), "target_f": points.f_msy}
     # Asking again and again lets any limit on change run its course.
     for _ in range(60):
@@ -73,22 +76,21 @@ def shapes(series: Series) -> Figure:
     figure = Figure(figsize=(9, 4.8))
     axes = figure.subplots()
     status = np.linspace(0.005, 3, 300)
-    handles, names, highest = [], [], 1.0
-    for index, name in enumerate(series.names):
+    handles, highest, any_realised = [], 1.0, False
+    for index in range(len(series.rules)):
         look, x, y = style.look(index), status, _probe(series, index, status)
         if y is None:
-            (x, y), name = _realised(series, index), f"{name} (as it turned out)"
+            (x, y), any_realised = _realised(series, index), True
         else:
             look |= {"marker": ""}
         handles += axes.plot(x, y, linewidth=2, linestyle=style.DASHES[index % 4], **look)
-        names.append(name)
         highest = max(highest, float(np.quantile(np.nan_to_num(y), 0.8)))
     axes.axhline(1, color="#777777", linewidth=0.7)
     axes.axvline(1, color="#777777", linewidth=0.7)
     axes.set(xlim=(0, None), ylim=(-0.02, highest * 1.3))
     axes.set(xlabel="Spawning biomass over SSB_MSY", ylabel="F over F_MSY")
-    axes.set_title(
-        style.wrapped(f"The F that each rule calls for ({series.caption})", 80), loc="left"
-    )
-    style.legend(figure, handles, names)
-    return figure
+    how = "Lines with markers are medians of what happened in the run" if any_realised else ""
+    title = f"The F of each rule ({series.caption})\n{how}".strip()
+    axes.set_title(style.wrapped(title, 80), loc="left")
+    style.legend(figure, handles, series.names)
+    return style.add_key(figure, series.key)

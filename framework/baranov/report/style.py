@@ -16,6 +16,7 @@ from baranov.results.grid import Grid
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
 """Okabe and Ito's, which colour-blind readers can tell apart. Grey replaces their faint yellow."""
 MARKERS = "os^Dv<>P"
+FEW_POINTS = 50
 DASHES = ("-", "--", "-.", ":")
 
 SETTINGS: Any = {
@@ -74,10 +75,30 @@ def panels(count: int, width: float, height: float, across: int = 4) -> tuple[Fi
 
 def groups(grid: Grid) -> tuple[list[str], Array]:
     """What colour stands for: each rule if they are few, and otherwise their labels."""
-    names = grid.rule_names if len(grid.rules) <= len(COLOURS) else list(grid.rules["rule"])
+    names = grid.rule_names() if len(grid.rules) <= len(COLOURS) else list(grid.rules["rule"])
     distinct = list(dict.fromkeys(names))
     places = {name: index for index, name in enumerate(distinct)}
     return distinct, np.array([places[name] for name in names])
+
+
+def lettered(names: Sequence[str]) -> tuple[list[str], str]:
+    """Names short enough for a panel or a legend, and the key to any that became letters."""
+    if max(map(len, names)) <= 48:
+        return list(names), ""
+    letters = [f"Rule {chr(ord('A') + index)}" for index in range(len(names))]
+    return letters, "\n".join(f"{a}: {name}" for a, name in zip(letters, names, strict=True))
+
+
+def add_key(figure: Figure, key: str) -> Figure:
+    """Make room under the figure for a key."""
+    if key:
+        text = wrapped(key, int(figure.get_figwidth() * 15))
+        room = 0.15 * (text.count("\n") + 2)
+        figure.set_figheight(figure.get_figheight() + room)
+        share = room / figure.get_figheight()
+        figure.set_layout_engine("constrained", rect=(0, share, 1, 1 - share))
+        figure.text(0.01, share * 0.9, text, size=8, va="top")
+    return figure
 
 
 def legend(figure: Figure, handles: Sequence[Any], names: Sequence[str]) -> None:

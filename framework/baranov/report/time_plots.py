@@ -31,7 +31,7 @@ class Series:
     def __init__(self, grid: Grid, metrics: Sequence[str], signals: Sequence[str] = ()) -> None:
         self.grid = grid
         self.rules, note = featured.rules(grid, metrics)
-        self.names = [grid.rule_names[rule] for rule in self.rules]
+        self.names, self.key = style.lettered(grid.rule_names(self.rules))
         self.caption = "; ".join(filter(None, (grid.scenario_names[0], note)))
         self.signals = list(signals)
         self._kept = grid.results.manifest["experiment"]["signals"]
@@ -89,6 +89,8 @@ def fan(series: Series) -> Figure:
         tops = np.nan_to_num(bands[4]).max(axis=1)
         # One rule that collapses the stock must not flatten the others.
         top = 1.25 * min(tops.max(), 3 * np.median(tops) or tops.max())
+        if series.has(reference):
+            top = max(top, 1.15 * np.nan_to_num(np.median(series[reference], axis=1)).max())
         if top > 0 and not (bands[0] < 0).any():
             column[0].set_ylim(0, top)
         column[0].set_title(_TITLES.get(name, name.replace("_", " ").capitalize()))
@@ -102,9 +104,9 @@ def fan(series: Series) -> Figure:
         "Single replicates": Line2D([], [], color=single, linewidth=0.8),
         "At MSY": Line2D([], [], color="black", linestyle="--", linewidth=0.9),
     }
-    figure.legend(keys.values(), keys, loc="outside lower center", ncols=5)
-    figure.suptitle(style.wrapped(series.caption, 110), size=10)
-    return figure
+    title = style.wrapped(series.caption, 110)
+    figure.legend(keys.values(), list(keys), loc="outside upper center", ncols=5, title=title)
+    return style.add_key(figure, series.key)
 
 
 def kobe(series: Series) -> Figure:
@@ -143,7 +145,8 @@ def kobe(series: Series) -> Figure:
         axes.plot(path[0][0], path[1][0], "o", color="white", markeredgecolor="black")
         axes.set(xlim=(0, right), ylim=(0, top), title=style.wrapped(series.names[rule], 28))
         axes.grid(visible=False)
-    figure.supxlabel("Spawning biomass over SSB_MSY", size=10)
+    for axes in panels[-len({axes.get_position().x0 for axes in panels}) :]:
+        axes.set_xlabel("SSB over SSB_MSY")
     figure.supylabel("F over F_MSY", size=10)
     key = (
         f"Dots: replicates in year {last}. Line: the median from year 1 (ring). "
@@ -152,4 +155,4 @@ def kobe(series: Series) -> Figure:
     figure.suptitle(
         style.wrapped(f"{series.caption}\n{key}", int(figure.get_figwidth() * 12)), size=10
     )
-    return figure
+    return style.add_key(figure, series.key)

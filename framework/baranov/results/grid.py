@@ -30,11 +30,13 @@ class Grid:
         others = [name for name in columns if name not in of_rules]
         self.scenarios = table.iloc[self.cells[:, 0]][others].reset_index(drop=True)
 
-    @cached_property
-    def rule_names(self) -> list[str]:
-        columns = varying(self.rules, list(self.rules.columns))
+    def rule_names(self, rules: Any = slice(None)) -> list[str]:
+        """Names that tell these rules apart."""
+        chosen = self.rules.iloc[rules]
+        among = chosen if len(chosen) > 1 else self.rules
+        columns = varying(among, list(among.columns))
         swept = len(columns) == 1 and columns != ["rule"]
-        return _names(self.rules, columns if swept else list(dict.fromkeys(["rule", *columns])))
+        return _names(chosen, columns if swept else list(dict.fromkeys(["rule", *columns])))
 
     @cached_property
     def scenario_names(self) -> list[str]:
@@ -52,7 +54,8 @@ class Grid:
 
 
 def _names(table: Any, columns: Sequence[str]) -> list[str]:
-    return [cell_name(row, columns) for row in table[columns].to_dict("records")]
+    unset = " ".join(f"{name.partition('.')[2]}=none" for name in columns)
+    return [cell_name(row, columns) or unset for row in table[columns].to_dict("records")]
 
 
 def sign(better: str) -> float:

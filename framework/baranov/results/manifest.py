@@ -8,15 +8,26 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from baranov.errors import InputError
+from baranov.results.naming import value_text
 
 if TYPE_CHECKING:
     from baranov.engine.tasks import Cut
+    from baranov.experiment.sweep import Sweep
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
 PARTS = "parts"
 
 _IDENTITY = ("experiment", "files", "versions", "tasks")
+
+
+def _title(sweep: "Sweep") -> str:
+    """A metric's plain name. That of a general metric would not say what it measures."""
+    given = {k: v for k, v in sweep.written.items() if k not in ("use", "label", "unit", "better")}
+    if "signal" in given:
+        return sweep.outline.label
+    changes = ", ".join(f"{name} = {value_text(value)}" for name, value in given.items())
+    return sweep.outline.entry.summary + (f" ({changes})" if changes else "")
 
 
 def describe(cut: "Cut") -> dict[str, Any]:
@@ -27,9 +38,7 @@ def describe(cut: "Cut") -> dict[str, Any]:
     metrics = [
         {
             "label": score.label,
-            "title": sweep.outline.entry.summary
-            if sweep.written.keys() <= {"use", "label"}
-            else score.label,
+            "title": _title(sweep),
             "unit": score.metric.unit,
             "better": score.metric.better,
             "window": [score.first, score.last],
