@@ -33,7 +33,9 @@ class CatchAtAge(Assessment):
     cost: ClassVar[float] = 150_000.0
 
     selectivity: str = choice(
-        "dome", options=("dome", "logistic"), help="The curve fitted to the fishery's selectivity"
+        "dome",
+        options=("dome", "logistic"),
+        help="The fishery's curve; logistic leaves the first age free, as herring needs",
     )
     catchability_prior_sd: float | None = number(
         None,

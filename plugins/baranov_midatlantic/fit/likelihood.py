@@ -15,6 +15,8 @@ from baranov.compiled import decay, kernel
 
 PEAK, WIDTH_UP, WIDTH_DOWN, SURVEY_MIDPOINT, SURVEY_WIDTH, CATCHABILITY, MEAN_RECRUITS = range(7)
 """All but the two ages are logs. A logistic fishery has its midpoint and width in the first two."""
+FIRST_AGE = WIDTH_DOWN
+"""In a logistic fishery: the log of a multiplier of the first age's selectivity."""
 SHARED = 7
 
 RECRUIT_CORRELATION = 0.5
@@ -100,8 +102,9 @@ def _select(x: Array, domed: bool, out: Predicted) -> None:
     _logistic(x[SURVEY_MIDPOINT], x[SURVEY_WIDTH], logs[1], out.survey_slopes)
     if not domed:
         _logistic(x[PEAK], x[WIDTH_UP], logs[0], slopes)
+        logs[0, 0] += x[FIRST_AGE]
     for a in range(logs.shape[1]):
-        slopes[WIDTH_DOWN, a] = 0.0
+        slopes[FIRST_AGE, a] = a == 0 and not domed
         if domed:
             beyond = a + 1 - x[PEAK]
             side = WIDTH_DOWN if beyond > 0 else WIDTH_UP

@@ -41,7 +41,7 @@ def _selectivity_priors(ages: int, domed: bool) -> list[tuple[float, float]]:
     """Means and sds that know only the number of ages. They keep a flat limb's width finite."""
     dome = [(ages / 2, ages / 2), (2 * np.log(ages / 4), 2.0), (2 * np.log(ages / 2), 3.0)]
     logistic = [(ages / 4, ages / 2), (np.log(ages / 8), 1.5)]
-    return [*(dome if domed else [*logistic, (0.0, 1.0)]), *logistic]
+    return [*(dome if domed else [*logistic, (0.0, 3.0)]), *logistic]
 
 
 def problem(
