@@ -1,0 +1,74 @@
+"""The catch-at-age likelihood in plain NumPy, written from the equations in docs/catch-at-age.md.
+
+Parameters may be complex, and have a second axis of trials. Derivatives then come from the complex
+step, which is exact to rounding and shares nothing with the kernels' own calculus.
+"""
+
+import numpy as np
+
+STEP = 1e-30
+
+
+def _logistic(age, midpoint, log_width):
+    curve = 1 / (1 + np.exp(-(age - midpoint) / np.exp(log_width)))
+    return curve / curve[-1]
+
+
+def model(x, data):
+    """Log shares at age, `(year, age, trial)`, and every normal residual over its sd."""
+    years, ages = data.catch_ages.shape
+    peak, up, down, midpoint, width, log_q, mean = x[:7]
+    first, log_f, later = x[7 : 7 + ages], x[7 + ages :: 2], x[8 + ages :: 2]
+    age, m = np.arange(1, ages + 1)[:, None], data.natural_mortality[:, None]
+    fishery = np.exp(-((age - peak) ** 2) / np.exp(np.where(age <= peak.real, up, down)))
+    if not data.domed:
+        fishery = _logistic(age, peak, up) * np.exp(down * (age == 1))
+    survey = _logistic(age, midpoint, width)
+    fished, found = np.isfinite(data.log_catch), np.isfinite(data.log_index)
+
+    numbers, per_f, seen = np.exp(first), [], []
+    for year in range(years):
+        z = m + fishery * np.exp(log_f[year]) * fished[year]
+        per_f.append(numbers * fishery / z * (1 - np.exp(-z)))
+        seen.append(numbers * survey)
+        left = numbers * np.exp(-z)
+        numbers = np.vstack([np.exp(later[year]), left[:-2], left[-2] + left[-1]])
+    per_f, seen = np.array(per_f), np.array(seen)
+
+    catch = log_f + np.log((per_f * data.catch_weight[:, :, None]).sum(axis=1))
+    index = log_q + np.log(seen.sum(axis=1))
+    departures = np.vstack([first[0], later]) - mean
+    residuals = [
+        (data.log_catch[fished, None] - catch[fished]) * data.catch_precision**0.5,
+        (data.log_index[found, None] - index[found]) * data.index_precision**0.5,
+        departures[:1] * data.recruit_precision**0.5,
+        (departures[1:] - 0.5 * departures[:-1]) * data.recruit_precision**0.5,
+        (np.diff(first, axis=0) + m[:-1]) / 1.5,
+        np.where(log_f.real > np.log(4), log_f - np.log(4), 0) / 0.3,
+        (x[:7] - data.prior_mean[:, None]) * data.prior_precision[:, None] ** 0.5,
+    ]
+    shares = [np.log(part / part.sum(axis=1, keepdims=True)) for part in (per_f, seen)]
+    return np.concatenate(shares), np.concatenate(residuals)
+
+
+def _counts(data):
+    return np.concatenate([data.catch_ages, data.survey_ages])
+
+
+def _trials(x):
+    return x[:, None] + STEP * 1j * np.eye(len(x))
+
+
+def value_and_gradient(x, data):
+    shares, residuals = model(_trials(x), data)
+    total = (residuals**2).sum(axis=0) / 2 - np.tensordot(_counts(data), shares, 2)
+    return total[0].real, total.imag / STEP
+
+
+def information(x, data):
+    """The expected information, as a dense matrix."""
+    shares, residuals = model(_trials(x), data)
+    expected = _counts(data).sum(axis=1, keepdims=True) * np.exp(shares[:, :, 0].real)
+    of_samples = (np.sqrt(expected)[:, :, None] * shares.imag).reshape(-1, len(x))
+    slopes = np.vstack([of_samples, residuals.imag]) / STEP
+    return slopes.T @ slopes
