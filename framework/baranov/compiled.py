@@ -4,8 +4,11 @@ Kernels keep lanes in the inner loop, so that it vectorises. They may fuse a mul
 addition but never reorder a sum, so a lane's result does not depend on its place in the array.
 """
 
+import hashlib
 import logging
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -40,8 +43,21 @@ _NOTICE = _CompileNotice()
 event.register("numba:compile", _NOTICE)
 
 
+@cache
+def _stamp(folder: Path) -> str:
+    digest = hashlib.sha256(Path(__file__).read_bytes())
+    for file in sorted(folder.glob("*.py")):
+        digest.update(file.read_bytes())
+    return digest.hexdigest()[:8]
+
+
 def kernel(function: F) -> F:
-    """Compile `function` on its first call, and cache it on disk if any folder can be written."""
+    """Compile `function` on its first call, and cache it on disk if any folder can be written.
+
+    It may call the kernels of its own folder. Numba would notice a change to its own file alone,
+    and go on running old code, so the name that it is cached under covers the whole folder.
+    """
+    function.__qualname__ += f"_{_stamp(Path(function.__code__.co_filename).parent)}"
     try:
         compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:

@@ -1,4 +1,4 @@
-"""What commands share, plugins' own included: output formats and a progress bar.
+"""What commands share, plugins' own included: output formats, pictures and a progress bar.
 
 Results go to standard output and everything else to standard error. A command reports a user's
 mistake by raising `baranov.InputError`.
@@ -11,21 +11,28 @@ import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
 
+from baranov.errors import InputError
+from baranov.files import replacing
+
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from rich.console import Console
 
 __all__ = [
     "Format",
     "FormatOption",
     "SetOption",
+    "check_picture",
     "note",
     "print_json",
     "print_rows",
     "progress",
+    "save_figure",
     "settings",
     "short_number",
     "write_csv",
@@ -160,6 +167,21 @@ def _print_table(columns: Sequence[str], rows: list[list[Any]], title: str) -> N
     if title:
         console.print(title, style="bold")
     console.print(table)
+
+
+def check_picture(file: Path) -> None:
+    """Refuse a picture's name before the work of drawing it."""
+    if file.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"cannot draw to '{file}': the name must end in .png, .svg or .pdf")
+
+
+def save_figure(figure: "Figure", file: Path) -> None:
+    """Save a matplotlib figure as PNG, SVG or PDF, by the file's name."""
+    import matplotlib
+
+    check_picture(file)
+    with replacing(file) as partial, matplotlib.rc_context({"svg.fonttype": "none"}):
+        figure.savefig(partial, format=file.suffix.lower()[1:], dpi=150)
 
 
 @contextmanager

@@ -1,19 +1,13 @@
 """The box plot of an ensemble."""
 
-from pathlib import Path
-from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from baranov import Array, InputError
+from baranov import Array
 from baranov_foodweb.ensemble import Ensemble
-
-_SIDEWAYS: dict[str, Any] = (
-    {"orientation": "horizontal"} if matplotlib.__version_info__ >= (3, 10) else {"vert": False}
-)
 
 
 def boxplot(ensemble: Ensemble, title: str, marked: str) -> Figure:
@@ -40,7 +34,7 @@ def boxplot(ensemble: Ensemble, title: str, marked: str) -> Figure:
             showfliers=False,
             patch_artist=True,
             medianprops={"color": "black", "linewidth": 1.5},
-            **_SIDEWAYS,
+            orientation="horizontal",
         )
         for group, box in zip(ensemble.groups, drawn["boxes"], strict=True):
             box.set(facecolor="#e69f00" if group == marked else "#9ecae1", linewidth=0.6)
@@ -77,10 +71,3 @@ def _cut_long_whiskers(axes: Axes, quantiles: Array) -> None:
                     fontsize="small",
                     bbox={"facecolor": "white", "linewidth": 0, "pad": 1.5},
                 )
-
-
-def save(figure: Figure, file: Path) -> None:
-    try:
-        figure.savefig(file, dpi=120)
-    except OSError as error:
-        raise InputError(f"cannot write '{file}': {error.strerror}") from None

@@ -8,15 +8,20 @@ import typer
 from typer import Argument, Option
 
 from baranov import InputError
-from baranov.console import Format, FormatOption, note, print_rows, progress
+from baranov.console import (
+    Format,
+    FormatOption,
+    check_picture,
+    note,
+    print_rows,
+    progress,
+)
 
 app = typer.Typer(
     help="Balance a food web, and see what a change in herring does to the other groups.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
-
-_PICTURES = (".png", ".svg", ".pdf")
 
 Folder = Annotated[
     Path | None,
@@ -113,8 +118,8 @@ def perturb(
         vulnerability_spread=vulnerability_spread,
         other_mortality=other_mortality,
     )
-    if plot is not None and plot.suffix.lower() not in _PICTURES:
-        raise InputError(f"--plot must end in one of {', '.join(_PICTURES)}, not '{plot}'")
+    if plot is not None:
+        check_picture(plot)
     if plot is not None and not plot.parent.is_dir():
         raise InputError(f"--plot: there is no folder '{plot.parent}'")
     if draws > 0 and not any(column.any() for column in attrs.astuple(web.uncertainty)):

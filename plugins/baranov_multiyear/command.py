@@ -70,7 +70,7 @@ def plan(
     risk_cv: RiskCvOption = None,
     policy: PolicyOption = _POLICY,
     plot: Annotated[
-        Path | None, Option(metavar="FILE", help="Draw biomass, ABC and P* to a .png or .svg.")
+        Path | None, Option(metavar="FILE", help="Draw biomass, ABC and P* to .png, .svg or .pdf.")
     ] = None,
     format: FormatOption = Format.table,
 ) -> None:

@@ -3,12 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from baranov import InputError
+from baranov.console import save_figure
 from baranov_multiyear.calculator import Plan
 
 # Colours that colour-blind readers can tell apart, and marks that survive a grey photocopy. The
@@ -68,11 +67,5 @@ def figure(plan: Plan, title: str = "", biomass: str = "Biomass", unit: str = ""
 def draw(
     plan: Plan, file: str | Path, title: str = "", biomass: str = "Biomass", unit: str = ""
 ) -> None:
-    """Save the plan's figure as a PNG or an SVG."""
-    if Path(file).suffix.lower() not in (".png", ".svg"):
-        raise InputError(f"the picture's name must end in .png or .svg, and '{file}' does not")
-    try:
-        with matplotlib.rc_context({"svg.fonttype": "none"}):
-            figure(plan, title, biomass, unit).savefig(file, dpi=150)
-    except OSError as error:
-        raise InputError(f"cannot write '{file}': {error.strerror}") from None
+    """Save the plan's figure as a PNG, an SVG or a PDF."""
+    save_figure(figure(plan, title, biomass, unit), Path(file))

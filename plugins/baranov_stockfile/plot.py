@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from baranov import InputError, biology
+from baranov import biology
+from baranov.console import save_figure
 from baranov_stockfile.model import Imported, StockFile
 
 _OURS, _OTHER, _GUIDE = "#0072B2", "#D55E00", "#777777"
@@ -77,8 +78,6 @@ def draw(model: StockFile, file: Path) -> None:
     panels = [] if stock.numbers is None else [_history, _recruits, _fishing]
     panels += [_curve, _at_age, _yield]
     figure = Figure(figsize=(13, 0.4 + 1.25 * len(panels)), layout="constrained")
-    if file.suffix.lower()[1:] not in figure.canvas.get_supported_filetypes():
-        raise InputError(f"cannot draw '{file}'. End its name in .png, .pdf or .svg.")
     figure.suptitle(f"{model.path.name}: {stock.source}", parse_math=False)
     for panel, axes in zip(panels, np.ravel(figure.subplots(len(panels) // 3, 3)), strict=True):
         panel(axes, model.imported)
@@ -90,8 +89,4 @@ def draw(model: StockFile, file: Path) -> None:
         for axis in (axes.xaxis, axes.yaxis):
             if axis.get_view_interval()[1] > 1e4:
                 axis.set_major_formatter(EngFormatter(sep=""))
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(file, dpi=120)
-    except OSError as error:
-        raise InputError(f"cannot write '{file}': {error.strerror}") from None
+    save_figure(figure, file)

@@ -128,8 +128,8 @@ def test_the_ways_to_give_a_policy(policy, p_star):
         ({"policy": "[[1, 0.4"}, "points of [status, P*]"),
         ({"model": "herring"}, "--biomass does not go with --model"),
         ({"set": "growth=1"}, "name one with --model"),
-        ({"plot": "plan.docx"}, "must end in .png or .svg"),
-        ({"plot": "no-such-folder/plan.png"}, "cannot write"),
+        ({"plot": "plan.docx"}, "must end in .png, .svg or .pdf"),
+        ({"plot": f"{__file__}/plan.png"}, "cannot write"),
     ],
 )
 def test_a_mistake_in_a_plan_is_named(changes, message):

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import baranov
 from baranov.cli import options as o
-from baranov.console import note
+from baranov.console import check_picture, note, save_figure
 
 
 def plot(
@@ -28,10 +28,8 @@ def plot(
     signal: Annotated[list[str] | None, Option(help="What a fan chart shows.")] = None,
 ) -> None:
     """Draw the results. Trajectories that were not kept are simulated again."""
-    from baranov.report.plots import picture_format, save
-
     file = out or folder / f"{kind}.png"
-    picture_format(file)
+    check_picture(file)
     figure = baranov.plot(
         baranov.open_results(folder),
         kind,
@@ -41,5 +39,5 @@ def plot(
         baseline=baseline,
         signals=o.split_commas(signal),
     )
-    save(figure, file)
+    save_figure(figure, file)
     note(f"Wrote '{file}'.")

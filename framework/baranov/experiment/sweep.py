@@ -81,6 +81,7 @@ def outline(builder: Builder, kind: str, position: int, table: Mapping[str, Any]
         label = values.pop("label", entry.name)
         if not isinstance(label, str) or not label.strip():
             raise InputError(f"`label` must be text, not {label!r}")
+        label = label.strip()
         place = f"{place} ({label})"
         keys = ("window",) if kind == "metric" else ("skip_invalid", "exclude")
         options = {key: values.pop(key) for key in keys if key in values}

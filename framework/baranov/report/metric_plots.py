@@ -163,15 +163,12 @@ def differences(grid: Grid, metrics: Sequence[str], baseline: Where) -> Figure:
     rules, note = featured.rules(grid, metrics)
     rules = np.sort(rules)
     names, key = style.lettered(grid.rule_names(rules))
-    if not baseline:
-        first = grid.rules.iloc[rules[0]]
-        baseline = {name: value_text(value) or "none" for name, value in first.items()}
-        against = names[0]
-    else:
-        against = ", ".join(map(str, conditions.parse(baseline)))
     cells = grid.cells[:, rules]
     values = paired_values(grid.results, cells.ravel(), labels, baseline)
     values = values.reshape(*cells.shape, len(labels), -1)
+    against = ", ".join(map(str, conditions.parse(baseline)))
+    if not baseline:
+        values, against = values - values[:, :1], names[0]
     samples = [[values[:, r, i].ravel() for r in range(len(rules))] for i in range(len(labels))]
     abouts = [grid.about(label) for label in labels]
     abouts = [about | {"title": f"Difference in: {about['title']}"} for about in abouts]

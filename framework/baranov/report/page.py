@@ -15,9 +15,9 @@ import tomli_w
 from matplotlib.figure import Figure
 
 from baranov.errors import InputError
+from baranov.files import replacing
 from baranov.report import featured, rule_shapes, style, time_plots
 from baranov.results.conditions import Where
-from baranov.results.export import replacing
 from baranov.results.grid import Grid
 from baranov.results.naming import cell_name, troubles, value_text
 from baranov.results.reading import Results

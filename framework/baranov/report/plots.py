@@ -1,7 +1,6 @@
 """The plots by name."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -10,7 +9,6 @@ from baranov.errors import InputError
 from baranov.report import metric_plots, rule_shapes, style, time_plots
 from baranov.results import conditions
 from baranov.results.conditions import Where
-from baranov.results.export import replacing
 from baranov.results.grid import Grid
 from baranov.results.reading import Results
 
@@ -60,14 +58,3 @@ def plot(
         return (metric_plots.tradeoff if kind == "tradeoff" else metric_plots.quartiles)(
             grid, labels
         )
-
-
-def picture_format(file: Path) -> str:
-    if file.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"cannot draw to '{file}': the name must end in .png, .svg or .pdf")
-    return file.suffix.lower()[1:]
-
-
-def save(figure: Figure, file: Path) -> None:
-    with replacing(file) as partial, matplotlib.rc_context(style.SETTINGS):
-        figure.savefig(partial, format=picture_format(file), dpi=150)

@@ -1,27 +1,14 @@
 """Files for Excel, in which users' text stays text."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from baranov.console import write_csv
 from baranov.errors import InputError
-from baranov.results.folder import whole
+from baranov.files import replacing
 
 _EXCEL_ROWS = 1_048_575
-
-
-@contextmanager
-def replacing(file: Path) -> Iterator[Path]:
-    """Write a file that the user named, whole or not at all."""
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        with whole(file) as partial:
-            partial.touch()
-            yield partial
-    except OSError as error:
-        raise InputError(f"cannot write '{file}': {error.strerror}") from None
 
 
 def rows(frame: Any) -> Iterator[tuple[Any, ...]]:

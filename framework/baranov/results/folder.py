@@ -1,7 +1,6 @@
 """A results folder while a run writes it. Every file appears whole or not at all."""
 
 import json
-import os
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,25 +12,12 @@ import numpy as np
 
 from baranov.engine.work import Outcome
 from baranov.errors import InputError, RunError
+from baranov.files import whole
 from baranov.results import manifest as manifests
 from baranov.results.manifest import MANIFEST, PARTS
 
 TABLES = ("summary", "cells", "replicates", "trajectories")
 _OWN_FILES = (*(f"{name}.parquet" for name in TABLES), "report.html")
-
-
-@contextmanager
-def whole(path: Path) -> Iterator[Path]:
-    """Yield a temporary name, and rename it to `path` once its contents are safely on disk."""
-    partial = path.with_name(f"{path.name}.partial")
-    try:
-        yield partial
-        with partial.open("rb+") as file:
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        with suppress(OSError):
-            partial.unlink(missing_ok=True)
 
 
 class Folder:

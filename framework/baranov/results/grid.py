@@ -31,10 +31,9 @@ class Grid:
         self.scenarios = table.iloc[self.cells[:, 0]][others].reset_index(drop=True)
 
     def rule_names(self, rules: Any = slice(None)) -> list[str]:
-        """Names that tell these rules apart."""
+        """Names that tell these rules from all the others."""
         chosen = self.rules.iloc[rules]
-        among = chosen if len(chosen) > 1 else self.rules
-        columns = varying(among, list(among.columns))
+        columns = varying(self.rules, list(self.rules.columns))
         swept = len(columns) == 1 and columns != ["rule"]
         return _names(chosen, columns if swept else list(dict.fromkeys(["rule", *columns])))
 

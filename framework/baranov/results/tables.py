@@ -16,7 +16,8 @@ from baranov.engine.statistics import STATISTICS, summarise
 from baranov.engine.tasks import Cut
 from baranov.experiment.design import AXES, Design
 from baranov.experiment.sweep import Sweep
-from baranov.results.folder import Folder, whole
+from baranov.files import whole
+from baranov.results.folder import Folder
 
 _ROWS_IN_GROUP = 100_000
 
