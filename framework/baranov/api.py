@@ -3,7 +3,7 @@
 import shutil
 import tempfile
 import weakref
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -23,12 +23,19 @@ from baranov.results.reading import Results
 from baranov.results.running import Forecast, forecast, run_design
 
 Registry = str | Path | None
-Settings = Mapping[str, Any] | None
+Settings = Mapping[str, Any] | str | Sequence[str] | None
+
+
+def changes(settings: Settings, **size: Any) -> dict[str, Any]:
+    """`set`, as a dict or as the text that --set takes, with the arguments that were given."""
+    if not isinstance(settings, Mapping):
+        texts = [settings] if isinstance(settings, str) else list(settings or ())
+        settings = overrides.parse_settings(texts)
+    return {**settings, **{key: value for key, value in size.items() if value is not None}}
 
 
 def _design(experiment: Source, settings: Settings, registry: Registry, **size: Any) -> Design:
-    given = {key: value for key, value in size.items() if value is not None}
-    return design(experiment, {**(settings or {}), **given}, current(registry))
+    return design(experiment, changes(settings, **size), current(registry))
 
 
 def run(
@@ -47,7 +54,8 @@ def run(
 ) -> Results:
     """Run an experiment: a file, the name of a bundled one, or a dict with a file's keys.
 
-    `set` changes it, as in {"rule.max_f": 0.8}. Without `out`, the results last only as long as
+    `set` changes it, as in {"rule.max_f": 0.8, "window": [1, 10]}.
+    Without `out`, the results last only as long as
     the object returned. An unfinished run in `out` is resumed. Cells that fail are named in a
     warning, and have their `error` in `Results.cells()`.
     """
@@ -96,7 +104,7 @@ def create(name: str, kind: str | None = None, /, **parameters: Any) -> Any:
 def create_model(model: Any, settings: Settings = None, registry: Registry = None) -> Any:
     """Make a model from a name, a table or a class, and settings such as {"growth": "fast"}."""
     builder, content = Builder(current(registry), Path.cwd()), {"model": tables(model)}
-    dotted = {k if "." in k else f"model.{k}": v for k, v in (settings or {}).items()}
+    dotted = {k if "." in k else f"model.{k}": v for k, v in changes(settings).items()}
     overrides.apply(builder, content, dotted)
     return builder.create("model", content["model"][0])
 

@@ -33,7 +33,9 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
     def on_start(self, started: Any) -> None:
         if not self._said and started.data["dispatcher"] in self.kernels:
             self._said = True
-            logging.getLogger("baranov").info("Compiling numerical code; this happens only once.")
+            logging.getLogger("baranov").info(
+                "Compiling numerical code, which later runs will reuse."
+            )
 
     def on_end(self, ended: Any) -> None:
         pass

@@ -151,22 +151,25 @@ def _print_table(columns: Sequence[str], rows: list[list[Any]], title: str) -> N
         for row in rows
     ]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    needed = 0
     for index, name in enumerate(columns):
         numeric = all(row[index] is None or isinstance(row[index], int | float) for row in rows)
-        widest = max((len(row[index]) for row in texts), default=0)
+        cells = [row[index] for row in texts]
+        whole = cells if index == 0 and max(map(len, cells), default=0) <= 32 else []
+        words = [*name.split(), *whole, *(word for cell in cells for word in cell.split())]
+        least = min(max(map(len, words), default=0), 60)
         table.add_column(
-            name,
-            justify="right" if numeric else "left",
-            overflow="fold",
-            min_width=widest if numeric else None,
-            no_wrap=index == 0 and widest <= 32,
+            name, justify="right" if numeric else "left", overflow="fold", min_width=least
         )
+        needed += least + 2
     for row in texts:
         table.add_row(*row)
     console = terminal()
+    # A line that runs over is easier to read than words broken in the middle.
+    console.width = max(console.width, needed)
     if title:
         console.print(title, style="bold")
-    console.print(table)
+    console.print(table, crop=False)
 
 
 def check_picture(file: Path) -> None:

@@ -47,16 +47,16 @@ class Tuned:
 
 def _one_rule(builder: Builder, content: dict[str, Any], vary: str) -> None:
     """Keep only the rule that `vary` names by its label, if it does."""
-    head = vary.partition(".")[0].lower()
+    head, parameter = overrides.split_key(content, vary)
     rules = content.get("rule", [])
-    named = [t for t in rules if str(t.get("label", t.get("use"))).lower() == head]
+    named = [t for t in rules if str(t.get("label", t.get("use"))).strip().lower() == head]
     if head != "rule" and named:
         content["rule"] = rules = named
     if len(rules) > 1:
         labels = [str(t.get("label", builder.split("rule", t)[0].name)) for t in rules]
         raise InputError(
             f"tuning needs one rule, and the experiment has {', '.join(labels)}. "
-            f"Choose one by its label, as in --vary {labels[0]}.{vary.partition('.')[2]}"
+            f"Choose one by its label, as in --vary {labels[0]}.{parameter}"
         )
 
 
@@ -97,13 +97,33 @@ def _narrow(search: _Search, target: float, low: float, high: float, whole: bool
         low, high = (middle, high) if same_side else (low, middle)
 
 
+def _plateau_edge(search: _Search, target: float, values: list[float], whole: bool) -> float:
+    """Where the metric leaves the target, when it sits on it for a stretch, as a risk of 0 does."""
+    on = [search(value) == target for value in values]
+    logging.getLogger("baranov").warning(
+        "more than one value may meet the target; this is at their edge"
+    )
+    if all(on):
+        return values[-1]
+    leaves = [i for i in range(len(on) - 1) if on[i] and not on[i + 1]]
+    inside, outside = (leaves[0], leaves[0] + 1) if leaves else (on.index(True), on.index(True) - 1)
+    kept, lost = values[inside], values[outside]
+    while abs(kept - lost) > (1 if whole else _TOLERANCE * (values[-1] - values[0])):
+        middle = (kept + lost) // 2 if whole else (kept + lost) / 2
+        kept, lost = (middle, lost) if search(middle) == target else (kept, middle)
+    return kept
+
+
 def tune(
     experiment: Source,
     *,
     vary: str,
     between: Sequence[float],
     target: str | Mapping[str, float],
-    set: Mapping[str, Any] | None = None,
+    replicates: int | None = None,
+    years: int | None = None,
+    seed: int | None = None,
+    set: api.Settings = None,
     workers: int | None = None,
     registry: str | Path | None = None,
 ) -> Tuned:
@@ -123,7 +143,9 @@ def tune(
     catalog = current(registry)
     document = load(experiment, catalog)
     builder, content = Builder(catalog, document.folder), document.content
-    overrides.apply(builder, content, set or {})
+    overrides.apply(
+        builder, content, api.changes(set, replicates=replicates, years=years, seed=seed)
+    )
     _one_rule(builder, content, vary)
     listed = (t for t in content.get("metrics", []) if t.get("label", t.get("use")) == label)
     content["metrics"] = [next(listed, {"use": label})]
@@ -137,7 +159,10 @@ def tune(
         )
     name = vary.rpartition(".")[2].lower()
     whole = any(
-        p.form == "integer" for e in made.builder.used for n, p in e.parameters.items() if n == name
+        p.form == "integer"
+        for e in made.builder.used
+        for n, p in e.parameters.items()
+        if n.lower() == name
     )
 
     search = _Search(document, vary, workers=workers)
@@ -155,6 +180,8 @@ def tune(
         best = min(
             search.tried, key=lambda value: np.nan_to_num(abs(search(value) - aim), nan=np.inf)
         )
+        if not len(crossings) and (sides == 0).any():
+            best = _plateau_edge(search, aim, values, whole)
         fresh = search.measure(best, seed=made.size.seed + 1)
     reached = bool(len(crossings) or (sides == 0).any())
     return Tuned(

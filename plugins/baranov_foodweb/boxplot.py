@@ -1,6 +1,5 @@
 """The box plot of an ensemble."""
 
-
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure

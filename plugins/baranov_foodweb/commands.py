@@ -15,6 +15,7 @@ from baranov.console import (
     note,
     print_rows,
     progress,
+    save_figure,
 )
 
 app = typer.Typer(
@@ -152,9 +153,9 @@ def perturb(
         f"{title}: change in production",
     )
     if plot is not None:
-        from baranov_foodweb.boxplot import boxplot, save
+        from baranov_foodweb.boxplot import boxplot
 
-        save(boxplot(result, title, web.groups[web.find(group)]), plot)
+        save_figure(boxplot(result, title, web.groups[web.find(group)]), plot)
         note(f"Wrote {plot}")
 
 

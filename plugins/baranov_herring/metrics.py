@@ -6,6 +6,7 @@ from baranov import Preset
 
 
 def _metric(name: str, summary: str, of: str = "median", **parameters: Any) -> Preset:
+    summary += " (median year)" * (of == "median")
     parameters = {"signal": name, "better": "higher", **parameters}
     return Preset(kind="metric", name=name, of=of, summary=summary, parameters=parameters)
 

@@ -29,8 +29,8 @@ class PStar(PeriodicRule):
 
     quota = ABC = OFL x exp(z(P*) x sqrt(ln(1 + cv^2)))
 
-    with z the normal quantile. In years between the last data and the advice (`data_lag`), last
-    year's quota is taken to be caught.
+    with z the normal quantile. In years between the last data and the advice (`data_lag`), the
+    quota is taken to be caught.
     """
 
     name: ClassVar[str] = "p-star"
@@ -62,18 +62,16 @@ class PStar(PeriodicRule):
             raise ValueError('assumed_overage has no effect unless projection = "abc"')
 
     @property
+    def needs(self) -> Sequence[str]:
+        return ("estimated_stock", "estimated_reference_points", "quota")
+
+    @property
     def provides(self) -> Sequence[str]:
         return ("quota", "abc", "ofl")
 
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
-        points, stock = estimate.reference_points, estimate.stock.next_year()
-        taken = 1 + self.assumed_overage
-        for _ in range(situation.data.last_year + 1, situation.year):
-            # Inside a rule that advises an F there is no quota, and the last F goes on.
-            if "quota" in situation.previous:
-                stock = stock.fished_at(stock.f_for(situation.previous["quota"] * taken))
-            stock = stock.next_year()
-
+        points, taken = estimate.reference_points, 1 + self.assumed_overage
+        stock = situation.bring_forward(estimate.stock, taken)
         years = int(np.max(self.interval))
         ofl, abc = np.empty((2, years, situation.run.lanes))
         for year in range(years):

@@ -20,7 +20,7 @@ from baranov import (
     number,
 )
 from baranov_multiyear.inputs import HIGHEST_CV, MOST_YEARS
-from baranov_multiyear.planning import METHODS, OVER_OFL, Planner, Projection, after_catch
+from baranov_multiyear.planning import METHODS, OVER_OFL, Planner, Projection
 
 
 @attrs.frozen
@@ -67,7 +67,7 @@ class MultiYearAbc(PeriodicRule):
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         longest = int(np.max(self.interval))
         planner = Planner(
-            stock=_brought_forward(estimate.stock, situation),
+            stock=situation.bring_forward(estimate.stock),
             points=estimate.reference_points,
             policy=self.policy,
             cv=[self.cv] * longest,
@@ -80,19 +80,6 @@ class MultiYearAbc(PeriodicRule):
             quota=np.take_along_axis(chosen.abc, rows, axis=0),
             ofl=np.take_along_axis(chosen.ofl, rows, axis=0),
         )
-
-
-def _brought_forward(stock: biology.StockState, situation: Situation) -> biology.StockState:
-    """From the last year of data to the start of the first year of advice."""
-    stock = stock.next_year()
-    for year in range(situation.data.last_year + 1, situation.year):
-        if year == situation.year - 1 and "quota" in situation.previous:
-            stock = after_catch(stock, situation.previous["quota"])
-        elif year >= 1 and "quota" in situation.record:
-            stock = after_catch(stock, situation.record["quota"][year - 1])
-        else:  # No quota is on record, so the last F goes on.
-            stock = stock.next_year()
-    return stock
 
 
 VIOLATIONS = Preset(

@@ -1,4 +1,7 @@
-"""General metrics of any signal. The named metrics are presets of these."""
+"""General metrics of any signal. The named metrics are presets of these.
+
+Medians, means and shares leave out years without a value, such as those without an assessment.
+"""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -75,8 +78,12 @@ class _Share(_OfRatio):
             over = signals[self.over]
             # A broadcast axis needs multiplying only once.
             limit = self.threshold * over[tuple(slice(None if s else 1) for s in over.strides)]
-        holds = compare(signals[self.signal], limit)
-        return np.asarray(holds.view(np.uint8).sum(axis=0, dtype=np.uint16) / len(holds))
+        values = signals[self.signal]
+        count = compare(values, limit).view(np.uint8).sum(axis=0, dtype=np.uint16)
+        if np.isnan(values.max() + np.max(limit)):
+            with np.errstate(invalid="ignore"):
+                return np.asarray(count / (~np.isnan(values + limit)).sum(axis=0))
+        return np.asarray(count / len(values))
 
 
 @attrs.frozen

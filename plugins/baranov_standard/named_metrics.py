@@ -11,6 +11,7 @@ _JUST_BELOW, _JUST_ABOVE = 1 - 1e-6, 1 + 1e-6
 def _metric(name: str, summary: str, of: str, signal: str, **parameters: Any) -> Preset:
     if of.startswith("share"):
         parameters = {"unit": "share of years", "better": "lower"} | parameters
+    summary += " (median year)" * (of == "median")
     parameters = {"signal": signal, "better": "higher"} | parameters
     return Preset(kind="metric", name=name, of=of, summary=summary, parameters=parameters)
 
@@ -34,6 +35,7 @@ PRESETS = [
     _ssb("ssb_over_msy", "Spawning biomass over SSB_MSY", over="ssb_msy", unit="ratio"),
     _metric("yield", "Yield", "median", "catch", unit="t"),
     _metric("yield_over_msy", "Yield over MSY", "median", "catch", over="msy", unit="ratio"),
+    _metric("mean_yield", "Yield (mean of the years)", "mean", "catch", unit="t"),
     _variation("yield_iav", "Year-to-year variation in yield", "catch"),
     _metric(
         "f_over_msy", "F over F_MSY", "median", "f", over="f_msy", unit="ratio", better="neither"

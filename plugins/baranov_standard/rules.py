@@ -31,6 +31,16 @@ class HockeyStick(PeriodicRule):
         if self.lower > self.upper:
             raise ValueError(f"lower ({self.lower:g}) cannot be above upper ({self.upper:g})")
 
+    @property
+    def assumptions(self) -> Sequence[str]:
+        limit = "max_change clips against the last quota, so one that is 0 stays 0 for ever."
+        return () if self.max_change is None else (limit,)
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        percent = self.max_change is not None and self.max_change > 2
+        return ["max_change is a fraction: 15% is 0.15"] * percent
+
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         points = estimate.reference_points
         status = estimate.stock.spawning_biomass / points.ssb_msy
@@ -51,7 +61,7 @@ class ConstantCatch(PeriodicRule):
 
     name: ClassVar[str] = "constant-catch"
 
-    catch: float = number(1.0, unit="x MSY", ge=0, help="The quota")
+    catch: float = number(1.0, unit="x MSY", ge=0, le=100, help="The quota, as a multiple of MSY")
 
     @property
     def needs(self) -> Sequence[str]:
@@ -70,7 +80,9 @@ class ConditionalConstantCatch(PeriodicRule):
 
     name: ClassVar[str] = "conditional-constant-catch"
 
-    catch: float = number(1.0, unit="x MSY", ge=0, help="The quota, while the stock can bear it")
+    catch: float = number(
+        1.0, unit="x MSY", ge=0, le=100, help="The quota, while the stock can bear it"
+    )
     max_f: float = number(0.5, unit="x F_MSY", ge=0, le=1000, help="The highest F allowed")
 
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:

@@ -144,6 +144,7 @@ def test_init_prints_a_file_that_runs(tmp_path):
         ('"herring"', '"tuna"', "is of the kind 'predator'"),
         ('"high"', '"hihg"', "Did you mean 'high'?"),
         ("yield_over_msy", "yeild_over_msy", "Did you mean 'yield_over_msy'?"),
+        ("interval = 3", "years = 20", "belongs at the top of the file"),
         ("interval = 3", "interval = 0", "interval must be a whole number, at least 1, not 0"),
         ("interval = 3", "interval = 2.5", "must be a whole number"),
         ("interval = 3", "interval = true", "must be a whole number"),
@@ -189,11 +190,13 @@ def test_a_mistake_gets_one_message_before_anything_runs(file, old, new, expecte
         ("run dmeo", "Did you mean 'demo'?"),
         ("run", "name an experiment"),
         ("run --model herring", "there is no rule"),
-        ("run demo --set max_f=1", "as in rule.max_f"),
+        ("run demo --set max_f=1", "as in model.max_f or rule.max_f"),
+        ("run demo --set rule.catch=50000", "catch (x MSY) must be"),
+        ("refpoints herring --set model.growth=fast,slow", "cannot be swept"),
         ("run demo --set rule.max_f", "write KEY=VALUE"),
         ("run demo --set rule.maxf=1", "Did you mean 'max_f'?"),
         ("run demo --set rul.max_f=1", "Did you mean 'rule'?"),
-        ("run demo --set rule.max_f=__import__('os')", "max_f must be a number"),
+        ("run demo --set rule.max_f=__import__('os')", "max_f (x F_MSY) must be a number"),
         ("run demo --set predator.delay=1,2", "cannot be swept"),
         ("run demo --workers 0", "at least 1"),
         ("run demo --registry missing.toml", "there is no file"),
@@ -219,3 +222,21 @@ def test_a_rule_cannot_ask_for_the_truth():
 
     with pytest.raises(baranov.InputError, match="the truth, which a rule never sees"):
         baranov.check(small(rule=Cheat))
+
+
+def test_a_label_may_hold_a_dot_and_set_may_be_text():
+    rules = [{"use": "hockey-stick", "label": label} for label in ("F 0.75", "F 0")]
+    cells = run(small(rule=rules), set="F 0.75.max_f=0.2").cells()
+    assert list(cells["rule.max_f"]) == [0.2, 1]
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"rule": {"use": "hockey-stick", "max_change": 15}}, "15% is 0.15"),
+        ({"rule": "constant-f", "assessment": ["perfect", "lognormal-error"]}, "change nothing"),
+    ],
+)
+def test_a_likely_slip_gets_a_warning(changes, expected):
+    assert expected in baranov.check(small(**changes)).warnings[0]
+    assert baranov.check(small()).warnings == []

@@ -70,3 +70,8 @@ def test_many_rules_with_long_names_are_drawn_with_a_key(rules):
     assert len(baranov.plot(results, "tradeoff").axes[0].collections[0].get_offsets()) == rules
     for kind in ("fan", "kobe", "rules", "quartiles", "differences"):
         assert "Rule A: a long label" in baranov.plot(results, kind).texts[-1].get_text()
+
+
+def test_a_folder_will_do_and_a_wrong_signal_is_named(results):
+    with pytest.raises(baranov.InputError, match="a metric; its signal is 'spawning_biomass'"):
+        baranov.plot(results.folder, "fan", signals="ssb")

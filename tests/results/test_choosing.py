@@ -64,6 +64,8 @@ def test_if_no_rule_qualifies_the_nearest_are_shown(results):
     first = reply.rows()[0]
     assert (first["rule.max_f"], first["rule.upper"], first["meets"]) == ("0.2", "1.5", "False")
     assert "Did you mean 'ssb'" in refusal("select", results.folder, "--require", "sbb>=1")
+    assert "0.1 or 10%" in refusal("select", results.folder, "--require", "p_overfished<=10")
+    assert "one metric" in refusal("select", results.folder, "--maximize=ssb", "--maximize=yield")
     assert "decimal point" in refusal("select", results.folder, "--require", "ssb>=0,1")
 
 

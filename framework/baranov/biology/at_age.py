@@ -8,12 +8,12 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from baranov.arrays import Array
+from baranov.arrays import Array, read_only
 
 
 def _columns(values: ArrayLike) -> Array:
     array = np.array(values, dtype=np.float64, order="C", ndmin=1)
-    return array.reshape(len(array), -1)
+    return read_only(array.reshape(len(array), -1))
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -56,7 +56,7 @@ class AtAge:
     @cached_property
     def fecundity(self) -> Array:
         """Spawning biomass for each fish alive at spawning."""
-        return np.asarray(self.maturity * self.spawning_weight)
+        return read_only(self.maturity * self.spawning_weight)
 
     def arrays(self) -> dict[str, Array]:
         """The values at age, by name."""

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baranov.arrays import Array, PerLane
+from baranov.arrays import Array, PerLane, read_only
 from baranov.biology.at_age import AtAge
 
 _UNWANTED = np.empty((0, 0))
@@ -129,12 +129,14 @@ def _polynomials(at_age: AtAge) -> _Polynomials | None:
 
 def sum_over_ages(numbers: Array, weight: Array) -> Array:
     """Sum numbers x weight over ages. Unlike a matrix product, it rounds alike in every lane."""
-    numbers, weight = _plain(numbers), _plain(weight)
+    numbers = _plain(numbers)
     if weight.shape != (len(numbers), 1) or numbers.ndim != 2:
         lanes = _lane_count(numbers, len(weight), weight)
         if numbers.shape[1] < lanes:
-            numbers, weight = weight, numbers
+            numbers, weight = _plain(weight), numbers
     total = np.zeros(numbers.shape[1])
+    if weight.flags.writeable or not weight.flags.c_contiguous or weight.dtype is not _FLOAT:
+        weight = read_only(np.ascontiguousarray(weight))
     _kernels("sum").weighted_sum(numbers, weight, total)
     return total
 

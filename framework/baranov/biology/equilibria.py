@@ -6,7 +6,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from baranov.arrays import Array, PerLane
+from baranov.arrays import Array, PerLane, read_only
 from baranov.biology.at_age import AtAge
 from baranov.biology.recruitment import Recruitment
 
@@ -26,11 +26,11 @@ class PerRecruit(NamedTuple):
 class ReferencePoints:
     """Reference points, each over lanes. Where F_MSY is a proxy, the others belong to it."""
 
-    f_msy: Array
-    ssb_msy: Array
-    msy: Array
-    ssb_unfished: Array
-    recruits_unfished: Array
+    f_msy: Array = attrs.field(converter=read_only)
+    ssb_msy: Array = attrs.field(converter=read_only)
+    msy: Array = attrs.field(converter=read_only)
+    ssb_unfished: Array = attrs.field(converter=read_only)
+    recruits_unfished: Array = attrs.field(converter=read_only)
 
 
 def _total(values: Array) -> Array:

@@ -1,7 +1,5 @@
 """From names and values, as a user gives them, to components."""
 
-import hashlib
-import inspect
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,6 +8,7 @@ import attrs
 import numpy as np
 
 from baranov.catalog.catalog import Catalog
+from baranov.catalog.digests import InputFiles
 from baranov.catalog.entry import Entry
 from baranov.errors import InputError
 from baranov.interfaces.component import Component
@@ -22,7 +21,7 @@ class Builder:
         self.catalog, self.folder = catalog, folder
         self.used: dict[Entry, set[str]] = {}
         """Each entry, with the parameters that were left at their defaults somewhere."""
-        self.files: set[Path] = set()
+        self.files = InputFiles()
 
     def split(self, kind: str | None, given: Any) -> tuple[Entry, dict[str, Any]]:
         """The entry and the other keys of a name, a class, a component, or a table with `use`."""
@@ -31,7 +30,8 @@ class Builder:
             raise InputError(f'it needs `use = "name"`; `baranov list {kind}` shows the names')
         use = values.pop("use")
         if isinstance(use, str):
-            return self.catalog.find(use, kind), values
+            entry = self.catalog.find(use, kind)
+            return entry, {entry.spelt(key): value for key, value in values.items()}
         if not isinstance(use, type | Component):
             raise InputError(f"`use` must be the name of one {kind}, not {use!r}")
         made = use if isinstance(use, type) else type(use)
@@ -39,6 +39,7 @@ class Builder:
         entry = next(known, None) or Entry.of_class(made)
         if kind not in (None, entry.kind):
             raise InputError(f"'{entry.name}' is of the kind '{entry.kind}', not '{kind}'")
+        values = {entry.spelt(key): value for key, value in values.items()}
         if isinstance(use, Component):
             fields = [field for field in attrs.fields(made) if field.init]
             values = {field.alias: getattr(use, field.name) for field in fields} | values
@@ -60,6 +61,8 @@ class Builder:
     def value(self, entry: Entry, name: str, value: Any) -> Any:
         """Check one value; find it if it is a file, and build it if it is a component."""
         parameter = entry.parameters[name]
+        if isinstance(value, Mapping) and value.keys() & {"each", "step"}:
+            raise InputError(f"{name} takes one value here, and cannot be swept")
         if _is_none(value):
             return entry.checked(name, value)
         if parameter.form == "component":
@@ -116,23 +119,3 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     return value if isinstance(value, bool | int | float | str | None) else str(value)
-
-
-def code_digest(component: type) -> str:
-    """Stands for the version of a class that came from a script or a notebook."""
-    parts: list[str] = []
-
-    def add(code: Any) -> None:
-        parts.extend([code.co_code.hex(), *code.co_names])
-        for constant in code.co_consts:
-            if inspect.iscode(constant):
-                add(constant)
-            elif not isinstance(constant, frozenset):
-                parts.append(repr(constant))
-
-    for base in component.__mro__:
-        if base.__module__.partition(".")[0] not in ("baranov", "abc", "builtins"):
-            for name, member in sorted(vars(base).items()):
-                if not name.startswith("__") and hasattr(member, "__code__"):
-                    add(member.__code__)
-    return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:12]

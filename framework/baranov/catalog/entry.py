@@ -96,6 +96,14 @@ class Entry:
         """Whether the default is an assumption, and not from the cited source."""
         return name in self.preset_assumes if name in self.preset else self.parameters[name].assumed
 
+    def spelt(self, key: str) -> str:
+        """The parameter's own spelling of a key, such as Blim for blim."""
+        return (
+            key
+            if key in self._fields
+            else next((n for n in self._fields if n.lower() == key.lower()), key)
+        )
+
     def check_keys(self, keys: Mapping[str, Any]) -> None:
         for key in keys:
             if key not in self.parameters:

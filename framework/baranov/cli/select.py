@@ -17,8 +17,8 @@ def select(
         list[str] | None,
         Option(metavar="OBJECTIVE", help='Such as "p_overfished<=0.1". May be repeated.'),
     ] = None,
-    maximize: Annotated[str | None, Option(metavar="METRIC", help="Rank by this.")] = None,
-    minimize: Annotated[str | None, Option(metavar="METRIC", help="Or by this.")] = None,
+    maximize: Annotated[list[str] | None, Option(metavar="METRIC", help="Rank by this.")] = None,
+    minimize: Annotated[list[str] | None, Option(metavar="METRIC", help="Or by this.")] = None,
     across: Annotated[
         str, Option(help="Objectives hold in `every` operating model, or on `average`.")
     ] = "every",
@@ -30,10 +30,19 @@ def select(
     from baranov.results.export import rows
     from baranov.results.naming import value_text
 
+    if len([*(maximize or ()), *(minimize or ())]) > 1:
+        raise baranov.InputError(
+            "rules are ranked by one metric; put limits on others with --require"
+        )
     results = baranov.open_results(folder)
     results._warn_of_failures()
     table = baranov.select(
-        results, require or (), maximize=maximize, minimize=minimize, across=across, where=where
+        results,
+        require or (),
+        maximize=maximize[0] if maximize else None,
+        minimize=minimize[0] if minimize else None,
+        across=across,
+        where=where,
     )
     scope = "on average" if across.lower() == "average" else "in every operating model"
     if not table["meets"].any():
@@ -41,7 +50,7 @@ def select(
     else:
         verdict = f"Rules that meet every objective {scope}: {len(table):,}."
     if "tied_with_best" in table:
-        others = int(table["tied_with_best"].sum()) - 1
+        others = int(table["tied_with_best"][1:].sum())
         verdict += (
             f" Others that cannot be told from the best, within Monte Carlo error: {others:,}."
         )

@@ -34,7 +34,10 @@ def show(
     """Show or export the results in a folder."""
     from baranov.cli import views
     from baranov.results import export
+    from baranov.results.naming import varying
 
+    if out is not None and format is not Format.table and out.suffix.lower() != f".{format}":
+        raise baranov.InputError("--out takes its format from the file's name; leave out --format")
     results = baranov.open_results(folder)
     for warning in results.manifest["warnings"]:
         note(f"Warning: {warning}")
@@ -50,6 +53,10 @@ def show(
     if out is not None:
         export.write(results.cells(where) if cells else view.frame(results), out)
         note(f"Wrote '{out}'.")
+    elif cells and format is Format.table:
+        table, naming = results.cells(where), results.manifest["columns"]
+        constant = set(naming) - set(varying(table, naming))
+        views.print_frame(table.drop(columns=list(constant)), format)
     elif cells:
         views.print_frame(results.cells(where), format)
     else:

@@ -11,7 +11,7 @@ from baranov.console import Format, note, print_rows, short_number, terminal
 from baranov.engine.statistics import summarise
 from baranov.errors import InputError
 from baranov.results import conditions, export
-from baranov.results.naming import cell_name, troubles, value_text, varying
+from baranov.results.naming import cell_name, counted, troubles, value_text, varying, with_none
 from baranov.results.reading import Results
 
 _MOST_ROWS = 60
@@ -71,7 +71,10 @@ def print_frame(frame: Any, format: Format) -> None:
 
 def _metrics_down(names: Any, columns: list[str], labels: list[str], values: Array) -> None:
     titles = [cell_name(row, columns) or "value" for row in names.to_dict("records")]
-    if any(len(title) > 24 or len(word) > 14 for title in titles for word in title.split()):
+    if len(titles) == 1:
+        print(f"{titles[0]}\n")
+        titles = ["value"]
+    elif any(len(title) > 24 or len(word) > 14 for title in titles for word in title.split()):
         print("".join(f"  {i}: {title}\n" for i, title in enumerate(titles, 1)))
         titles = [str(i) for i in range(1, len(titles) + 1)]
     print_rows(
@@ -109,18 +112,26 @@ def _ranges(names: Any, columns: list[str], labels: list[str], values: Array) ->
     print(f"\nNarrow it with `baranov show` and --by or --where, on: {', '.join(columns)}")
 
 
+def _note_windows(results: Results, labels: list[str]) -> None:
+    usual = results.manifest["experiment"]["window"]
+    own = [m for m in results.manifest["metrics"] if m["label"] in labels and m["window"] != usual]
+    if own:
+        others = ", ".join("{} {}-{}".format(m["label"], *m["window"]) for m in own)
+        note("Metrics read years {}-{}, but for {}.".format(*usual, others))
+
+
 def print_summary(results: Results, format: Format, view: View | None = None) -> None:
     view = view or View()
     if format is Format.table:
         names, labels, values = view.grid(results)
         experiment = results.manifest["experiment"]
         what = f"differences from {', '.join(view.baseline)} in " if view.baseline else ""
-        rows = f"{'group' if view.by else 'cell'}{'s' * (len(names) != 1)}"
-        print(
-            f"{experiment['title']}: {view.statistic} of {what}{experiment['replicates']:,} "
-            f"replicates, {len(names):,} {rows}\n"
-        )
+        shown = f"{view.statistic} of {what}{counted(experiment['replicates'], 'replicate')}"
+        rows = counted(len(names), "group" if view.by else "cell")
+        rows = f"averaged over the cells of {rows}" if view.by else rows
+        print(f"{experiment['title']}: {shown}, {rows}\n")
         columns = varying(names, list(names.columns)) or list(names.columns[:3])
+        names = with_none(names)
         fits_across = len(names) <= (terminal().width - max(map(len, labels))) // 12
         if fits_across and len(labels) > len(names):
             _metrics_down(names, columns, labels, values)
@@ -128,6 +139,7 @@ def print_summary(results: Results, format: Format, view: View | None = None) ->
             _cells_down(names, columns, labels, values)
         else:
             _ranges(names, columns, labels, values)
+        _note_windows(results, labels)
     else:
         print_frame(view.frame(results), format)
     for trouble in troubles(results.manifest):

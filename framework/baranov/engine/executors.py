@@ -36,8 +36,9 @@ def pickled(cut: Cut, index: int) -> bytes:
     """A task, with the code of any class that workers could not import."""
     import cloudpickle
 
+    task = cut.task(index)
     try:
-        return bytes(cloudpickle.dumps(cut.task(index)))
+        return bytes(cloudpickle.dumps(task))
     except Exception as error:
         raise InputError(
             f"a component cannot be sent to the workers ({error}). Run with one worker, or keep "

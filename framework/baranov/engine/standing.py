@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from baranov.arrays import Array
+from baranov.arrays import Array, read_only
 from baranov.experiment.wiring import ADVICE
 from baranov.interfaces.rule import Advice
 
@@ -29,7 +29,9 @@ class Standing:
                 f"the advice '{name}' has shape {np.shape(rows)}; it must be a number, (lane,) or "
                 f"(year, lane), and there are {self._lanes} lanes"
             )
-        return rows if rows.shape[1] == self._lanes else np.repeat(rows, self._lanes, axis=1)
+        return read_only(
+            rows if rows.shape[1] == self._lanes else np.repeat(rows, self._lanes, axis=1)
+        )
 
     def replace(self, advice: Advice, where: Array | None) -> None:
         """Take new advice in some lanes, or in all."""
@@ -45,7 +47,7 @@ class Standing:
             if where is not None and name in self._rows:
                 old = self._rows[name]
                 years = max(len(rows), len(old))
-                rows = np.where(where, _padded(rows, years), _padded(old, years))
+                rows = read_only(np.where(where, _padded(rows, years), _padded(old, years)))
             if name in ADVICE and not 0 <= rows.min() <= rows.max() < np.inf:
                 wrong = rows[~((rows >= 0) & (rows < np.inf))][0]
                 raise ValueError(f"the rule advised {name} = {wrong:g}".replace("nan", "NaN"))

@@ -112,8 +112,7 @@ class Cut:
 
     def _component(self, kind: str, index: int) -> Any:
         if self._built.get(kind, (None,))[0] != index:
-            with self.design.builder.catalog.active():
-                self._built[kind] = index, self._settings(kind, index, 1)[0].components()[0]
+            self._built[kind] = index, self._settings(kind, index, 1)[0].components()[0]
         return self._built[kind][1]
 
     def task_for(self, cells: range, replicates: range) -> Task:
@@ -121,10 +120,14 @@ class Cut:
         design = self.design
         pair, first_rule = divmod(cells.start, design.shape[2])
         model, assessment = divmod(pair, design.shape[1])
+        with design.builder.catalog.active():
+            made = self._component("model", model), self._component("assessment", assessment)
+            rules = [some.portable() for some in self._settings("rule", first_rule, len(cells))]
+        design.builder.files.check()
         return Task(
-            model=self._component("model", model),
-            assessment=self._component("assessment", assessment),
-            rules=self._settings("rule", first_rule, len(cells)),
+            model=made[0],
+            assessment=made[1],
+            rules=rules,
             replicates=replicates,
             size=design.size,
             readers=design.readers,

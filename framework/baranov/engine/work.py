@@ -4,10 +4,13 @@ import copy
 import threading
 import traceback
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import attrs
+import cloudpickle
 import numpy as np
 
 from baranov.arrays import Array
@@ -26,14 +29,42 @@ Outcome: TypeAlias = dict[str, Array]
 year)`, and `values` `(rule, metric, replicate)` or `statistics` `(rule, metric, statistic)`.
 """
 
+_HINTS = {
+    "truth value": ". Parameters are arrays over lanes: use np.where, not `if`",
+    "read-only": ". That array is shared: write x = x * 2, not x *= 2",
+}
+
 _last_task = threading.local()
 
 
+@lru_cache(maxsize=64)
+def _fields(kind: Any) -> list[tuple[str, bool, bool]]:
+    return [(f.name, parameter_of(f).per_lane, f.init) for f in attrs.fields(kind)]
+
+
 def lane_fields(rule: Any) -> list[str]:
-    fields = attrs.fields(type(rule))
+    """Its numeric parameters, and the floats that it worked out from them."""
     return [
-        f.name for f in fields if parameter_of(f).per_lane and getattr(rule, f.name) is not None
+        name
+        for name, per_lane, given in _fields(rule.__class__)
+        if (value := getattr(rule, name, None)) is not None
+        and (per_lane or (not given and isinstance(value, float)))
     ]
+
+
+def _structure(rule: Any) -> Any:
+    """All of a rule that cannot differ between the lanes of a pass."""
+    in_arrays = lane_fields(rule)
+    rest = tuple(
+        getattr(rule, n, None) for n, _, _ in _fields(rule.__class__) if n not in in_arrays
+    )
+    structure = (tuple(in_arrays), rest, tuple(rule.needs), tuple(rule.provides))
+    with suppress(TypeError):
+        hash(structure)
+        return structure
+    with suppress(Exception):
+        return cloudpickle.dumps(structure)
+    return id(rule)
 
 
 def in_lanes(rules: Sequence[Any], replicates: int) -> Any:
@@ -50,18 +81,13 @@ def _passes(task: Task) -> Iterator[list[tuple[int, Any]]]:
     """Groups of (row, rule) that can share a pass: they differ in nothing but numbers."""
     most, row = max(pass_lanes(task.size.years) // len(task.replicates), 1), 0
     for settings in task.rules:
-        parameters, positions = settings.entry.parameters, settings.positions()
+        parameters = settings.entry.parameters
         groups: dict[Any, list[tuple[int, Any]]] = {}
         for i, rule in enumerate(settings.components()):
-            structure = tuple(
-                getattr(rule, name) is None if parameters[name].per_lane else places[i]
-                for name, places in positions.items()
-            )
-            key = (structure, tuple(rule.needs), tuple(rule.provides))
-            groups.setdefault(key, []).append((row + i, rule))
+            groups.setdefault(_structure(rule), []).append((row + i, rule))
         row += len(settings)
         # Rules with the same intervals go together, so that a pass can skip their idle years.
-        whole = [name for name in positions if parameters[name].form == "integer"]
+        whole = [name for name in settings.axes if parameters[name].form == "integer"]
         for group in groups.values():
             group.sort(key=lambda member: [getattr(member[1], name) or 0 for name in whole])
             size = -(-len(group) // -(-len(group) // most))
@@ -111,8 +137,8 @@ def cause_of(error: Exception) -> str:
         if not any(Path(frame.filename).is_relative_to(library) for library in libraries)
     ]
     place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    hint = ". Parameters are arrays over lanes: use np.where, not `if`"
-    return f"{type(error).__name__}: {error}{place}{hint if 'truth value' in str(error) else ''}"
+    hint = "".join(remedy for words, remedy in _HINTS.items() if words in str(error))
+    return f"{type(error).__name__}: {error}{place}{hint}"
 
 
 def _blank(task: Task) -> Outcome:

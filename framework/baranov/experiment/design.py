@@ -1,7 +1,7 @@
 """A checked experiment: every cell of it can run."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -49,6 +49,8 @@ class Design:
     keep_replicates: bool
     signals: Sequence[str]
     """What trajectories hold, whether they are kept or simulated again."""
+    check_signals: Callable[[Sequence[str]], None]
+    """Refuses signals that some cell cannot give."""
     written: dict[str, Any]
     """An experiment that gives this design again."""
     builder: Builder
@@ -176,6 +178,14 @@ def _design(builder: Builder, content: dict[str, Any], title: str, notes: list[s
     readers = Readers(followers=followers, scores=scores, trajectories=signals)
     combinations.check(readers, riders, catalog)
 
+    estimates = {
+        need for _, rule in named("rule") for need in rule.needs if need.startswith("estimated")
+    }
+    if estimates <= {"estimated_reference_points"} and len(every("assessment")) > 1:
+        notes.append(
+            "no rule here reads the estimated stock, so error and bias in it change nothing"
+        )
+
     cells = math.prod(sum(len(sweep.settings) for sweep in sweeps[kind]) for kind in AXES)
     lanes = cells * size.replicates
     keep = {name.lower() for name in _names(content, "keep")}
@@ -195,6 +205,9 @@ def _design(builder: Builder, content: dict[str, Any], title: str, notes: list[s
         readers=readers if "trajectories" in kept else attrs.evolve(readers, trajectories=()),
         keep_replicates="replicates" in kept,
         signals=signals,
+        check_signals=lambda names: combinations.check(
+            attrs.evolve(readers, trajectories=names), riders, catalog
+        ),
         written=written,
         builder=builder,
         notes=notes,

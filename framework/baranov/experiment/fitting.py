@@ -60,7 +60,7 @@ def _called(reader: Any, named: Sequence[Named]) -> str:
     if isinstance(reader, Score):
         return f"metric '{reader.label}'"
     found = (f"{part.kind} '{label}'" for label, part in named if part is reader)
-    return next(found, "the key `signals`")
+    return next(found, "a trajectory")
 
 
 def _offers(catalog: Catalog) -> Iterator[tuple[str, str]]:
@@ -82,5 +82,12 @@ def _remedy(signal: str, catalog: Catalog) -> str:
     if providers:
         more = " and others" if len(providers) > 8 else ""
         return f"It is provided by {', '.join(providers[:8])}{more}."
+    for entry in catalog.entries:
+        if (
+            entry.kind == "metric"
+            and entry.name == signal
+            and entry.preset.get("signal", signal) != signal
+        ):
+            return f"That is a metric; its signal is '{entry.preset['signal']}'."
     nearest = unknown("signal", signal, {name for name, _ in offers}).partition("Did you mean")
     return f"No installed component provides it. {nearest[1]}{nearest[2]}".strip()

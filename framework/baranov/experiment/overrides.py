@@ -12,6 +12,7 @@ from baranov.catalog.entry import RESERVED, Entry
 from baranov.errors import InputError, unknown
 from baranov.experiment.document import LISTS, SETTINGS, tables
 from baranov.formats.text import lower_keys
+from baranov.interfaces.component import KINDS
 
 
 class Typed(str):
@@ -42,6 +43,16 @@ def _literal(text: str) -> Any:
         return {"true": True, "false": False}.get(text.lower(), text)
 
 
+def _check_commas(text: str, form: str) -> None:
+    """Commas separate values, but people also type them inside numbers."""
+    remedy = "Write a number with a decimal point and no thousands separator"
+    if re.search(r",0\d", text):
+        raise InputError(f"cannot read '{text}'. {remedy}")
+    decimal = form == "number" and re.fullmatch(r"-?\d+,\d+", text)
+    if decimal or re.fullmatch(r"\d{1,3}(,\d{3})+(\.\d+)?", text):
+        logging.getLogger("baranov").warning(f"'{text}' is read as several values. {remedy}")
+
+
 def _meaning(value: Any, form: str) -> Any:
     if not isinstance(value, Typed):
         return value
@@ -52,47 +63,56 @@ def _meaning(value: Any, form: str) -> Any:
         return text if text.lower() == "none" else Path(text).expanduser().resolve()
     if form in ("number", "integer") and text.count(":") == 2:
         return dict(zip(("from", "to", "step"), map(_literal, text.split(":")), strict=True))
+    if form in ("number", "integer", "list"):
+        _check_commas(text, form)
     items = [word.strip() if form == "text" else _literal(word) for word in text.split(",")]
     if len(items) == 1 or form == "list":
         return items[0] if len(items) == 1 else items
-    if form == "number" and re.fullmatch(r"-?\d+,\d+", text):
-        logging.getLogger("baranov").warning(
-            f"'{text}' is read as two values; for one number write {text.replace(',', '.')}"
-        )
     return {"each": items}
 
 
 def _set_parameter(
     builder: Builder, entry: Entry, table: dict[str, Any], key: str, value: Any
 ) -> None:
-    name, _, inner_key = key.partition(".")
+    word, _, inner_key = key.partition(".")
+    name = entry.spelt(word)
     if not inner_key:
         form = entry.parameters[name].form if name in entry.parameters else ""
-        table[name] = _meaning(value, form or {"label": "text", "window": "list"}.get(name, ""))
+        table[word] = _meaning(value, form or {"label": "text", "window": "list"}.get(name, ""))
         return
     if name not in entry.parameters or entry.parameters[name].form != "component":
         raise InputError(f"'{name}' is not a component, so it has no '{inner_key}'")
-    given = table.get(name, entry.default(name))
+    given = table.get(word, entry.default(name))
     swept = isinstance(given, Mapping) and "each" in given
     inner = tables(given["each"] if swept else given)
     for inner_table in inner:
         inner_entry, _ = builder.split(entry.parameters[name].kind, inner_table)
         _set_parameter(builder, inner_entry, inner_table, inner_key, value)
-    table[name] = {"each": inner} if swept else inner[0]
+    table[word] = {"each": inner} if swept else inner[0]
+
+
+def _listed(content: Mapping[str, Any]) -> list[tuple[str, str, dict[str, Any]]]:
+    """The kind, the label in lower case, and the table of each entry."""
+    return [
+        (section.replace("metrics", "metric"), str(t.get("label", t.get("use"))).strip().lower(), t)
+        for section in LISTS
+        for t in content.get(section, [])
+    ]
+
+
+def split_key(content: Mapping[str, Any], key: str) -> tuple[str, str]:
+    """The kind or label that a key starts with, and the rest. A label may hold dots itself."""
+    key = key.strip().lower()
+    labels = [label for _, label, _ in _listed(content) if key.startswith(f"{label}.")]
+    head = max(labels, key=len, default=key.partition(".")[0])
+    return head, key[len(head) + 1 :]
 
 
 def _set_on_components(builder: Builder, content: dict[str, Any], key: str, value: Any) -> None:
     """`key` starts with a kind or a label. It is set on each such entry that has the parameter."""
-    head, _, parameter = key.partition(".")
-    chosen, heads = [], set()
-    for section in LISTS:
-        kind = "metric" if section == "metrics" else section
-        heads.add(kind)
-        for table in content.get(section, []):
-            label = str(table.get("label", table.get("use"))).lower()
-            heads.add(label)
-            if head in (kind, section, label):
-                chosen.append((builder.split(kind, table)[0], table))
+    (head, parameter), listed = split_key(content, key), _listed(content)
+    heads = {*KINDS, *(label for _, label, _ in listed)}
+    chosen = [(builder.split(kind, t)[0], t) for kind, label, t in listed if head in (kind, label)]
     if not chosen:
         raise InputError(
             f"the experiment has no {head}"
@@ -100,16 +120,28 @@ def _set_on_components(builder: Builder, content: dict[str, Any], key: str, valu
             else unknown("kind or label", head, heads)
         )
     name = parameter.partition(".")[0]
-    having = [(entry, table) for entry, table in chosen if name in (*entry.parameters, *RESERVED)]
+    having = [
+        (entry, table)
+        for entry, table in chosen
+        if entry.spelt(name) in (*entry.parameters, *RESERVED)
+    ]
     if not having:
         raise InputError(unknown("parameter", name, {p for e, _ in chosen for p in e.parameters}))
     for entry, table in having:
         _set_parameter(builder, entry, table, parameter, value)
 
 
+def _without_kind(builder: Builder, content: Mapping[str, Any], key: str) -> str:
+    entries = [builder.split(kind, table)[0] for kind, _, table in _listed(content)]
+    meant = dict.fromkeys(f"{e.kind}.{key}" for e in entries if e.spelt(key) in e.parameters)
+    if meant:
+        return f"a parameter needs its kind, as in {' or '.join(meant)}"
+    return unknown("key", key, LISTS + SETTINGS)
+
+
 def apply(builder: Builder, content: dict[str, Any], settings: Mapping[str, Any]) -> None:
     """Change `content` in place. Whole sections are replaced first, then single parameters."""
-    for given, value in sorted(settings.items(), key=lambda item: "." in item[0]):
+    for given, value in sorted(settings.items(), key=lambda item: item[0].lower() not in LISTS):
         key = given.strip().lower()
         try:
             if "." in key:
@@ -119,7 +151,6 @@ def apply(builder: Builder, content: dict[str, Any], settings: Mapping[str, Any]
             elif key in SETTINGS:
                 content[key] = str(value) if key == "title" else _meaning(value, "list")
             else:
-                hint = f"A parameter needs its kind, as in rule.{key}."
-                raise InputError(f"{unknown('key', key, LISTS + SETTINGS)} {hint}")
+                raise InputError(_without_kind(builder, content, key))
         except InputError as error:
             raise InputError(f"--set {given}: {error}") from None

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from baranov import __version__
-from baranov.catalog.building import code_digest, plain
+from baranov.catalog.building import plain
+from baranov.catalog.digests import code_digest
 from baranov.experiment.design import Design
 from baranov.experiment.sweep import Sweep
 
@@ -61,12 +62,6 @@ def versions(design: Design) -> dict[str, str]:
         else:
             found[f"{entry.kind} {entry.name}"] = code_digest(entry.component)
     return dict(sorted(found.items()))
-
-
-def file_digests(design: Design) -> dict[str, str]:
-    """The SHA-256 of each input file."""
-    files = sorted(design.builder.files)
-    return {str(file): hashlib.sha256(file.read_bytes()).hexdigest() for file in files}
 
 
 def _sweeps(design: Design) -> Iterator[Sweep]:

@@ -12,6 +12,7 @@ from baranov.arrays import Array
 from baranov.catalog.building import Builder, plain
 from baranov.catalog.entry import Entry
 from baranov.errors import InputError, unknown
+from baranov.experiment.document import SETTINGS
 
 MOST_CELLS = 2_000_000
 """The largest design, counted before invalid and excluded settings are dropped."""
@@ -85,6 +86,8 @@ def outline(builder: Builder, kind: str, position: int, table: Mapping[str, Any]
         place = f"{place} ({label})"
         keys = ("window",) if kind == "metric" else ("skip_invalid", "exclude")
         options = {key: values.pop(key) for key in keys if key in values}
+        for key in values.keys() & {*SETTINGS, "metrics"} - entry.parameters.keys():
+            raise InputError(f"`{key}` belongs at the top of the file, above the first section")
         fixed, axes = {}, {}
         for name, value in builder.complete(entry, values).items():
             form = entry.parameters[name].form
@@ -126,6 +129,7 @@ class Settings:
     fixed: dict[str, Any]
     axes: dict[str, list[Any]]
     points: Array
+    built: list[Any] | None = None
 
     def __len__(self) -> int:
         return len(self.points)
@@ -142,7 +146,12 @@ class Settings:
             yield self.fixed | {name: self.axes[name][at[i]] for name, at in positions.items()}
 
     def components(self) -> list[Any]:
-        return [self.entry.build(values) for values in self.values()]
+        return self.built or [self.entry.build(values) for values in self.values()]
+
+    def portable(self) -> "Settings":
+        """For a worker, which may lack the files that the components read as they are made."""
+        reads = any(parameter.form == "path" for parameter in self.entry.parameters.values())
+        return attrs.evolve(self, built=self.components()) if reads else self
 
     def only(self, which: Any) -> "Settings":
         return attrs.evolve(self, points=self.points[which])
@@ -179,6 +188,7 @@ def _exclusions(builder: Builder, draft: Outline) -> list[dict[str, Any]]:
     if not isinstance(rows, list) or not all(isinstance(row, Mapping) and row for row in rows):
         raise InputError("`exclude` must be a list of tables, as in [{ lower = 0.5, upper = 1 }]")
     try:
+        rows = [{draft.entry.spelt(key): value for key, value in row.items()} for row in rows]
         for row in rows:
             draft.entry.check_keys(row)
         return [{k: builder.written(draft.entry, k, v) for k, v in row.items()} for row in rows]

@@ -1,5 +1,6 @@
 """What the six kinds of component have in common."""
 
+import inspect
 from abc import ABC
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
@@ -23,6 +24,17 @@ class Component(ABC):
     citation: ClassVar[str] = ""
     cost: ClassVar[float] = 20.0
     """Rough nanoseconds of CPU for one lane and year. It sizes tasks and the estimate of time."""
+
+    def __init_subclass__(cls) -> None:
+        # attrs would drop such a value in silence, and keep the parent's default.
+        annotated = inspect.get_annotations(cls)
+        for field in getattr(super(cls, cls), "__attrs_attrs__", ()):
+            value = vars(cls).get(field.name)
+            if field.name not in annotated and isinstance(value, int | float | str | tuple | list):
+                raise TypeError(
+                    f"{cls.__name__}.{field.name} is a parameter, so a new default needs its type, "
+                    f"as in `{field.name}: {type(value).__name__} = {value!r}`"
+                )
 
     @property
     def needs(self) -> Sequence[str]:

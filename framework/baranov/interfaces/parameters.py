@@ -57,8 +57,9 @@ def _field(default: Any, read: Callable[[Any], Any], parameter: Parameter) -> An
         try:
             return read(value)
         except _Refused as refusal:
+            unit = f" ({parameter.unit})" if parameter.unit.startswith("x ") else ""
             raise InputError(
-                f"{field.name} must be {parameter.allowed}, not {value!r}{refusal}"
+                f"{field.name}{unit} must be {parameter.allowed}, not {value!r}{refusal}"
             ) from None
         except ValueError as error:
             raise InputError(f"{field.name}: {error}") from None

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from baranov.arrays import Array, PerLane
+from baranov.biology import StockState
 from baranov.interfaces.assessment import Estimate
 from baranov.interfaces.component import Component
 from baranov.interfaces.parameters import integer
@@ -41,6 +42,21 @@ class Situation:
     record: Signals
     """The rule's own signals that it also lists in `needs`, from year 1 to last year."""
     run: Run
+
+    def bring_forward(self, stock: StockState, share_taken: PerLane = 1.0) -> StockState:
+        """Project a stock from the last year of data to the start of `year`.
+
+        In any years between, that share of the quota is caught. Quotas before last year's are known
+        only to a rule that needs "quota"; where there is none, the last F goes on.
+        """
+        stock = stock.next_year()
+        for year in range(self.data.last_year + 1, self.year):
+            if year == self.year - 1 and "quota" in self.previous:
+                stock = stock.fished_at(stock.f_for(self.previous["quota"] * share_taken))
+            elif year >= 1 and "quota" in self.record:
+                stock = stock.fished_at(stock.f_for(self.record["quota"][year - 1] * share_taken))
+            stock = stock.next_year()
+        return stock
 
 
 @attrs.frozen

@@ -6,7 +6,7 @@ from typing import Self
 import attrs
 import numpy as np
 
-from baranov.arrays import Array, PerLane
+from baranov.arrays import Array, PerLane, read_only
 from baranov.biology import AtAge, Recruitment, ReferencePoints, equilibrium
 
 
@@ -22,9 +22,9 @@ class Variation:
 class Past:
     """The years up to year 0, oldest first."""
 
-    numbers: Array
+    numbers: Array = attrs.field(converter=read_only)
     """At the start of each year, `(year, age, replicate)`."""
-    f: Array
+    f: Array = attrs.field(converter=read_only)
     """Fully selected F, `(year, replicate)`."""
     at_age: Sequence[AtAge]
     first_numbers: Array | None = None

@@ -58,14 +58,21 @@ def tradeoff(grid: Grid, metrics: Sequence[str]) -> Figure:
         across, up = grid.statistic("se", labels).mean(axis=1)
         axes.errorbar(*values, xerr=across, yerr=up, fmt="none", ecolor="#aaaaaa", elinewidth=0.8)
         title += "\nBars: one Monte Carlo error of a mean"
-    best = values[:, featured.front(grid, labels, values)]
+    on_front = featured.front(grid, labels, values)
+    best, front_key = values[:, on_front], ""
+    if len(names) < len(group) and len(on_front) <= 16:
+        for number, point in enumerate(best.T, 1):
+            axes.annotate(
+                str(number), tuple(point), (0, 9), textcoords="offset points", ha="center"
+            )
+        front_key = "\n".join(f"{i}: {n}" for i, n in enumerate(grid.rule_names(on_front), 1))
     (line,) = axes.plot(*best, color="#444444", linewidth=1, linestyle="--", zorder=4)
     axes.scatter(*best, s=size * 2.6, facecolors="none", edgecolors="#444444", linewidths=0.6)
     names, key = style.lettered(names[:20])
     handles = [Line2D([], [], linestyle="", **style.look(i)) for i in range(len(names))]
     style.legend(figure, [*handles, line], [*names, "Pareto front"])
     axes.set_title(title, loc="left")
-    return style.add_key(figure, key)
+    return style.add_key(figure, f"{key}\n{front_key}".strip())
 
 
 def quartiles(grid: Grid, metrics: Sequence[str]) -> Figure:

@@ -19,8 +19,8 @@ from baranov.files import replacing
 from baranov.report import featured, rule_shapes, style, time_plots
 from baranov.results.conditions import Where
 from baranov.results.grid import Grid
-from baranov.results.naming import cell_name, troubles, value_text
-from baranov.results.reading import Results
+from baranov.results.naming import cell_name, counted, troubles, value_text
+from baranov.results.reading import Results, opened
 
 _HERE = Path(__file__).parent
 
@@ -96,12 +96,8 @@ def _without_none(value: Any) -> Any:
     return "none" if value is None else value
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def write_report(
-    results: Results,
+    results: Results | str | Path,
     out: str | Path | None = None,
     *,
     metrics: Sequence[str] = (),
@@ -112,6 +108,7 @@ def write_report(
     `metrics` are the first axes of the trade-off plot. `where` chooses the cells whose trajectories
     and shapes are drawn; the trade-offs and tables always have all cells.
     """
+    results = opened(results)
     manifest, grid = results.manifest, Grid(results)
     experiment, shape = manifest["experiment"], manifest["shape"]
     series = time_plots.Series(Grid(results, where), metrics)
@@ -124,12 +121,12 @@ def write_report(
         ),
         data=_data(grid, metrics),
         title=escape(experiment["title"]),
-        rules=_count(shape[2], "rule"),
-        scenarios=_count(math.prod(shape[:2]), "operating model"),
-        replicates=_count(experiment["replicates"], "replicate"),
-        years=_count(experiment["years"], "year"),
-        warning_count=_count(len(warnings), "warning"),
-        assumption_count=_count(len(manifest["assumptions"]), "assumption"),
+        rules=counted(shape[2], "rule"),
+        scenarios=counted(math.prod(shape[:2]), "operating model"),
+        replicates=counted(experiment["replicates"], "replicate"),
+        years=counted(experiment["years"], "year"),
+        warning_count=counted(len(warnings), "warning"),
+        assumption_count=counted(len(manifest["assumptions"]), "assumption"),
         fan=_picture(time_plots.fan, series, "Biomass, catch and fishing mortality by year"),
         kobe=_picture(time_plots.kobe, series, "Kobe plot"),
         shapes=_picture(rule_shapes.shapes, series, "The shapes of the rules"),

@@ -1,6 +1,7 @@
 """The plots by name."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -10,7 +11,7 @@ from baranov.report import metric_plots, rule_shapes, style, time_plots
 from baranov.results import conditions
 from baranov.results.conditions import Where
 from baranov.results.grid import Grid
-from baranov.results.reading import Results
+from baranov.results.reading import Results, opened
 
 KINDS = ("tradeoff", "fan", "kobe", "rules", "quartiles", "box", "differences")
 _OVER_TIME = {"fan": time_plots.fan, "kobe": time_plots.kobe, "rules": rule_shapes.shapes}
@@ -21,7 +22,7 @@ def _listed(names: str | Sequence[str]) -> list[str]:
 
 
 def plot(
-    results: Results,
+    results: Results | str | Path,
     kind: str,
     *,
     metrics: str | Sequence[str] = (),
@@ -44,6 +45,7 @@ def plot(
     ):
         if value and kind != its_kind:
             raise InputError(f"`{option}` is for the plot '{its_kind}', not '{kind}'")
+    results = opened(results)
     grid, labels = Grid(results, where), _listed(metrics)
     results._labels(labels)
     if len(labels) > 2 and kind not in ("box", "differences"):

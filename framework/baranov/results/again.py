@@ -24,7 +24,7 @@ def rebuild(manifest: dict[str, Any], catalog: Catalog) -> Design:
         rebuilt = design(manifest["experiment"], {}, catalog)
     except InputError as error:
         raise InputError(f"{failure} (a local plugin needs its --registry): {error}") from None
-    now = {"files": provenance.file_digests(rebuilt), "versions": provenance.versions(rebuilt)}
+    now = {"files": rebuilt.builder.files.digests, "versions": provenance.versions(rebuilt)}
     if manifests.differences(manifest, now, ["files"]) or list(rebuilt.shape) != manifest["shape"]:
         raise InputError(f"{failure}: an input file or a component has changed since the run")
     if manifests.differences(manifest, now, ["versions"]):

@@ -14,6 +14,7 @@ from baranov.results.conditions import Where
 if TYPE_CHECKING:
     from baranov.results.reading import Results
 
+_MOST_VALUES = 4_000_000
 _KINDS = ("model", "assessment", "rule")
 
 
@@ -72,10 +73,15 @@ def compared(
     results: "Results", cells: Array, labels: Sequence[str], baseline: Where, split: str | None
 ) -> tuple[list[str], Array]:
     """The names of the groups, if any, and statistics as `(cell, [group,] metric, statistic)`."""
-    values = paired_values(results, cells, labels, baseline)
-    if split is None:
-        return [], summarise(values)
-    name = conditions.resolve("metric", split, results.metrics)
-    by = results._values(cells, [name])
-    halves = [summarise(np.where(side, values, np.nan)) for side in (by < 0, by >= 0)]
-    return [f"{name}<0", f"{name}>=0"], np.stack(halves, axis=1)
+    name = split and conditions.resolve("metric", split, results.metrics)
+    step = max(_MOST_VALUES // (len(labels) * results.manifest["experiment"]["replicates"]), 1)
+    blocks = []
+    for some in np.split(cells, range(step, len(cells), step)):
+        values = paired_values(results, some, labels, baseline)
+        if name:
+            by = results._values(some, [name])
+            values = np.stack(
+                [np.where(side, values, np.nan) for side in (by < 0, by >= 0)], axis=1
+            )
+        blocks.append(summarise(values))
+    return [f"{name}<0", f"{name}>=0"] if name else [], np.concatenate(blocks)

@@ -2,7 +2,7 @@
 
 import json
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -46,9 +46,9 @@ class Folder:
         except (OSError, EOFError, ValueError, NotImplementedError, zipfile.BadZipFile):
             return False
 
-    def load(self, index: int) -> Outcome:
+    def load(self, index: int, names: Sequence[str] = ()) -> Outcome:
         with np.load(self._part(index)) as archive:
-            return dict(archive)
+            return {name: archive[name] for name in names or archive}
 
     def remove_parts(self) -> None:
         for file in (self.path / PARTS).glob("task-*.npz*"):
@@ -80,8 +80,14 @@ class Folder:
         if old["complete"] and all(table.is_file() for table in tables):
             self.manifest = old
 
+    def _is_this_run_unfinished(self) -> bool:
+        with suppress(InputError):
+            old = manifests.read(self.path)
+            return not old["complete"] and not manifests.differences(old, self.manifest)
+        return False
+
     def prepare(self, overwrite: bool) -> None:
-        if overwrite:
+        if overwrite and not self._is_this_run_unfinished():
             # The old manifest goes first, so that a crash cannot leave it vouching for new parts.
             for name in (MANIFEST, *_OWN_FILES):
                 (self.path / name).unlink(missing_ok=True)

@@ -9,7 +9,7 @@ import numpy as np
 from baranov.arrays import Array
 from baranov.errors import InputError
 from baranov.results.conditions import Where
-from baranov.results.naming import cell_name, varying
+from baranov.results.naming import cell_name, varying, with_none
 from baranov.results.reading import Results
 
 
@@ -32,7 +32,7 @@ class Grid:
 
     def rule_names(self, rules: Any = slice(None)) -> list[str]:
         """Names that tell these rules from all the others."""
-        chosen = self.rules.iloc[rules]
+        chosen = with_none(self.rules).iloc[rules]
         columns = varying(self.rules, list(self.rules.columns))
         swept = len(columns) == 1 and columns != ["rule"]
         return _names(chosen, columns if swept else list(dict.fromkeys(["rule", *columns])))
@@ -40,7 +40,7 @@ class Grid:
     @cached_property
     def scenario_names(self) -> list[str]:
         columns = varying(self.scenarios, list(self.scenarios.columns))
-        return _names(self.scenarios, columns or ["model"])
+        return _names(with_none(self.scenarios), columns or ["model"])
 
     def about(self, label: str) -> dict[str, Any]:
         """A metric's title, unit, window and the way that is better."""
@@ -53,8 +53,7 @@ class Grid:
 
 
 def _names(table: Any, columns: Sequence[str]) -> list[str]:
-    unset = " ".join(f"{name.partition('.')[2]}=none" for name in columns)
-    return [cell_name(row, columns) or unset for row in table[columns].to_dict("records")]
+    return [cell_name(row, columns) for row in table[columns].to_dict("records")]
 
 
 def sign(better: str) -> float:

@@ -18,7 +18,7 @@ FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
 PARTS = "parts"
 
-_IDENTITY = ("experiment", "files", "versions", "tasks")
+_IDENTITY = ("experiment", "swept", "defaults", "files", "versions", "tasks")
 
 
 def _title(sweep: "Sweep") -> str:
@@ -49,8 +49,14 @@ def describe(cut: "Cut") -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "complete": False,
         "experiment": design.written,
+        "swept": {
+            f"{kind}.{place}": list(sweep.settings.axes)
+            for kind, sweeps in design.sweeps.items()
+            for place, sweep in enumerate(sweeps, 1)
+            if sweep.settings.axes
+        },
         "seed": design.size.seed,
-        "files": provenance.file_digests(design),
+        "files": design.builder.files.digests,
         "versions": provenance.versions(design),
         "packages": {name: metadata.version(name) for name in ("numpy", "numba", "scipy")}
         | {"python": platform.python_version()},
@@ -102,4 +108,5 @@ def differences(old: dict[str, Any], new: dict[str, Any], keys: Any = _IDENTITY)
     """How two runs differ in anything that their results depend on."""
     found = [line for key in keys for line in _differences(key, old[key], new[key])]
     found = [line for line in found if not line.startswith("title was")]
-    return [line for line in found if not line.startswith("tasks was")] or found
+    # A changed experiment changes these too, which is not worth saying.
+    return [line for line in found if not line.startswith(("tasks", "swept", "defaults"))] or found

@@ -5,6 +5,22 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def with_none(cells: Any) -> Any:
+    """Write "none" for an unset parameter where others of the same label have a value."""
+    cells = cells.copy()
+    for name in cells.columns:
+        kind = name.partition(".")[0]
+        if kind != name and (unset := cells[name].isna()).any():
+            if kind in cells:
+                unset &= cells[kind].isin(cells[kind][~unset])
+            cells[name] = cells[name].astype(object).mask(unset, "none")
+    return cells
+
+
 def value_text(value: Any) -> str:
     """A label or a parameter's value; empty where a cell has none."""
     if value is None or str(value) in ("nan", "<NA>"):
@@ -39,13 +55,17 @@ def troubles(manifest: Mapping[str, Any]) -> list[str]:
     lanes = math.prod(manifest["shape"]) * experiment["replicates"]
     found = []
     if failed := counts["failed_cells"]:
-        found.append(f"{failed:,} cells failed, and have no values.")
+        found.append(f"There are no values for {counted(failed, 'failed cell')}.")
     if short := counts["shortfall_years"]:
         share = short / (lanes * experiment["years"])
-        found.append(f"The quota could not all be caught in {short:,} stock-years ({share:.2%}).")
+        found.append(
+            f"The quota was not all caught in {share:.2%} of the run's stock-years ({short:,})."
+        )
     if failed := counts["failed_fits"]:
-        found.append(f"{failed:,} of {counts['fits']:,} fits failed; there the last advice stood.")
+        found.append(
+            f"{failed:,} of the run's {counts['fits']:,} fits failed; there the last advice stood."
+        )
     if undefined := manifest["undefined"]:
         listed = ", ".join(f"{label} in {n:,}" for label, n in undefined.items())
-        found.append(f"Undefined, of {lanes:,} replicates, and left out of their means: {listed}.")
+        found.append(f"Undefined, of the run's {lanes:,} replicates, and left out: {listed}.")
     return found

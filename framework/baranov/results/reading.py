@@ -15,7 +15,7 @@ from baranov.engine.statistics import STATISTICS
 from baranov.errors import InputError
 from baranov.results import conditions, manifest
 from baranov.results.conditions import Where
-from baranov.results.naming import cell_name
+from baranov.results.naming import cell_name, counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,6 +57,10 @@ class Results:
         import pyarrow as pa
         import pyarrow.parquet as pq
 
+        if manifest.read(self.folder) != self.manifest:
+            raise InputError(
+                f"another run has replaced the results in '{self.folder}'; open them again"
+            )
         file = self.folder / f"{table}.parquet"
         try:
             if "filters" in options:
@@ -106,7 +110,7 @@ class Results:
         ]
         more = "\n  ... `baranov show --cells` lists them all" if len(failed) > 10 else ""
         logging.getLogger("baranov").warning(
-            f"{len(failed):,} of {len(self._cells):,} cells failed:{''.join(lines)}{more}"
+            f"{len(failed):,} of {counted(len(self._cells), 'cell')} failed:{''.join(lines)}{more}"
         )
 
     def cells(self, where: Where = None) -> "pd.DataFrame":
@@ -201,6 +205,7 @@ class Results:
         else:
             from baranov.results.again import outcomes
 
+            self._design().check_signals(names)
             ran = self._cells["error"].isna().to_numpy()
             for span, some, outcome in outcomes(self._design(), cells, names, count):
                 for cell, error in zip(span, outcome["errors"], strict=True):
@@ -208,6 +213,7 @@ class Results:
                         raise InputError(f"cannot give {', '.join(names)}: {error}")
                 rows = np.searchsorted(cells, span)
                 values[:, rows, some.start : some.stop] = outcome["trajectories"].swapaxes(0, 1)
+        values[:, self._cells["error"].notna().to_numpy()[cells]] = np.nan
         numbered = {"replicate": 1 + np.arange(count), "year": 1 + np.arange(shape[2])}
         return self._dataset(cells, dict(zip(names, values, strict=True)), **numbered)
 
@@ -238,3 +244,8 @@ class Results:
 def open_results(folder: str | Path, *, registry: str | Path | None = None) -> Results:
     """Open a results folder. `registry` is needed only to simulate a local plugin's cells again."""
     return Results(Path(folder), current(registry))
+
+
+def opened(results: Results | str | Path) -> Results:
+    """Results, or the folder that holds them."""
+    return results if isinstance(results, Results) else open_results(results)

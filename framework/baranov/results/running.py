@@ -15,6 +15,7 @@ from baranov.experiment import provenance
 from baranov.experiment.design import Design
 from baranov.results import manifest
 from baranov.results.folder import claim
+from baranov.results.naming import counted
 
 _LOG = logging.getLogger("baranov")
 _WORTH_WORKERS = 3.0
@@ -46,8 +47,8 @@ class Forecast:
         seconds = self.cpu_seconds
         time = f"{seconds / 60:,.0f} min" if seconds > 120 else f"{max(seconds, 1):.0f} s"
         return (
-            f"{self.cells:,} cell{'s' * (self.cells != 1)} x {self.replicates:,} replicates x "
-            f"{self.years:,} years = {self.stock_years:,} stock-years"
+            f"{counted(self.cells, 'cell')} x {counted(self.replicates, 'replicate')} x "
+            f"{counted(self.years, 'year')} = {counted(self.stock_years, 'stock-year')}"
             f"{f' ({left_out} settings left out)' if left_out else ''}\n"
             f"Roughly {time} of CPU time, {self.memory_bytes / 1e6:,.0f} MB of memory a worker and "
             f"{max(self.disk_bytes / 1e6, 1):,.0f} MB of disk"
@@ -92,7 +93,13 @@ def run_design(
         client = stack.enter_context(cluster.connect(scheduler, design)) if scheduler else None
         folder = stack.enter_context(claim(out, manifest.describe(cut), overwrite))
         if folder.manifest["complete"]:
-            _LOG.info(f"'{out}' already holds these results; --overwrite would run them again.")
+            # A script's class may rest on data that its digest cannot see.
+            level = (
+                logging.INFO
+                if all(entry.plugin for entry in design.builder.used)
+                else logging.WARNING
+            )
+            _LOG.log(level, f"'{out}' already holds these results; overwrite it to run them again.")
             return
         if progress:
             console.note(str(expected))

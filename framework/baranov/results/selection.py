@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +13,7 @@ from baranov.errors import InputError
 from baranov.results import conditions
 from baranov.results.conditions import ORDERS, Condition, Where
 from baranov.results.grid import Grid, sign
-from baranov.results.reading import Results
+from baranov.results.reading import Results, opened
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,6 +29,12 @@ def _requirements(results: Results, require: str | Sequence[str]) -> list[Condit
         if condition.relation not in ORDERS:
             raise InputError(f"the objective '{condition}' must use <=, >=, < or >")
         label = conditions.resolve("metric", condition.name, results.metrics)
+        unit = results.manifest["metrics"][results.metrics.index(label)]["unit"]
+        if unit.startswith("share") and condition.number > 1:
+            raise InputError(
+                f"'{condition}': {label} is a share, from 0 to 1. "
+                f"Write {condition.number / 100:g} or {condition.number:g}%"
+            )
         found.append(Condition(label, condition.relation, condition.values))
     return found
 
@@ -53,7 +60,7 @@ def _tied(grid: Grid, label: str, ranked: Array) -> Array:
 
 
 def select(
-    results: Results,
+    results: Results | str | Path,
     require: str | Sequence[str] = (),
     *,
     maximize: str | None = None,
@@ -71,6 +78,11 @@ def select(
     across = conditions.resolve("value for `across`", across, ACROSS)
     if maximize and minimize:
         raise InputError("give maximize or minimize, not both")
+    results = opened(results)
+    if results.manifest["experiment"]["replicates"] < 2:
+        logging.getLogger("baranov").warning(
+            "with one replicate, ties and borderline cases cannot be judged"
+        )
     grid, needed = Grid(results, where), _requirements(results, require)
     table = grid.rules.copy()
     ran = results.cells()["error"].isna().to_numpy()[grid.cells].all(axis=0)
@@ -95,6 +107,14 @@ def select(
         goal = conditions.resolve("metric", goal, results.metrics)
         table[goal] = grid.statistic("mean", [goal])[0].mean(axis=0)
         score = table[goal].to_numpy() * (-1 if maximize else 1)
+    if judged := list(dict.fromkeys([c.name for c in needed] + ([goal] if goal else []))):
+        fewest = grid.statistic("n", judged).min(axis=(0, 1))
+        if (fewest < results.manifest["experiment"]["replicates"])[ran].any():
+            table["fewest_replicates"] = fewest.astype(int)
+            logging.getLogger("baranov").warning(
+                "a metric is undefined in some replicates, and its mean leaves them out: see "
+                "`fewest_replicates`"
+            )
     if not meets.any():
         return table.iloc[np.lexsort((score, distance))[:_NEAREST]].reset_index(drop=True)
     ranked = np.flatnonzero(meets)[np.argsort(score[meets], kind="stable")]

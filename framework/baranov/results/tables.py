@@ -140,20 +140,23 @@ def assemble(cut: Cut, folder: Folder) -> dict[str, Any]:
         tables = {n: stack.enter_context(_table(folder.path / f"{n}.parquet")) for n in names}
         for block in cut.blocks():
             cells, parts = cut.cells(block[0]), []
+            causes = zip(
+                *(folder.load(i, ["errors"])["errors"].tolist() for i in block), strict=True
+            )
+            errors = [next(filter(None, row), None) for row in causes]
+            # The replicates of a failed cell that did not fail would be a biased sample.
+            ran = np.array([error is None for error in errors])
             for index in block:
                 parts.append(folder.load(index))
                 series = parts[-1].pop("trajectories")
                 if signals:
+                    series[~ran] = np.nan
                     rows = trajectory_rows(cells, cut.replicates(index), signals, series)
                     tables["trajectories"].add(rows)
-            causes = zip(*(part["errors"].tolist() for part in parts), strict=True)
-            errors = [next(filter(None, row), None) for row in causes]
-            ran = np.array([error is None for error in errors])
             counts = sum(part["counts"] for part in parts) * ran[:, None]
             statistics = parts[0].get("statistics")
             if statistics is None:
                 values = np.concatenate([part["values"] for part in parts], axis=-1)
-                # The replicates that did not fail would be a biased sample.
                 values[~ran] = np.nan
                 statistics = summarise(values)
                 if design.keep_replicates:

@@ -61,8 +61,8 @@ def _outputs(trial: Trial, rules: Sequence[Any], replicates: range, years: int) 
 
 def _neighbour(rule: Any) -> Any:
     """The rule with other numbers, wherever it accepts them."""
-    aliases = {field.name: field.alias for field in attrs.fields(type(rule))}
-    for name in lane_fields(rule):
+    aliases = {field.name: field.alias for field in attrs.fields(type(rule)) if field.init}
+    for name in filter(aliases.__contains__, lane_fields(rule)):
         value = getattr(rule, name)
         for other in (value + 1, value - 1) if isinstance(value, int) else (value * 0.7 or 0.05,):
             with suppress(ValueError):
