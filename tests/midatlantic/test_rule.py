@@ -13,6 +13,7 @@ from tests.midatlantic.helpers import experiment
 from tests.support import run
 
 M, F_MSY, RECRUITS, LAST_F, LAST_QUOTA = 0.2, 0.3, 100.0, 0.5, 25.0
+QUOTAS = [10.0, 15.0, 20.0, LAST_QUOTA]
 SELECTIVITY, WEIGHT = np.array([0.2, 1.0, 0.8]), np.array([0.3, 1.0, 2.0])
 MATURITY, NUMBERS = np.array([0.0, 0.5, 1.0]), np.array([150.0, 60.0, 90.0])
 
@@ -32,12 +33,13 @@ def advice(ssb_msy, lag=0, **parameters):
             **dict.fromkeys(("msy", "ssb_unfished", "recruits_unfished"), one),
         ),
     )
-    nothing = Signals(History(10, 1), (), 0, 4 - lag)
+    history = History(4, 1)
+    history.record_series("quota", np.array(QUOTAS)[:, None])
     situation = Situation(
         year=5,
         previous={"quota": LAST_QUOTA * one},
-        data=nothing,
-        record=nothing,
+        data=Signals(history, (), 0, 4 - lag),
+        record=Signals(history, ["quota"], 1, 4),
         run=Run(years=10, seed=1, replicates=range(1)),
     )
     values = baranov.create("p-star", **parameters).advise(estimate, situation).values
@@ -64,8 +66,8 @@ def test_the_advice_follows_the_projection(projection, overage, lag):
     settings = {"projection": projection, "assumed_overage": overage}
     advised = advice(400, lag, policy="alt-1", cv=0.6, interval=3, **settings)
     numbers = year_on(NUMBERS, LAST_F)
-    for _ in range(lag):
-        numbers = taking(numbers, LAST_QUOTA * (1 + overage))
+    for quota in QUOTAS[4 - lag :]:
+        numbers = taking(numbers, quota * (1 + overage))
     for year in range(3):
         ofl, status = catch(numbers, F_MSY), (numbers * MATURITY * WEIGHT).sum() / 400
         abc = stats.lognorm(np.sqrt(np.log(1.36)), scale=ofl).ppf(0.4 * (status - 0.1) / 0.9)

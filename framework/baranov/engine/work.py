@@ -15,6 +15,7 @@ import numpy as np
 
 from baranov.arrays import Array
 from baranov.engine.loop import COUNTS, simulate
+from baranov.engine.memory import keep_freed_memory
 from baranov.engine.statistics import summarise
 from baranov.engine.tasks import Task, pass_lanes
 from baranov.experiment.wiring import wire
@@ -166,9 +167,7 @@ def perform(task: Task) -> Outcome:
     """Run a task. A component that raises or gives NaN fails its own cells, and no others."""
     if getattr(_last_task, "share", None) != task.share:
         _last_task.share, _last_task.shared = task.share, {}
-        # Freeing one large block teaches the C library to keep memory between passes, instead of
-        # handing it back to the system and paying to have it cleared again.
-        np.empty(4_000_000)
+    keep_freed_memory()
     outcome, errors = _blank(task), [""] * task.settings
     waiting = list(_passes(task))
     while waiting:
