@@ -122,12 +122,16 @@ def solve(
         given = quota[start:]
         for i in range(width):
             q[i] = given[i]
+        # Four ages and two powers at a time, which saves loads and stores.
         for a in range(0, padded, 4):
-            for k in range(TERMS):
-                c0, c1, c2, c3, kept = c[a, k], c[a + 1, k], c[a + 2, k], c[a + 3, k], a > 0
+            for k in range(0, TERMS, 2):
+                c0, c1, c2, c3 = c[a, k], c[a + 1, k], c[a + 2, k], c[a + 3, k]
+                d0, d1, d2, d3 = c[a, k + 1], c[a + 1, k + 1], c[a + 2, k + 1], c[a + 3, k + 1]
                 for i in range(BLOCK):
-                    so_far = (p[k, i] if kept else 0.0) + c0 * n[a, i] + c1 * n[a + 1, i]
-                    p[k, i] = so_far + c2 * n[a + 2, i] + c3 * n[a + 3, i]
+                    n0, n1, n2, n3 = n[a, i], n[a + 1, i], n[a + 2, i], n[a + 3, i]
+                    even, odd = (p[k, i], p[k + 1, i]) if a else (0.0, 0.0)
+                    p[k, i] = even + c0 * n0 + c1 * n1 + c2 * n2 + c3 * n3
+                    p[k + 1, i] = odd + d0 * n0 + d1 * n1 + d2 * n2 + d3 * n3
         for i in range(BLOCK):
             f[i], short[i], busy[i] = 0.0, 0.0, 0.0 if q[i] == 0 else 1.0
 

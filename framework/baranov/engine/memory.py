@@ -14,6 +14,8 @@ def keep_freed_memory() -> None:
     Each pass makes the same large arrays as the last. Handing them back to the system, which clears
     them again page by page, took a sixth of the herring study's time.
     """
-    if platform.system() == "Linux" and hasattr(library := ctypes.CDLL(None), "gnu_get_libc_version"):
+    if platform.system() == "Linux" and hasattr(
+        library := ctypes.CDLL(None), "gnu_get_libc_version"
+    ):
         library.mallopt(_MMAP_THRESHOLD, 32 * 2**20)
         library.mallopt(_TRIM_THRESHOLD, 256 * 2**20)
