@@ -62,7 +62,7 @@ _SMALL_FISH_DEATHS = 0.1
 
 def _by_stock(name: str, help: str, **limits: Any) -> Any:
     values = f"none: {_SCUP[name]:g} for scup, and flounder's {_FLOUNDER[name]:g} otherwise"
-    return number(None, help=f"{help}. {values}", assumed=name not in _PUBLISHED, **limits)
+    return number(None, help=f"{help}. {values}", **limits)
 
 
 @attrs.frozen
@@ -215,6 +215,13 @@ class TwoSector(OperatingModel):
     @property
     def assumptions(self) -> Sequence[str]:
         own = ["The review gives no model of anglers. This one is ours, and is fitted to no data."]
+        own.append(
+            "The usual measures take usual_share of the true MSY, and managers know it. So the "
+            "standing measures of a bin are right for the stock even if its assessment is not."
+        )
+        usual = _BY_STOCK.get(self.stock.name, _FLOUNDER).items()
+        ours = [f"{k} = {v:g}" for k, v in usual if getattr(self, k) == v and k not in _PUBLISHED]
+        own += [f"Assumed for this stock: {', '.join(ours)}."] * bool(ours)
         if self.start_status is not None and self.start_by == "scaling":
             own.append(
                 "start_status scales past recruits too, and with them a fitted assessment's "
@@ -329,8 +336,7 @@ PRESETS = [
         name=f"two-sector-{stock}",
         of="two-sector",
         summary=f"{stock.replace('-', ' ').capitalize()}, with a commercial fleet and anglers",
-        parameters={"stock": stock, **values},
-        assumed=[name for name in values if name not in _PUBLISHED],
+        parameters={"stock": stock},
     )
-    for stock, values in _BY_STOCK.items()
+    for stock in _BY_STOCK
 ]

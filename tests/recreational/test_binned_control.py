@@ -153,3 +153,12 @@ def test_missed_target_is_refused_where_biomass_is_not_spawning_biomass():
     reply = command("run", "--model", "herring", "--rule", "optimal-f", "--metric", "missed_target")
     assert reply.status == 2
     assert "biomass_msy" in reply.err
+
+
+def test_recruits_are_not_the_whole_pool():
+    assert baranov.reference_points("constant-recruitment")["recruits_unfished"] == 100
+    model = {"use": "constant-recruitment", "recruitment": "annual"}
+    recruits = run({"model": model, "rule": "constant-f", "years": 5}).trajectories("recruits")[
+        "recruits"
+    ]
+    assert 50 <= recruits.min() < 55 < 145 < recruits.max() <= 150

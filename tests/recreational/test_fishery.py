@@ -297,3 +297,9 @@ def test_a_users_ladder_is_followed():
 def test_a_stock_with_a_fishery_of_its_own_says_what_is_lost():
     warnings = run(experiment(stock="anchovy", years=2)).manifest["warnings"]
     assert any("replace the fishery of 'anchovy'" in warning for warning in warnings)
+
+
+def test_a_preset_on_another_stock_takes_that_stocks_anglers():
+    assert baranov.create("two-sector-summer-flounder", stock="scup") == baranov.create(
+        "two-sector-scup"
+    )

@@ -118,5 +118,5 @@ def reference_points(at_age: AtAge, recruitment: Recruitment, f_msy: PerLane) ->
         ssb_msy=fished.spawning_biomass,
         msy=fished.catch,
         ssb_unfished=unfished.spawning_biomass,
-        recruits_unfished=unfished.numbers[0],
+        recruits_unfished=recruitment.equilibrium(per_recruit(at_age, 0.0).spawning_biomass),
     )

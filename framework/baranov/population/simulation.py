@@ -41,6 +41,7 @@ class Population(Simulation):
         if len(stock.past.f) < run.past_years:
             raise ValueError(f"the model promises {run.past_years} past years, and has fewer")
         self.stock, self.run, self.max_f = stock, run, max_f
+        self._newcomers: Array | None = None
         self._recent_past: dict[int, Year] = {}
         self._sampler = Sampler(stock.sampling, run) if stock.sampling else None
         self._recruitment_noise = run.once("recruitment noise", self._recruitment_multipliers)
@@ -118,6 +119,7 @@ class Population(Simulation):
     def step(self, year: int, advice: Mapping[str, Array]) -> Mapping[str, Any]:
         fishing = self.fish(year, self._varied(year), advice)
         signals = Year(year, self.numbers, *fishing, self._means, self._sampler)
+        signals.newcomers = self._newcomers
         if self.stock.recruitment_lag:
             self._spawners.append(signals.spawning_biomass)
         if year + 1 in self.stock.changes:
@@ -150,5 +152,6 @@ class Population(Simulation):
             spawners = biology.spawning_biomass(numbers, self._means.at_age, ending.f)
             expected = self._means.recruitment.expected(spawners)
         noise = self._recruitment_noise[ending.year + 1]
-        numbers[0] += self._times(expected, noise)
+        self._newcomers = self._times(expected, noise)
+        numbers[0] += self._newcomers
         return numbers

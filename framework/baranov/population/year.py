@@ -54,6 +54,8 @@ class Year(Mapping[str, Any]):
     _sampler: Sampler | None
     next_numbers: Array = attrs.field(init=False)
     next_at_age: AtAge = attrs.field(init=False)
+    newcomers: Array | None = attrs.field(init=False, default=None)
+    """The recruits of a stock of one age, where they join the survivors."""
 
     def __getitem__(self, name: str) -> Any:
         if name in _STEADY:
@@ -102,7 +104,9 @@ class Year(Mapping[str, Any]):
 
     @property
     def recruits(self) -> Array:
-        return np.asarray(self.numbers[0])
+        if len(self.numbers) > 1:
+            return np.asarray(self.numbers[0])
+        return self.expected_recruits if self.newcomers is None else self.newcomers
 
     @property
     def recruit_share(self) -> Array:
