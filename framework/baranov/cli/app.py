@@ -1,5 +1,7 @@
 """Gathering the commands, and turning errors into messages and exit statuses."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -115,6 +117,10 @@ def _application(catalog: Catalog, arguments: Sequence[str]) -> typer.Typer:
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit with 0 on success, 2 for a user's mistake, 1 for a failure, and 130 if interrupted."""
     words = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments is None:
+        # Importing numba and pandas makes many lasting objects, which there is no use in scanning.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

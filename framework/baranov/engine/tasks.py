@@ -10,11 +10,11 @@ import attrs
 
 from baranov.experiment.design import Design, Size
 from baranov.experiment.sweep import Settings
-from baranov.experiment.wiring import Readers
+from baranov.experiment.wiring import Readers, Wiring
 
 _TASK_NANOSECONDS = 2e9
 _PASS_LANES = 8192
-_PASS_LANE_YEARS = 1_250_000
+_PASS_VALUES = 50_000_000
 _MOST_VALUES = 8_000_000
 """Of metrics or trajectories held for one task or block, which bounds memory."""
 
@@ -38,9 +38,22 @@ class Task:
         return sum(map(len, self.rules))
 
 
-def pass_lanes(years: int) -> int:
-    """Enough lanes to hide Python's own time, and few enough to keep memory small."""
-    return min(_PASS_LANES, _PASS_LANE_YEARS // years)
+def pass_lanes(years: int, wiring: Wiring | None = None) -> int:
+    """Enough lanes to hide Python's own time, and few enough to keep memory small.
+
+    Without the wiring, it allows for a run that keeps many signals in every year.
+    """
+    values = 40 * years
+    if wiring is not None:
+        firsts = [
+            *wiring.from_model.values(),
+            *wiring.from_rule.values(),
+            *wiring.from_loop.values(),
+        ]
+        for _, _, wanted in wiring.followers:
+            firsts += 2 * list(wanted.values())
+        values = min(sum(years + 1 - first for first in firsts) + years, values)
+    return min(_PASS_LANES, _PASS_VALUES // values)
 
 
 @attrs.frozen(eq=False, slots=False)

@@ -80,7 +80,7 @@ def in_lanes(rules: Sequence[Any], replicates: int) -> Any:
 
 def _passes(task: Task) -> Iterator[list[tuple[int, Any]]]:
     """Groups of (row, rule) that can share a pass: they differ in nothing but numbers."""
-    most, row = max(pass_lanes(task.size.years) // len(task.replicates), 1), 0
+    row = 0
     for settings in task.rules:
         parameters = settings.entry.parameters
         groups: dict[Any, list[tuple[int, Any]]] = {}
@@ -91,6 +91,8 @@ def _passes(task: Task) -> Iterator[list[tuple[int, Any]]]:
         whole = [name for name in settings.axes if parameters[name].form == "integer"]
         for group in groups.values():
             group.sort(key=lambda member: [getattr(member[1], name) or 0 for name in whole])
+            wiring = wire(task.model, task.assessment, group[0][1], task.readers)
+            most = max(pass_lanes(task.size.years, wiring) // len(task.replicates), 1)
             size = -(-len(group) // -(-len(group) // most))
             yield from (group[start : start + size] for start in range(0, len(group), size))
 

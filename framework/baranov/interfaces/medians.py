@@ -8,6 +8,7 @@ from baranov.arrays import Array
 
 _LONGEST_NETWORK = 200
 _FEWEST_LANES = 1000
+_CACHED_VALUES = 60_000
 
 
 @cache
@@ -30,10 +31,17 @@ def _network(size: int) -> Array:
 
 
 def _by_sorting(series: Array) -> Array:
-    ordered = series.T.copy()
-    ordered.sort(axis=1)
-    defined, lanes = len(series) - np.isnan(ordered).sum(axis=1), np.arange(len(ordered))
-    return np.asarray((ordered[lanes, (defined - 1) // 2] + ordered[lanes, defined // 2]) / 2)
+    years, lanes = series.shape
+    medians, step = np.empty(lanes), max(_CACHED_VALUES // years, 8)
+    for start in range(0, lanes, step):
+        ordered = series[:, start : start + step].T.copy()
+        ordered.sort(axis=1)
+        defined, rows = np.full(len(ordered), years), np.arange(len(ordered))
+        if np.isnan(ordered[:, -1]).any():
+            defined -= np.isnan(ordered).sum(axis=1)
+        middle = ordered[rows, (defined - 1) // 2] + ordered[rows, defined // 2]
+        medians[start : start + step] = middle / 2
+    return medians
 
 
 def median(series: Array) -> Array:
