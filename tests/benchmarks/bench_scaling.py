@@ -34,9 +34,9 @@ def cost(*words, **environment):
     return Cost(time.perf_counter() - start, cpu, peak / 1e6)
 
 
-def sized(rules=1000, replicates=100, years=150, workers=1):
+def sized(rules=1000, replicates=100, years=150):
     words = ["run", "--model=herring", "--assessment=lognormal-error", "--rule=hockey-stick"]
-    words += ["--metric", "yield,ssb,p_overfished,yield_iav", "--workers", workers]
+    words += ["--metric", "yield,ssb,p_overfished,yield_iav", "--workers", 1]
     words += ["--set", f"rule.max_f={1 / rules}:1:{1 / rules}"]
     return cost(*words, "--replicates", replicates, "--years", years)
 
@@ -56,7 +56,12 @@ def main():
     }
     for name, ten in larger.items():
         print(f"10 x {name}: {ten.cpu / base.cpu:.1f} x the CPU, {ten.peak_mb:.0f} MB")
-    one, two = (cost("run", "herring", "--workers", workers) for workers in (1, 2))
+    workers()
+
+
+def workers():
+    rounds = [[cost("run", "herring", "--workers", n) for n in (1, 2)] for _ in range(2)]
+    one, two = map(min, zip(*rounds, strict=True))
     print(f"run herring, 1 worker: {one.wall:.0f} s, {one.peak_mb:.0f} MB")
     print(f"run herring, 2 workers: {two.wall:.0f} s, {two.peak_mb:.0f} MB in the largest process")
     print(f"2 workers are {one.wall / two.wall:.2f} times as fast as 1")

@@ -1,6 +1,7 @@
 """CPU time, and the unit that makes it comparable between machines and between runs."""
 
 import time
+from functools import partial
 
 import numpy as np
 
@@ -33,9 +34,13 @@ def stock_year_nanoseconds(experiment, settings=None, tasks=12):
     cut = Cut(design(experiment, settings or {}, current()))
     chosen = np.unique(np.linspace(0, len(cut) - 1, tasks).round().astype(int)).tolist()
     perform(cut.task_for(range(1), range(2)))
-    outcomes = []
-    seconds = cpu_seconds(lambda: outcomes.extend(perform(cut.task(i)) for i in chosen))
-    assert not any(error for outcome in outcomes for error in outcome["errors"])
+
+    def one(index):
+        assert not any(perform(cut.task(index))["errors"])
+
+    # Each task counts at the better of two rounds, as the unit does at the best of seven.
+    rounds = [[cpu_seconds(partial(one, index)) for index in chosen] for _ in range(2)]
+    seconds = np.min(rounds, axis=0).sum()
     return seconds * 1e9 / (sum(map(cut.lanes, chosen)) * cut.design.size.years)
 
 
