@@ -28,7 +28,7 @@ def cost(*words, **environment):
             family = [process, *process.children(recursive=True)]
             peak = max(peak, *(member.memory_info().rss for member in family))
         with suppress(psutil.TimeoutExpired):
-            assert process.wait(0.05) == 0, command
+            assert process.wait(0.3) == 0, command
             break
     cpu = sum(os.times()[2:4]) - sum(before[2:4])
     return Cost(time.perf_counter() - start, cpu, peak / 1e6)

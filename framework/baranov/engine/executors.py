@@ -88,7 +88,7 @@ def on_cores(cut: Cut, indices: Iterable[int], workers: int) -> Outcomes:
         while waiting or suspects or running:
             try:
                 alone = bool(suspects) or (alone and bool(running))
-                queue, most = (suspects, 1) if alone else (waiting, workers + 1)
+                queue, most = (suspects, 1) if alone else (waiting, 2 * workers)
                 while queue and len(running) < most:
                     running[pool.submit(perform_pickled, pickled(cut, queue[0]))] = queue[0]
                     queue.popleft()
@@ -106,7 +106,7 @@ def on_cores(cut: Cut, indices: Iterable[int], workers: int) -> Outcomes:
                     else:
                         yield index, failed(cut.task(index), WORKER_DIED)
                 running.clear()
-                if not any_finished and deaths.total() > 20 + workers:
+                if not any_finished and deaths.total() > 20 + 2 * workers:
                     raise RunError(f"workers die as soon as they start: {error}") from None
     finally:
         pool.shutdown(kill_workers=True)

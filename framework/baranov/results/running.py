@@ -122,14 +122,21 @@ def run_design(
         lanes = design.cells * design.size.replicates
         bar = console.progress("Simulating", lanes, lanes - sum(map(cut.lanes, waiting)))
         advance = stack.enter_context(bar) if progress else None
-        try:
-            for index, outcome in outcomes:
+        unsaved = set(waiting)
+
+        def finish(tasks: range) -> None:
+            while not unsaved.isdisjoint(tasks):
+                index, outcome = next(outcomes)
                 folder.save(index, outcome)
+                unsaved.remove(index)
                 if advance:
                     advance(cut.lanes(index))
+
+        try:
+            # The workers start first, and the tables are then written while they go on.
+            finish(range(1))
+            from baranov.results.tables import assemble
+
+            folder.finish(assemble(cut, folder, finish))
         except MemoryError:
             raise RunError("out of memory. Run the same command with fewer --workers") from None
-
-        from baranov.results.tables import assemble
-
-        folder.finish(assemble(cut, folder))

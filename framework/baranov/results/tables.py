@@ -1,7 +1,7 @@
 """Joining the outcomes of tasks into the folder's Parquet tables, one block at a time."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
@@ -122,8 +122,8 @@ def _table(path: Path) -> Iterator[_Table]:
                 table.writer.close()
 
 
-def assemble(cut: Cut, folder: Folder) -> dict[str, Any]:
-    """Write the tables, and return what the manifest says of them."""
+def assemble(cut: Cut, folder: Folder, finish: Callable[[range], None]) -> dict[str, Any]:
+    """Write the tables, and return what the manifest says of them. `finish` waits for tasks."""
     design, signals = cut.design, cut.design.readers.trajectories
     labels = [score.label for score in design.readers.scores]
     naming = _setting_columns(design)
@@ -139,6 +139,7 @@ def assemble(cut: Cut, folder: Folder) -> dict[str, Any]:
     with ExitStack() as stack:
         tables = {n: stack.enter_context(_table(folder.path / f"{n}.parquet")) for n in names}
         for block in cut.blocks():
+            finish(block)
             cells, parts = cut.cells(block[0]), []
             causes = zip(
                 *(folder.load(i, ["errors"])["errors"].tolist() for i in block), strict=True
