@@ -53,3 +53,9 @@ def test_reference_point_error_has_its_cv():
         small(model=model, assessment=assessment, rule="constant-f", replicates=2000), "f", "f_msy"
     )
     assert [(f / f_msy).mean(), (f / f_msy).std()] == pytest.approx([1, 0.2], abs=0.005)
+
+
+def test_the_drawn_shape_of_a_rule_that_projects_bends_at_its_own_thresholds():
+    status = np.array([0.099, 0.101, 0.99, 1.001, 2.0])
+    f = advised(baranov.create("butterfish"), baranov.create("p-star", policy="alt-1"), status)
+    assert 0 == f[0] < f[1] < f[2] < f[3] == pytest.approx(f[4])

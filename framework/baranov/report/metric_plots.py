@@ -31,7 +31,7 @@ def _two_metrics(grid: Grid, labels: Sequence[str]) -> tuple[Figure, Any]:
     figure = Figure(figsize=(9, 5.4))
     axes = figure.subplots()
     axes.set_xlabel(style.axis_label(grid.about(labels[0])))
-    axes.set_ylabel(style.axis_label(grid.about(labels[1])))
+    axes.set_ylabel(style.wrapped(style.axis_label(grid.about(labels[1])), 55))
     style.plain_numbers(axes)
     return figure, axes
 
@@ -168,11 +168,10 @@ def differences(grid: Grid, metrics: Sequence[str], baseline: Where) -> Figure:
     """Each rule less a baseline, in the same futures."""
     labels = _labels(grid, metrics)
     rules, note = featured.rules(grid, metrics)
-    rules = np.sort(rules)
     names, key = style.lettered(grid.rule_names(rules))
-    cells = grid.cells[:, rules]
+    cells = grid.cells[:, np.sort(rules)]
     values = paired_values(grid.results, cells.ravel(), labels, baseline)
-    values = values.reshape(*cells.shape, len(labels), -1)
+    values = values.reshape(*cells.shape, len(labels), -1)[:, np.argsort(np.argsort(rules))]
     against = ", ".join(map(str, conditions.parse(baseline)))
     if not baseline:
         values, against = values - values[:, :1], names[0]

@@ -47,7 +47,7 @@ function limits() {
 
 // A column has a title, and either numbers for all rules or a setting's levels and codes.
 function drawTable(id, numeric, usual) {
-  const named = DATA.settings.map(([title, setting]) => ({ title, ...setting }));
+  const named = DATA.settings.map(([title, setting]) => ({ title: title.replaceAll("_", " "), ...setting }));
   const columns = [...named, ...numeric];
   const { column: by, sign } = sorting[id] ?? { column: named.length + usual, sign: -numeric[usual].direction };
   const { numbers, levels, codes } = columns[by];

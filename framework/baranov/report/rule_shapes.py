@@ -21,7 +21,7 @@ _TRUTH = {"true_stock", "true_reference_points"}
 
 
 def advised(model: Any, rule: Any, status: Array) -> Array | None:
-    """The F over F_MSY that the rule asks of the starting stock, scaled to each status.
+    """The F over F_MSY that the rule asks of a stock settled at F_MSY, scaled to each status.
 
     None for a rule that reads more than the estimated stock and reference points.
     """
@@ -35,6 +35,10 @@ def advised(model: Any, rule: Any, status: Array) -> Array | None:
     )
     last = model.start(run).past(0)
     stock, points = last["true_stock"], last["true_reference_points"]
+    # At this age structure, a rule that projects at F_MSY finds the status unchanged.
+    stock = stock.fished_at(points.f_msy)
+    for _ in range(100):
+        stock = stock.next_year()
     stock = stock.scaled(status * points.ssb_msy / stock.spawning_biomass)
     estimate, rule = Estimate(stock=stock, reference_points=points), in_lanes([rule], run.lanes)
     nothing = Signals(History(1, run.lanes), rule.needs, 1, 0)
