@@ -38,9 +38,7 @@ def _first_year(
     if not isinstance(model, AgeStructuredModel):
         return last.next_year(), model.reference_points(run)
     described = run.once("stock", lambda: model.stock(run))
-    # Recruitment at SSB_MSY would rebuild a depleted stock on paper, and so inflate its OFLs.
-    recruits = described.recruitment.expected(last.spawning_biomass)
-    stock = attrs.evolve(last, mean_recruitment=recruits).next_year()
+    stock = last.next_year()
     known = described.past.first_numbers
     stock = attrs.evolve(
         stock,

@@ -13,7 +13,7 @@ REFISHED_YEARS = 15
 
 def _survivors(past: Past, year: int, numbers: Array, f: Array) -> Array:
     """What is left of a past year's numbers at the start of the next, before recruits."""
-    return biology.grow_older(biology.harvest(numbers, past.at_age[year], f).survivors, 0.0)
+    return biology.year_on(numbers, past.at_age[year], f).numbers
 
 
 def _with_recruits(survivors: Array, recruits: Array) -> Array:

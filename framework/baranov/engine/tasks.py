@@ -11,6 +11,7 @@ import attrs
 from baranov.experiment.design import Design, Size
 from baranov.experiment.sweep import Settings
 from baranov.experiment.wiring import Readers, Wiring
+from baranov.interfaces.component import AXES
 
 _TASK_NANOSECONDS = 2e9
 _PASS_LANES = 8192
@@ -67,7 +68,7 @@ class Cut:
     def cost(self) -> float:
         """Rough nanoseconds of CPU for one stock-year."""
         sweeps = self.design.sweeps
-        in_turn = sum(max(s.cost for s in sweeps[kind]) for kind in ("model", "assessment", "rule"))
+        in_turn = sum(max(s.cost for s in sweeps[kind]) for kind in AXES)
         riders = [sweep for kind in ("predator", "economics", "metrics") for sweep in sweeps[kind]]
         return in_turn + sum(sweep.cost for sweep in riders)
 

@@ -15,10 +15,8 @@ from baranov.experiment.document import Source, load
 from baranov.experiment.fitting import Combinations, Named
 from baranov.experiment.sweep import MOST_CELLS, Sweep, expand, outline
 from baranov.experiment.wiring import Readers, Score
+from baranov.interfaces.component import AXES
 from baranov.interfaces.parameters import integer
-
-AXES = ("model", "assessment", "rule")
-"""A cell has one of each. Cells are numbered from 0, with the rule changing fastest."""
 
 MOST_STOCK_YEARS = 10**12
 SMALL = {"replicates": 5_000_000, "trajectories": 1_000_000}
@@ -40,15 +38,11 @@ class Size:
 class Design:
     """The product of models, assessments and rules, and what rides along."""
 
-    title: str
     size: Size
-    window: tuple[int, int]
     sweeps: Mapping[str, Sequence[Sweep]]
     """By section of the experiment."""
     readers: Readers
     keep_replicates: bool
-    signals: Sequence[str]
-    """What trajectories hold, whether they are kept or simulated again."""
     check_signals: Callable[[Sequence[str]], None]
     """Refuses signals that some cell cannot give."""
     written: dict[str, Any]
@@ -155,7 +149,8 @@ def _design(builder: Builder, content: dict[str, Any], title: str, notes: list[s
     def every(kind: str) -> list[Named]:
         return [(s.outline.label, made) for s in sweeps[kind] for made in s.settings.components()]
 
-    combinations = Combinations(every("model"), every("assessment"), named("rule"))
+    assessments = every("assessment")
+    combinations = Combinations(every("model"), assessments, named("rule"))
     riders = named("predator", "economics")
     followers = [follower for _, follower in riders]
     combinations.check(Readers(followers=followers), riders, catalog)
@@ -181,7 +176,7 @@ def _design(builder: Builder, content: dict[str, Any], title: str, notes: list[s
     estimates = {
         need for _, rule in named("rule") for need in rule.needs if need.startswith("estimated")
     }
-    if estimates <= {"estimated_reference_points"} and len(every("assessment")) > 1:
+    if estimates <= {"estimated_reference_points"} and len(assessments) > 1:
         notes.append(
             "no rule here reads the estimated stock, so error and bias in it change nothing"
         )
@@ -198,13 +193,10 @@ def _design(builder: Builder, content: dict[str, Any], title: str, notes: list[s
     written |= {"keep": sorted(keep), "signals": signals}
     written |= {key: [sweep.written for sweep in found] for key, found in sweeps.items()}
     return Design(
-        title=title,
         size=size,
-        window=window,
         sweeps=sweeps,
         readers=readers if "trajectories" in kept else attrs.evolve(readers, trajectories=()),
         keep_replicates="replicates" in kept,
-        signals=signals,
         check_signals=lambda names: combinations.check(
             attrs.evolve(readers, trajectories=names), riders, catalog
         ),

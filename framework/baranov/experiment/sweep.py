@@ -13,6 +13,7 @@ from baranov.catalog.building import Builder, plain
 from baranov.catalog.entry import Entry
 from baranov.errors import InputError, unknown
 from baranov.experiment.document import SETTINGS
+from baranov.interfaces.component import AXES
 
 MOST_CELLS = 2_000_000
 """The largest design, counted before invalid and excluded settings are dropped."""
@@ -103,7 +104,7 @@ def outline(builder: Builder, kind: str, position: int, table: Mapping[str, Any]
                 )
             else:
                 fixed[name] = value
-        if axes and kind not in ("model", "assessment", "rule"):
+        if axes and kind not in AXES:
             raise InputError(
                 f"{next(iter(axes))} cannot be swept, as every cell has the same {kind}. "
                 "List one entry for each value instead"

@@ -7,7 +7,10 @@ from typing import Any, ClassVar
 
 import attrs
 
-KINDS = ("model", "assessment", "rule", "predator", "economics", "metric")
+AXES = ("model", "assessment", "rule")
+"""A cell has one of each. Cells are numbered from 0, with the rule changing fastest."""
+
+KINDS = (*AXES, "predator", "economics", "metric")
 
 
 @attrs.frozen

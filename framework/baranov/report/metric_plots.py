@@ -169,9 +169,9 @@ def differences(grid: Grid, metrics: Sequence[str], baseline: Where) -> Figure:
     labels = _labels(grid, metrics)
     rules, note = featured.rules(grid, metrics)
     names, key = style.lettered(grid.rule_names(rules))
-    cells = grid.cells[:, np.sort(rules)]
+    cells = grid.cells[:, rules]
     values = paired_values(grid.results, cells.ravel(), labels, baseline)
-    values = values.reshape(*cells.shape, len(labels), -1)[:, np.argsort(np.argsort(rules))]
+    values = values.reshape(*cells.shape, len(labels), -1)
     against = ", ".join(map(str, conditions.parse(baseline)))
     if not baseline:
         values, against = values - values[:, :1], names[0]

@@ -83,7 +83,7 @@ def _glossary(metrics: Sequence[Any]) -> str:
 
 def _warnings(results: Results) -> list[str]:
     cells, columns = results.cells(), results.manifest["columns"]
-    failed = cells[cells["error"].notna()].head(10).to_dict("records")
+    failed = cells[results._failed].head(10).to_dict("records")
     causes = [f"{cell_name(row, columns)} failed: {row['error']}" for row in failed]
     return [*results.manifest["warnings"], *troubles(results.manifest), *causes]
 

@@ -56,7 +56,7 @@ def advised(model: Any, rule: Any, status: Array) -> Array | None:
 
 def _probe(series: Series, index: int, status: Array) -> Array | None:
     cell = int(series.grid.cells[0, series.rules[index]])
-    if series.grid.results.cells()["error"].notna()[cell]:
+    if series.grid.results._failed[cell]:
         return np.full(len(status), np.nan)
     try:
         task = Cut(series.grid.results._design()).task_for(range(cell, cell + 1), range(1))

@@ -8,6 +8,7 @@ import numpy as np
 from baranov.arrays import Array
 from baranov.engine.statistics import summarise
 from baranov.errors import InputError
+from baranov.interfaces.component import AXES
 from baranov.results import conditions
 from baranov.results.conditions import Where
 
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from baranov.results.reading import Results
 
 _MOST_VALUES = 4_000_000
-_KINDS = ("model", "assessment", "rule")
 
 
 def baseline_cells(results: "Results", cells: Array, baseline: Where) -> Array:
@@ -25,7 +25,7 @@ def baseline_cells(results: "Results", cells: Array, baseline: Where) -> Array:
     parsed = conditions.parse(baseline)
     names = [conditions.resolve("column", condition.name, columns) for condition in parsed]
     settings = list(np.unravel_index(cells, shape))
-    for axis, kind in enumerate(_KINDS):
+    for axis, kind in enumerate(AXES):
         own = [c for c, name in zip(parsed, names, strict=True) if name.split(".")[0] == kind]
         if not own:
             continue
@@ -61,12 +61,10 @@ def paired_values(
     """`(cell, metric, replicate)`, less any baseline's value in the same replicate."""
     if not baseline:
         return results._values(cells, labels)
-    partners = baseline_cells(results, cells, baseline)
-    needed = np.union1d(cells, partners)
-    values = results._values(needed, labels)
-    return np.asarray(
-        values[np.searchsorted(needed, cells)] - values[np.searchsorted(needed, partners)]
+    own, theirs = results._values(
+        np.stack([cells, baseline_cells(results, cells, baseline)]), labels
     )
+    return np.asarray(own - theirs)
 
 
 def compared(

@@ -84,6 +84,11 @@ class Results:
                 frame[field.name] = frame[field.name].astype(pd.Int64Dtype())
         return frame
 
+    @cached_property
+    def _failed(self) -> Array:
+        """True for each cell that has an error."""
+        return np.asarray(self._cells["error"].notna())
+
     def _chosen(self, where: Where) -> Array:
         return np.flatnonzero(conditions.matching(self._cells, conditions.parse(where)))
 
@@ -103,7 +108,7 @@ class Results:
     def _warn_of_failures(self) -> None:
         if not self.manifest["counts"]["failed_cells"]:
             return
-        failed = self._cells[self._cells["error"].notna()]
+        failed = self._cells[self._failed]
         lines = [
             f"\n  cell {row['cell']} ({cell_name(row, self.manifest['columns'])}): {row['error']}"
             for row in failed.head(10).to_dict("records")
@@ -123,22 +128,23 @@ class Results:
         return np.asarray(column.to_numpy(), float).reshape(-1, len(self.metrics))
 
     def _values(self, cells: Array, labels: Sequence[str]) -> Array:
-        """`(cell, metric, replicate)` for sorted cells; simulated again if they were not kept."""
+        """`(*cells.shape, metric, replicate)`; simulated again if they were not kept."""
         replicates = self.manifest["experiment"]["replicates"]
-        columns = self._places(labels)
+        needed, columns = np.unique(cells), self._places(labels)
+        shape = (len(needed), len(labels), replicates)
         if "replicates" in self.manifest["tables"]:
-            wanted = [("cell", "in", cells.tolist()), ("metric", "in", list(labels))]
+            wanted = [("cell", "in", needed.tolist()), ("metric", "in", list(labels))]
             stored = self._read("replicates", columns=["value"], filters=wanted)["value"].to_numpy()
-            values = np.asarray(stored, float).reshape(len(cells), len(labels), replicates)
-            return values[:, np.argsort(np.argsort(columns))]
-        from baranov.results.again import outcomes
+            values = np.asarray(stored, float).reshape(shape)[:, np.argsort(np.argsort(columns))]
+        else:
+            from baranov.results.again import outcomes
 
-        values = np.empty((len(cells), len(labels), replicates))
-        for span, some, outcome in outcomes(self._design(), cells, (), replicates):
-            rows = np.searchsorted(cells, span)
-            values[rows, :, some.start : some.stop] = outcome["values"][:, columns]
-        values[self._cells["error"].notna().to_numpy()[cells]] = np.nan
-        return values
+            values = np.empty(shape)
+            for span, some, outcome in outcomes(self._design(), needed, (), replicates):
+                rows = np.searchsorted(needed, span)
+                values[rows, :, some.start : some.stop] = outcome["values"][:, columns]
+            values[self._failed[needed]] = np.nan
+        return np.asarray(values[np.searchsorted(needed, cells)])
 
     def _named(self, cells: Array, repeats: int) -> "pd.DataFrame":
         naming = self._cells[self.manifest["columns"]]
@@ -206,14 +212,13 @@ class Results:
             from baranov.results.again import outcomes
 
             self._design().check_signals(names)
-            ran = self._cells["error"].isna().to_numpy()
             for span, some, outcome in outcomes(self._design(), cells, names, count):
                 for cell, error in zip(span, outcome["errors"], strict=True):
-                    if error and ran[cell]:
+                    if error and not self._failed[cell]:
                         raise InputError(f"cannot give {', '.join(names)}: {error}")
                 rows = np.searchsorted(cells, span)
                 values[:, rows, some.start : some.stop] = outcome["trajectories"].swapaxes(0, 1)
-        values[:, self._cells["error"].notna().to_numpy()[cells]] = np.nan
+            values[:, self._failed[cells]] = np.nan
         numbered = {"replicate": 1 + np.arange(count), "year": 1 + np.arange(shape[2])}
         return self._dataset(cells, dict(zip(names, values, strict=True)), **numbered)
 

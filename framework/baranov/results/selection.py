@@ -23,14 +23,13 @@ _NEAREST = 5
 ACROSS = ("every", "average")
 
 
-def _requirements(results: Results, require: str | Sequence[str]) -> list[Condition]:
+def _requirements(grid: Grid, require: str | Sequence[str]) -> list[Condition]:
     found = []
     for condition in conditions.parse(require):
         if condition.relation not in ORDERS:
             raise InputError(f"the objective '{condition}' must use <=, >=, < or >")
-        label = conditions.resolve("metric", condition.name, results.metrics)
-        unit = results.manifest["metrics"][results.metrics.index(label)]["unit"]
-        if unit.startswith("share") and condition.number > 1:
+        label = conditions.resolve("metric", condition.name, grid.results.metrics)
+        if grid.about(label)["unit"].startswith("share") and condition.number > 1:
             raise InputError(
                 f"'{condition}': {label} is a share, from 0 to 1. "
                 f"Write {condition.number / 100:g} or {condition.number:g}%"
@@ -47,10 +46,8 @@ def _tied(grid: Grid, label: str, ranked: Array) -> Array:
     close = np.flatnonzero(gap <= _Z * (se + se[0]))
     tied = np.isin(np.arange(len(ranked)), close)
     if len(close) > 1:
-        cells = grid.cells[:, ranked[close]]
-        needed = np.unique(cells)
         try:
-            values = grid.results._values(needed, [label])[np.searchsorted(needed, cells), 0]
+            values = grid.results._values(grid.cells[:, ranked[close]], [label])[:, :, 0]
         except InputError as error:
             logging.getLogger("baranov").warning(f"ties are judged without pairing: {error}")
             return tied
@@ -83,9 +80,10 @@ def select(
         logging.getLogger("baranov").warning(
             "with one replicate, ties and borderline cases cannot be judged"
         )
-    grid, needed = Grid(results, where), _requirements(results, require)
+    grid = Grid(results, where)
+    needed = _requirements(grid, require)
     table = grid.rules.copy()
-    ran = results.cells()["error"].isna().to_numpy()[grid.cells].all(axis=0)
+    ran = ~results._failed[grid.cells].any(axis=0)
     meets, borderline = ran.copy(), np.zeros(len(table), bool)
     distance = np.where(ran, 0.0, np.inf)
     for condition in needed:

@@ -14,9 +14,10 @@ from baranov.arrays import Array
 from baranov.engine.loop import COUNTS
 from baranov.engine.statistics import STATISTICS, summarise
 from baranov.engine.tasks import Cut
-from baranov.experiment.design import AXES, Design
+from baranov.experiment.design import Design
 from baranov.experiment.sweep import Sweep
 from baranov.files import whole
+from baranov.interfaces.component import AXES
 from baranov.results.folder import Folder
 
 _ROWS_IN_GROUP = 100_000
