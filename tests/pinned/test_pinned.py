@@ -1,0 +1,16 @@
+"""Released results stay as they are. A number changes only when a wrong result is corrected."""
+
+import numpy as np
+import pytest
+
+from tests.pinned import runs
+
+
+@pytest.mark.parametrize("name", [*runs.BUNDLED, *runs.OTHERS])
+def test_the_summary_is_as_pinned(name):
+    pinned, found = runs.pinned(name), runs.summary(name)
+    assert found[["cell", "metric"]].values.tolist() == pinned[["cell", "metric"]].values.tolist()
+    for metric, rows in pinned.groupby("metric"):
+        expected = rows[runs.STATISTICS].to_numpy(float)
+        actual = found.loc[rows.index, runs.STATISTICS].to_numpy(float)
+        np.testing.assert_allclose(actual, expected, rtol=1e-7, atol=1e-10, err_msg=metric)
