@@ -7,7 +7,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from baranov import Array, Run, biology, choice
+from baranov import Array, InputError, Run, biology, choice, integer, number
 from baranov.biology import AtAge, ReferencePoints
 from baranov.population import AgeStructuredModel, Sampling, Stock
 from baranov_midatlantic import stocks
@@ -23,11 +23,22 @@ def _ages(species: Species) -> Array:
     return np.arange(1.0, species.history.numbers.shape[1] + 1)[:, None]
 
 
+def _printed_dome(ages: Array, peak: Array, width_up: float, width_down: float) -> Array:
+    """The dome that Table 3's values belong to: exp(-|age - peak| / width)."""
+    return np.asarray(np.exp(-np.abs(ages - peak) / np.where(ages <= peak, width_up, width_down)))
+
+
+_SHAPES: dict[str, Callable[..., Array]] = {
+    "fitted": biology.dome,
+    "table": _printed_dome,
+    "logistic": biology.logistic,
+}
+
+
 @cache
 def _selectivity_curve(species: Species, kind: str) -> Callable[[Array], Array]:
     """Selectivity at age, given a multiplier of the age of full (logistic: half) selection."""
-    ages = _ages(species)
-    shape: Callable[..., Array] = biology.logistic if kind == "logistic" else biology.dome
+    ages, shape = _ages(species), _SHAPES[kind]
     parameters = list(species.dome)
     if kind != "table":
         from scipy.optimize import least_squares
@@ -56,7 +67,7 @@ class _MidAtlantic(AgeStructuredModel):
     )
     selectivity: str = choice(
         "fitted",
-        options=("fitted", "table", "logistic"),
+        options=tuple(_SHAPES),
         assumed=True,
         help="A dome fitted to the last five assessed years, the paper's dome, or a logistic fit",
     )
@@ -71,6 +82,41 @@ class _MidAtlantic(AgeStructuredModel):
         assumed=True,
         help="Whether true reference points are those of average productivity or the scenario's",
     )
+    spr_target: float | None = number(
+        None,
+        gt=0,
+        lt=1,
+        help="The spawning potential ratio whose F is F_MSY, in truth and in a fitted assessment. "
+        "none: the stock's own proxy",
+    )
+    f_msy: float | None = number(
+        None, unit="per year", gt=0, le=3, help="A fixed F_MSY, in place of `spr_target`"
+    )
+    survey_sd: float | None = number(
+        None, ge=0, le=5, help="Log sd of the survey's total. none: the paper's"
+    )
+    catch_sd: float | None = number(
+        None, ge=0, le=5, help="Log sd of reported catch. none: the paper's"
+    )
+    catchability_sd: float | None = number(
+        None, ge=0, le=5, help="Log sd of the survey's catchability by year. none: the paper's"
+    )
+    sample_size: int | None = integer(
+        None, ge=1, le=10_000, help="Fish in each age sample. none: the paper's"
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if self.spr_target is not None and self.f_msy is not None:
+            raise InputError("spr_target and f_msy each define F_MSY, so set only one of them")
+
+    @property
+    def _as_set(self) -> Species:
+        """The paper's values, with those that the user has set in their place."""
+        names = ("spr_target", "survey_sd", "catch_sd", "catchability_sd", "sample_size")
+        given = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+        if self.f_msy is not None:
+            given["spr_target"] = None
+        return attrs.evolve(self.species, **given)
 
     @property
     def past_years(self) -> int:
@@ -85,9 +131,9 @@ class _MidAtlantic(AgeStructuredModel):
         )
 
     def stock(self, run: Run) -> Stock:
-        species, history = self.species, self.species.history
+        species, history = self._as_set, self.species.history
         on_mortality, on_recruits = PRODUCTIVITY[self.productivity]
-        curve = _selectivity_curve(species, self.selectivity)
+        curve = _selectivity_curve(self.species, self.selectivity)
         average = history.recent(
             species.natural_mortality, curve(np.ones(1)), species.spawning_time
         )
@@ -134,9 +180,12 @@ class _MidAtlantic(AgeStructuredModel):
         )
 
     def _f_proxy(self, at_age: AtAge) -> Array:
-        if self.species.spr_target is None:
+        if self.f_msy is not None:
+            return np.full(at_age.natural_mortality.shape[1], self.f_msy)
+        spr_target = self._as_set.spr_target
+        if spr_target is None:
             return np.asarray(2 / 3 * at_age.natural_mortality[-1])
-        return biology.f_at_spr(at_age, self.species.spr_target)
+        return biology.f_at_spr(at_age, spr_target)
 
 
 @attrs.frozen

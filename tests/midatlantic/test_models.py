@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import baranov
-from baranov import Run, biology
+from baranov import InputError, Run, biology
 from tests.midatlantic.helpers import STOCKS, experiment
 from tests.support import run
 
@@ -20,6 +20,44 @@ def stock(name, **settings):
 )
 def test_f_msy_is_near_noaas(name, published):
     assert baranov.reference_points(name)["f_msy"] == pytest.approx(published, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected", "noaa"), [("summer-flounder", 0.439, 0.448), ("scup", 0.232, 0.220)]
+)
+def test_the_printed_dome_gives_an_f_msy_near_noaas(name, expected, noaa):
+    f_msy = baranov.reference_points(name, set={"selectivity": "table"})["f_msy"]
+    assert f_msy == pytest.approx(expected, abs=5e-4)
+    assert f_msy == pytest.approx(noaa, rel=0.06)
+
+
+@pytest.mark.parametrize("name", STOCKS)
+def test_an_spr_target_sets_the_true_f_msy_and_the_assessments(name):
+    changed = stock(name, spr_target=0.5)
+    f_msy = changed.reference_points(changed.at_age).f_msy
+    fished, unfished = (biology.per_recruit(changed.at_age, f) for f in (f_msy, 0.0))
+    assert fished.spawning_biomass / unfished.spawning_biomass == pytest.approx(0.5)
+    assert (changed.sampling.spr_target, changed.sampling.f_proxy) == (0.5, None)
+
+
+@pytest.mark.parametrize("name", STOCKS)
+@pytest.mark.parametrize("reference", ["average", "own"])
+def test_a_fixed_f_msy_is_the_true_one_and_the_assessments(name, reference):
+    changed = stock(name, f_msy=0.3, productivity="poor", reference=reference)
+    assert changed.reference_points(changed.at_age).f_msy == pytest.approx(0.3)
+    assert (changed.sampling.spr_target, changed.sampling.f_proxy) == (None, 0.3)
+
+
+def test_f_msy_cannot_be_defined_twice():
+    with pytest.raises(InputError, match="only one"):
+        stock("scup", f_msy=0.3, spr_target=0.4)
+
+
+def test_the_errors_of_the_data_can_be_set():
+    errors = {"survey_sd": 0.0, "catch_sd": 0.07, "catchability_sd": 0.3}
+    sampling = stock("scup", sample_size=7, **errors).sampling
+    assert {name: getattr(sampling, name) for name in errors} == errors
+    assert (sampling.catch_sample_size, sampling.survey_sample_size) == (7, 7)
 
 
 @pytest.mark.parametrize(

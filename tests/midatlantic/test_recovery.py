@@ -62,7 +62,7 @@ def assert_recovered(estimate, truth, rtol):
 
 
 @pytest.mark.parametrize("name", STOCKS)
-@pytest.mark.parametrize(("true", "fitted"), [("table", "dome"), ("logistic", "logistic")])
+@pytest.mark.parametrize(("true", "fitted"), [("fitted", "dome"), ("logistic", "logistic")])
 def test_the_stock_and_its_reference_points_are_recovered(name, true, fitted):
     stock = replayed(name, selectivity=true)
     estimate, truth = assess_exact_data(stock, selectivity=fitted)
