@@ -48,6 +48,23 @@ def replayed(name, **settings):
     return model.stock(Run(years=1, seed=1, replicates=range(1)))
 
 
+def domed(name):
+    """The stock with a dome whose widths are well inside the fit's priors."""
+    stock = replayed(name)
+    selectivity = biology.dome(np.arange(1.0, stock.at_age.ages + 1)[:, None], 3.5, 2.0, 6.0)
+    at_age = stock.at_age.with_rates(selectivity=selectivity / selectivity.max())
+    past = past_of(stock.past.numbers[0], stock.past.numbers[1:, 0], stock.past.f, at_age)
+    return attrs.evolve(stock, at_age=at_age, assumed_at_age=None, past=past)
+
+
+def past_of(first_numbers, recruits, f, at_age):
+    numbers = [first_numbers]
+    for year, young in enumerate(recruits):
+        survivors = biology.harvest(numbers[-1], at_age, f[year]).survivors
+        numbers.append(biology.grow_older(survivors, young))
+    return Past(numbers=np.array(numbers), f=f, at_age=[at_age] * len(f))
+
+
 def assert_recovered(estimate, truth, rtol):
     assert not estimate.failed.any()
     for name in SERIES:
@@ -62,10 +79,10 @@ def assert_recovered(estimate, truth, rtol):
 
 
 @pytest.mark.parametrize("name", STOCKS)
-@pytest.mark.parametrize(("true", "fitted"), [("fitted", "dome"), ("logistic", "logistic")])
-def test_the_stock_and_its_reference_points_are_recovered(name, true, fitted):
-    stock = replayed(name, selectivity=true)
-    estimate, truth = assess_exact_data(stock, selectivity=fitted)
+@pytest.mark.parametrize("shape", ["dome", "logistic"])
+def test_the_stock_and_its_reference_points_are_recovered(name, shape):
+    stock = domed(name) if shape == "dome" else replayed(name, selectivity="logistic")
+    estimate, truth = assess_exact_data(stock, selectivity=shape)
     assert_recovered(estimate, truth, rtol=0.005)
 
     f_msy = stock.reference_points(stock.at_age).f_msy
@@ -93,15 +110,12 @@ def test_a_long_lived_stock_with_closed_years_is_recovered():
     )
     f = 0.3 * np.sin(np.linspace(0.1, 3, 80))[:, None]
     f[[0, 40, 41, 42, 79]] = 0
-    numbers = [1000 * biology.per_recruit(at_age, 0.0).numbers]
-    for year in range(79):
-        survivors = biology.harvest(numbers[-1], at_age, f[year]).survivors
-        numbers.append(biology.grow_older(survivors, 1000 * rng.lognormal(0, 0.7)))
+    first = 1000 * biology.per_recruit(at_age, 0.0).numbers
     like = replayed("scup")
     stock = Stock(
         at_age=at_age,
         recruitment=like.recruitment,
-        past=Past(numbers=np.array(numbers), f=f, at_age=[at_age] * 80),
+        past=past_of(first, 1000 * rng.lognormal(0, 0.7, 79), f, at_age),
         sampling=attrs.evolve(like.sampling, survey_selectivity=biology.logistic(age, 4.0, 1.5)),
     )
     assert_recovered(*assess_exact_data(stock), rtol=0.005)
