@@ -13,9 +13,11 @@ import numpy as np
 from baranov import Array, integer, number, numbers
 from baranov_recreational import indicators
 from baranov_recreational.bins import BinRule, ByBin, by_bin, read_bin
+from baranov_recreational.council import SURVEY_SETTINGS
 from baranov_recreational.indicators import TRENDS
 from baranov_recreational.review import RHL_PLACES, Review
-from baranov_recreational.tables import YES_OR_NO, Layout, Row, Rows, read_number
+from baranov_recreational.tables import YES_OR_NO, Layout, Row, Rows, mentions, read_number
+from baranov_recreational.unused import set_in_vain
 
 _VERY_HIGH: Row = {"status_from": 1.5}
 _HIGH: Row = {"status_from": 1, "status_below": 1.5}
@@ -41,6 +43,18 @@ class _WithTrend(BinRule):
         gt=0,
         help="Biomass is rising at this rate or more, and falling at this rate or more downwards",
     )
+
+    def idle_settings(self) -> list[str]:
+        # An overage is judged by the reports as they stand, with no interval.
+        overages = mentions(self.table, "rhl_exceeded")
+        unread = ["restate_harvest", "confidence"] if overages else SURVEY_SETTINGS
+        trend = self._unless_in_table("trend", "trend_years", "trend_threshold")
+        return [*self._survey_unread(unread), *trend]
+
+    def _unless_in_table(self, condition: str, *names: str) -> list[str]:
+        if mentions(self.table, condition):
+            return []
+        return set_in_vain(self, names, f"since no row of its table has `{condition}`")
 
     def case(self, review: Review) -> dict[str, Array]:
         biomass = review.estimate["estimated_spawning_biomass"]
@@ -117,6 +131,9 @@ class ReferencePoint(_WithTrend):
         }
     )
     recruitment_years: int = _recruitment_years()
+
+    def idle_settings(self) -> list[str]:
+        return super().idle_settings() + self._unless_in_table("recruitment", "recruitment_years")
 
     def case(self, review: Review) -> dict[str, Array]:
         recruits = review.estimate["estimated_recruits"]
@@ -222,6 +239,17 @@ class FisheryScore(BinRule):
         super().__attrs_post_init__()
         if len(self.weights) != 4 or not any(self.weights):
             raise ValueError("weights must be four numbers, of which one at least is above 0")
+
+    def idle_settings(self) -> list[str]:
+        by_sign = (
+            ["status_points"],
+            ["f_points"],
+            ["recruitment_points", "recruitment_years"],
+            ["rhl_points", *SURVEY_SETTINGS],
+        )
+        signs = zip(self.weights, by_sign, strict=True)
+        unweighted = [name for weight, names in signs if not weight for name in names]
+        return set_in_vain(self, unweighted, "since the sign that it bears on has a weight of 0")
 
     def case(self, review: Review) -> dict[str, Array]:
         estimate = review.estimate

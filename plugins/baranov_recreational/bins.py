@@ -50,7 +50,7 @@ def by_bin(default: Mapping[str, float]) -> Any:
         allowed="for each bin, a level or { season, size_limit, bag_limit }",
         assumed=True,
         help="A level of 0.8 stands for the measures that would take 0.8 of what the model's usual "
-        "measures take, from a stock at SSB_MSY",
+        "measures take from a stock at SSB_MSY, less the management_buffer",
     )
 
 
@@ -100,7 +100,8 @@ class BinRule(MeasuresRule):
         place = self.layout.look_up(self.table, places, **self.case(review))
         given = [self.measures[name] for name in bins]
         level = np.array([0.0 if isinstance(each, dict) else each for each in given])[place]
-        target = level * self.level_scale * known.at_msy.harvest(known.usual)
+        level = level * self.level_scale * (1 - self.management_buffer)
+        target = level * known.at_msy.harvest(known.usual)
         measures = known.ladder.search(known.at_msy.harvest, target)
         for index, each in enumerate(given):
             if isinstance(each, dict):

@@ -8,10 +8,11 @@ import numpy as np
 from baranov import Array, choice, integer, number
 from baranov_recreational import indicators
 from baranov_recreational.anglers import ratio
-from baranov_recreational.council import MeasuresRule
+from baranov_recreational.council import SURVEY_SETTINGS, MeasuresRule
 from baranov_recreational.measures import DAYS, Measures
 from baranov_recreational.review import RHL_PLACES, Review
-from baranov_recreational.tables import Layout, Rows, read_number
+from baranov_recreational.tables import Layout, Rows, mentions, read_number
+from baranov_recreational.unused import set_in_vain
 
 
 def _to_rhl(review: Review) -> Array:
@@ -31,6 +32,9 @@ class StatusQuo(MeasuresRule):
     decides: ClassVar[str] = "harvest_change"
 
     interval: int | Array = integer(1, unit="years", ge=1, help="Years between resets of measures")
+
+    def idle_settings(self) -> list[str]:
+        return self._survey_unread(["confidence"])
 
     def reset(self, review: Review) -> tuple[Measures, Array]:
         change = _to_rhl(review)
@@ -84,6 +88,15 @@ class PercentChange(MeasuresRule):
         help="What `up_to` gives: the lesser of d and the cap (adopted), the cap, or d (the draft)",
     )
 
+    def idle_settings(self) -> list[str]:
+        capped, idle = mentions(self.table, "up_to"), []
+        if not capped:
+            idle += set_in_vain(self, ["changes"], "since no row of its table has `up_to`")
+        if not mentions(self.table, "rhl"):
+            reads_harvest = capped and self.changes != "fixed"
+            idle += self._survey_unread(["confidence"] if reads_harvest else SURVEY_SETTINGS)
+        return idle
+
     def reset(self, review: Review) -> tuple[Measures, Array]:
         case = {"status": indicators.status(review.estimate), "rhl": review.rhl_place}
         fixed, cap = (
@@ -110,6 +123,9 @@ class FixedMeasures(MeasuresRule):
     season: float | None = number(None, unit="days", ge=0, le=DAYS, help="Open days in the year")
     size_limit: float | None = number(None, unit="cm", ge=0, help="The shortest fish to be kept")
     bag_limit: float | None = number(None, unit="fish", ge=0, help="The most kept on a trip")
+
+    def idle_settings(self) -> list[str]:
+        return self._survey_unread()
 
     def first_measures(self, taking_rhl: Measures) -> Measures:
         given = {name: getattr(self, name) for name in Measures._fields}

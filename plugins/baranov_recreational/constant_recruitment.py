@@ -10,6 +10,7 @@ import numpy as np
 from baranov import Array, Run, Simulation, biology, choice, number
 from baranov.population import AgeStructuredModel, Past, Population, Stock
 from baranov_recreational.signals import WithExtras
+from baranov_recreational.unused import set_in_vain
 
 
 class _Pool(Population):
@@ -54,6 +55,12 @@ class ConstantRecruitment(AgeStructuredModel):
     @property
     def assumptions(self) -> Sequence[str]:
         return ("The paper has no past. Year 0 has the starting biomass, and is fished at F_MSY.",)
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        if self.recruitment != "constant":
+            return ()
+        return set_in_vain(self, ["recruitment_range"], 'while recruitment = "constant"')
 
     def stock(self, run: Run) -> Stock:
         m = self.natural_mortality

@@ -24,6 +24,9 @@ from baranov_recreational.anglers import Prospects
 from baranov_recreational.fishery import ADVICE, OBSERVATIONS, KnownFishery
 from baranov_recreational.measures import Measures
 from baranov_recreational.review import Review, recent_harvest, recent_reports, rhl_place
+from baranov_recreational.unused import set_in_vain
+
+SURVEY_SETTINGS = ("survey_years", "restate_harvest", "confidence")
 
 
 @attrs.frozen
@@ -87,7 +90,14 @@ class MeasuresRule(PeriodicRule):
 
     @property
     def warnings(self) -> Sequence[str]:
-        return self.abc.warnings
+        return (*self.idle_settings(), *self.abc.warnings)
+
+    def idle_settings(self) -> list[str]:
+        """Warnings of the parameters that are set, and that this rule's decisions never read."""
+        return []
+
+    def _survey_unread(self, names: Sequence[str] = SURVEY_SETTINGS) -> list[str]:
+        return set_in_vain(self, names, "whose decisions do not read that part of the survey")
 
     def due(self, year: int) -> bool | Array:
         return super().due(year) | self.abc.due(year)

@@ -9,6 +9,7 @@ import numpy as np
 from baranov import Advice, Array, Estimate, Rule, Situation, biology, flag, integer, numbers
 from baranov.biology import ReferencePoints, StockState
 from baranov_recreational.search import crossing
+from baranov_recreational.unused import set_in_vain
 
 # The paper's 50 biomasses from 10 t to twice B_max, over its B_MSY.
 _PAPER_GRID = np.linspace(10 / (50 / -np.expm1(-0.2)), 4, 50)
@@ -54,6 +55,10 @@ class OptimalF(Rule):
     @property
     def provides(self) -> Sequence[str]:
         return ("target_f",)
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        return () if self.binned else set_in_vain(self, ["edges", "grid"], "unless binned = true")
 
     def due(self, year: int) -> bool:
         return year == 1

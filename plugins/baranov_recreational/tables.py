@@ -36,6 +36,11 @@ def read_number(value: Any) -> float:
     return float(value)
 
 
+def mentions(rows: Rows, key: str) -> bool:
+    """Whether any row has this condition or outcome."""
+    return any(key in row for row in rows)
+
+
 @attrs.frozen(kw_only=True, eq=False)
 class Layout:
     """The columns of one kind of table."""

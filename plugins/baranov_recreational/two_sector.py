@@ -34,7 +34,6 @@ _FLOUNDER: dict[str, float | None] = {
     "commercial_sd": 0.12,
     "effort_sd": 0.21,
     "commercial_discards": 0.15,
-    "usual_share": 0.45,
     "usual_season": 150,
     "usual_size_limit": 45.7,
     "usual_bag_limit": 4,
@@ -47,7 +46,6 @@ _SCUP: dict[str, float | None] = {
     "commercial_sd": 0.18,
     "effort_sd": 0.13,
     "commercial_discards": 0.30,
-    "usual_share": 0.35,
     "usual_season": 240,
     "usual_size_limit": 25.4,
     "usual_bag_limit": 30,
@@ -56,6 +54,7 @@ _SCUP: dict[str, float | None] = {
 }
 _BY_STOCK = {"summer-flounder": _FLOUNDER, "scup": _SCUP}
 _PUBLISHED = ("commercial_share", "release_mortality")
+_COMPLIANCE = 0.98
 _SMALL_FISH_DEATHS = 0.1
 """The default angler selectivity takes this share of hooked, undersized fish to die."""
 
@@ -73,8 +72,10 @@ class TwoSector(OperatingModel):
     limits decide what they keep; some released fish die. Both sectors share one total mortality.
     Managers see anglers' harvest through a late and noisy survey (MRIP).
 
-    The anglers are as many as take `usual_share` of MSY under the usual measures at SSB_MSY. The
-    stock's own implementation error gives way to `commercial_sd` and `effort_sd`.
+    The anglers are as many as would take `usual_share` of MSY under the usual measures at SSB_MSY,
+    if compliance and release mortality were what managers believe. So another true `compliance` or
+    `release_mortality` changes what the same anglers kill, unknown to managers. The stock's own
+    implementation error gives way to `commercial_sd` and `effort_sd`.
     """
 
     name: ClassVar[str] = "two-sector"
@@ -104,11 +105,23 @@ class TwoSector(OperatingModel):
         "commercial_sd", "Log sd of commercial landings about the quota", ge=0, le=2
     )
     release_mortality: float = _by_stock(
-        "release_mortality", "The share of released fish that die", ge=0, le=1
+        "release_mortality", "The share of released fish that truly die", ge=0, le=1
+    )
+    believed_release_mortality: float | None = number(
+        None,
+        ge=0,
+        le=1,
+        help="The release mortality that managers use. none: the rate used in management for "
+        "flounder and scup, and release_mortality for another stock",
     )
     effort_sd: float = _by_stock("effort_sd", "Log sd of anglers' yearly effort", ge=0, le=2)
-    usual_share: float = _by_stock(
-        "usual_share", "Anglers' share of MSY under the usual measures", gt=0, le=10
+    usual_share: float = number(
+        None,
+        ge=0,
+        le=10,
+        assumed=True,
+        help="Anglers' share of MSY under the usual measures, which sets how many anglers there "
+        "are. none: their allocation, 1 - commercial_share",
     )
     usual_season: float = _by_stock("usual_season", "The usual season", unit="days", ge=1, le=365)
     usual_size_limit: float | None = number(
@@ -149,7 +162,14 @@ class TwoSector(OperatingModel):
         0.3, ge=0, le=5, assumed=True, help="Trips go as the catch rate to this power"
     )
     compliance: float = number(
-        0.98, ge=0, le=1, assumed=True, help="Of fish that must be released, the share that are"
+        _COMPLIANCE,
+        ge=0,
+        le=1,
+        assumed=True,
+        help="Of fish that must be released, the share that truly are",
+    )
+    believed_compliance: float = number(
+        _COMPLIANCE, ge=0, le=1, assumed=True, help="The compliance that managers count on"
     )
     response_sd: float = number(
         0.3,
@@ -181,6 +201,8 @@ class TwoSector(OperatingModel):
             foreign = name == "usual_size_limit" and self.stock.name not in _BY_STOCK
             if getattr(self, name) is None and not foreign:
                 object.__setattr__(self, name, value)
+        if self.usual_share is None:
+            object.__setattr__(self, "usual_share", round(1 - self.commercial_share, 12))
         if self.start_by == "fishing" and self.start_status is None:
             raise ValueError('start_by = "fishing" needs a start_status to fish the stock to')
         if not self.committed_catch:
@@ -222,6 +244,17 @@ class TwoSector(OperatingModel):
         usual = _BY_STOCK.get(self.stock.name, _FLOUNDER).items()
         ours = [f"{k} = {v:g}" for k, v in usual if getattr(self, k) == v and k not in _PUBLISHED]
         own += [f"Assumed for this stock: {', '.join(ours)}."] * bool(ours)
+        for name, believed in self._beliefs.items():
+            if getattr(self, name) != believed:
+                own.append(
+                    f"Managers take {name} to be {believed:g}, whatever it truly is. Set "
+                    f"believed_{name} too if they know better."
+                )
+        if self.believed_release_mortality is None and self.stock.name not in _BY_STOCK:
+            own.append(
+                "Managers know release_mortality, and the number of anglers allows for it. To vary "
+                "it for the same anglers, fix believed_release_mortality."
+            )
         if self.start_status is not None and self.start_by == "scaling":
             own.append(
                 "start_status scales past recruits too, and with them a fitted assessment's "
@@ -238,6 +271,15 @@ class TwoSector(OperatingModel):
             "fishery, such as a ceiling on catch, have no effect"
         )
         return (*self.stock.warnings, replaced)
+
+    @property
+    def _beliefs(self) -> dict[str, Any]:
+        """What managers take compliance and release mortality to be."""
+        deaths = self.believed_release_mortality
+        if deaths is None:
+            published = _BY_STOCK.get(self.stock.name, {})
+            deaths = published.get("release_mortality", self.release_mortality)
+        return {"compliance": self.believed_compliance, "release_mortality": deaths}
 
     def reference_points(self, run: Run) -> ReferencePoints:
         return self.stock.reference_points(run)
@@ -258,6 +300,10 @@ class TwoSector(OperatingModel):
             for name in ("season_response", "length_sd", "catch_per_trip")
         }
         true = self._calibrated(attrs.evolve(believed, **responses), at_age, f_msy, usual).anglers
+        # After the calibration, which would otherwise offset more cheating with fewer anglers.
+        true = attrs.evolve(
+            true, compliance=self.compliance, release_mortality=self.release_mortality
+        )
         expected = self._calibrated(believed, at_age, f_msy, usual)
         rungs = [Measures.of(rung) for rung in self.ladder or ()]
         known = fishery.KnownFishery(
@@ -314,8 +360,7 @@ class TwoSector(OperatingModel):
             catch_per_trip=self.catch_per_trip,
             season_response=self.season_response,
             catch_response=self.catch_response,
-            compliance=self.compliance,
-            release_mortality=self.release_mortality,
+            **self._beliefs,
         )
 
     def _calibrated(
