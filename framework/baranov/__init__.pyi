@@ -32,6 +32,7 @@ from .interfaces.parameters import numbers as numbers
 from .interfaces.parameters import path as path
 from .interfaces.parameters import text as text
 from .interfaces.rule import Advice as Advice
+from .interfaces.rule import Memory as Memory
 from .interfaces.rule import PeriodicRule as PeriodicRule
 from .interfaces.rule import Rule as Rule
 from .interfaces.rule import Situation as Situation

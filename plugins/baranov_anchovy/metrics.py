@@ -6,13 +6,10 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from baranov import Array, Metric, Preset, Signals
+from baranov import Array, Metric, Preset, Signals, biology
 from baranov_anchovy.fishery import LOW_BIOMASS
 
 _SHARE = {"unit": "share of years", "better": "lower"}
-
-# An ABC set exactly at the true OFL must not cross it through rounding.
-_JUST_ABOVE = 1 + 1e-6
 
 
 @attrs.frozen
@@ -44,7 +41,7 @@ class AbcAboveTrueOfl(Metric):
         for quota, e_msy, biomass in zip(
             quotas, signals["e_msy"], signals["biomass_age_1_plus"], strict=True
         ):
-            above += quota > _JUST_ABOVE * e_msy * biomass
+            above += biology.exceeds(quota, e_msy * biomass)
         return np.asarray(above / len(quotas))
 
 
@@ -62,5 +59,6 @@ PRESETS = [
         of="share_below",
         summary="Years with the ABC below a threshold in tonnes",
         parameters={"signal": "quota", "threshold": 25_000, **_SHARE},
+        default_for=("anchovy",),
     ),
 ]

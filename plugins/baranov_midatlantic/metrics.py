@@ -7,7 +7,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from baranov import Array, Metric, Signals, integer
+from baranov import Array, Metric, Signals, biology, integer
 
 
 @attrs.frozen
@@ -108,8 +108,7 @@ class EverOverfished(Metric):
     better: ClassVar[str] = "lower"
 
     def compute(self, signals: Signals) -> Array:
-        # A stock held exactly at the threshold must not cross it through rounding.
-        below = signals["spawning_biomass"] < 0.5 * (1 - 1e-6) * signals["ssb_msy"]
+        below = biology.falls_below(signals["spawning_biomass"], 0.5 * signals["ssb_msy"])
         return np.asarray(below.any(axis=0), dtype=np.float64)
 
 

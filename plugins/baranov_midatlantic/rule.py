@@ -30,7 +30,7 @@ class PStar(PeriodicRule):
     quota = ABC = OFL x exp(z(P*) x sqrt(ln(1 + cv^2)))
 
     with z the normal quantile. In years between the last data and the advice (`data_lag`), the
-    quota is taken to be caught.
+    quota is taken to be caught. So is a committed catch, in any year.
     """
 
     name: ClassVar[str] = "p-star"
@@ -82,7 +82,9 @@ class PStar(PeriodicRule):
                 ofl[year], biology.p_star(self.policy, status), self.cv
             )
             if year + 1 < years:
-                if self.projection == "abc":
+                if (fixed := situation.committed_catch(situation.year + year)) is not None:
+                    stock = stock.fished_at(stock.f_for(fixed))
+                elif self.projection == "abc":
                     stock = stock.fished_at(stock.f_for(abc[year] * taken))
                 stock = stock.next_year()
 

@@ -11,7 +11,7 @@ from baranov import Array, InputError, OperatingModel, biology
 from baranov_multiyear import inputs
 from baranov_multiyear.inputs import Numbers
 from baranov_multiyear.mass_balance import MassBalance
-from baranov_multiyear.planning import OVER_OFL, Planner, Projection, after_catch
+from baranov_multiyear.planning import Planner, Projection, after_catch
 from baranov_multiyear.today import current_state, out_of_reach
 
 PAPER_STATUS = (0.25, 0.5, 0.75, *(percent / 100 for percent in range(85, 181, 5)), 2.0)
@@ -145,7 +145,7 @@ def plan(
 def _schedule(planner: Planner, projection: Projection, p_star: Array) -> Schedule:
     ofl, abc = projection.ofl[:, 0], projection.abc[:, 0]
     stocks = [*projection.stocks, after_catch(projection.stocks[-1], abc[-1])]
-    violated = (np.flatnonzero(abc > ofl * OVER_OFL) + 1).tolist()
+    violated = (np.flatnonzero(biology.exceeds(abc, ofl)) + 1).tolist()
     short = [year + 1 for year, catch in enumerate(abc) if out_of_reach(stocks[year], catch)]
     return Schedule(
         biomass=[float(planner.biomass(stock)[0]) for stock in stocks],

@@ -14,9 +14,6 @@ from baranov import Array, PerLane, biology
 
 METHODS = ("varying", "average", "optimal")
 
-OVER_OFL = 1 + 1e-7
-"""P* is above 0.5 when ABC / OFL is above 1. This much more is needed, to allow for rounding."""
-
 
 class Projection(NamedTuple):
     """A stock carried through the years under some ABCs."""
@@ -47,6 +44,11 @@ class Planner:
     cv: Sequence[PerLane]
     """The CV of the OFL in each year of the longest plan."""
     years: int | Array
+    committed: Sequence[float | None] = ()
+    """For each year, the catch that is already fixed and so replaces the ABC, or None."""
+
+    def _fixed(self, year: int) -> float | None:
+        return self.committed[year] if year < len(self.committed) else None
 
     def biomass(self, stock: biology.StockState) -> Array:
         """The spawning biomass that the policy reads: that of a year fished at F_MSY."""
@@ -68,7 +70,8 @@ class Planner:
             if year:
                 stocks.append(after_catch(stocks[-1], abcs[-1]))
             ofls.append(stocks[-1].catch_at(self.points.f_msy))
-            abcs.append(abc_of(year, stocks[-1], ofls[-1]))
+            fixed = self._fixed(year)
+            abcs.append(abc_of(year, stocks[-1], ofls[-1]) if fixed is None else np.full(1, fixed))
         ofl, abc = np.split(np.array(np.broadcast_arrays(*ofls, *abcs)), 2)
         return Projection(stocks, ofl, abc)
 
@@ -85,12 +88,16 @@ class Planner:
 
     @cached_property
     def _planned(self) -> Array:
-        return np.asarray(np.arange(len(self.cv))[:, None] < self.years)
+        """`(year, lane)`: true in the years whose ABC is open."""
+        years = range(len(self.cv))
+        is_open = np.array([[self._fixed(year) is None] for year in years])
+        return np.asarray(is_open & (np.array(years)[:, None] < self.years))
 
     @cached_property
     def _mean_abc(self) -> Array:
         # Adding year by year rounds alike in every lane, however many lanes there are.
-        return np.asarray(sum(np.where(self._planned, self.varying.abc, 0.0)) / self.years)
+        total = sum(np.where(self._planned, self.varying.abc, 0.0))
+        return np.asarray(total / np.maximum(self._planned.sum(axis=0), 1))
 
     @cached_property
     def average(self) -> Projection:
@@ -106,7 +113,8 @@ class Planner:
     def optimal(self) -> Projection:
         """The largest constant, up to the average, that is never above the OFL (P* = 0.5)."""
         # No catch changes the first year's OFL, so that limit needs no search.
-        abc = np.minimum(self._mean_abc, self.varying.ofl[0])
+        first_limit = np.where(self._planned[0], self.varying.ofl[0], np.inf)
+        abc = np.minimum(self._mean_abc, first_limit)
         too_high = np.flatnonzero(self._room(abc) < 0)
         if too_high.size:
             from scipy.optimize.elementwise import find_root
@@ -116,9 +124,8 @@ class Planner:
                 tried[lanes] = trial
                 return np.asarray(self._room(tried)[lanes])
 
-            root = find_root(
-                room, (0.0, abc[too_high]), args=(too_high,), tolerances={"xrtol": 1e-10}
-            )
+            bracket = (np.zeros(too_high.size), abc[too_high])
+            root = find_root(room, bracket, args=(too_high,), tolerances={"xrtol": 1e-10})
             # The root itself may be a hair over the limit. The bracket's lower end never is.
             abc[too_high] = np.where(root.f_x >= 0, root.x, root.bracket[0])
         return self.constant(abc)

@@ -20,7 +20,7 @@ from baranov import (
     number,
 )
 from baranov_multiyear.inputs import HIGHEST_CV, MOST_YEARS
-from baranov_multiyear.planning import METHODS, OVER_OFL, Planner, Projection
+from baranov_multiyear.planning import METHODS, Planner, Projection
 
 
 @attrs.frozen
@@ -31,6 +31,7 @@ class MultiYearAbc(PeriodicRule):
     varying: ABC = OFL x exp(z(P*) sqrt(ln(1 + cv^2))), with the policy's P* for that year's status.
     average: the mean of the varying ABCs, in every year.
     optimal: the largest constant, up to the average, whose P* is at most 0.5 in every year.
+    A committed catch takes the place of its year's ABC, and is left out of the average.
     The signal `ofl` is the OFL projected, when the advice was given, under the ABCs advised.
     """
 
@@ -72,6 +73,7 @@ class MultiYearAbc(PeriodicRule):
             policy=self.policy,
             cv=[self.cv] * longest,
             years=self.interval,
+            committed=[situation.committed_catch(situation.year + n) for n in range(longest)],
         )
         chosen: Projection = getattr(planner, self.method)
         # If the next fit fails, a lane keeps its own last year, not a longer plan's later ones.
@@ -90,7 +92,7 @@ VIOLATIONS = Preset(
     parameters={
         "signal": "quota",
         "over": "ofl",
-        "threshold": OVER_OFL,
+        "threshold": 1,
         "unit": "share of years",
         "better": "lower",
     },

@@ -32,6 +32,10 @@ class Perfect(Assessment):
     def needs_for(self, signal: str) -> Sequence[str]:
         return (_SOURCES[signal],)
 
+    @property
+    def is_exact(self) -> bool:
+        return True
+
     def start(self, run: Run) -> Assessor:
         def assess(request: Request) -> Estimate:
             data, sources = request.data, {name: _SOURCES[name] for name in request.wanted}
@@ -52,6 +56,7 @@ class LognormalError(Perfect):
     """The true numbers at age, times a bias and one autocorrelated error for all ages.
 
     estimated N = true N x (1 + bias) x exp(e - variance / 2), with e a stationary AR(1) series.
+    The estimated F is the one that takes the real catch from those numbers.
     Estimated series, such as past recruits, are scaled as a whole by the latest factor.
 
     With `reference_point_cv`, F_MSY and SSB_MSY each get an independent lognormal error with mean
@@ -68,6 +73,10 @@ class LognormalError(Perfect):
         0.0, ge=0, le=10, help="CV of the errors in F_MSY and SSB_MSY; at 0 they are the true ones"
     )
 
+    @property
+    def is_exact(self) -> bool:
+        return not (self.bias or self.variance or self.reference_point_cv)
+
     def start(self, run: Run) -> Assessor:
         truth = super().start(run)
         error = (1 + self.bias) * run.lognormal(
@@ -80,7 +89,7 @@ class LognormalError(Perfect):
             factor, stock, points = run.spread(error[year]), None, None
             on_f = run.spread(run.lognormal("F_MSY error", point_sd)[year]) if point_sd else 1.0
             if "estimated_stock" in request.wanted:
-                stock = true.stock.scaled(factor)
+                stock = true.stock.as_estimated(factor)
             if "estimated_reference_points" in request.wanted:
                 points = true.reference_points
                 if point_sd:

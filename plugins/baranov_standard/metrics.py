@@ -1,16 +1,18 @@
 """General metrics of any signal. The named metrics are presets of these.
 
 Medians, means and shares leave out years without a value, such as those without an assessment.
+A value within a millionth of a threshold counts as equal to it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import ClassVar
 
 import attrs
 import numpy as np
 
-from baranov import Array, Metric, Signals, choice, number, text
+from baranov import Array, Metric, PerLane, Signals, choice, number, text
+from baranov.biology import exceeds, falls_below
 
 
 @attrs.frozen
@@ -72,7 +74,9 @@ class _Share(_OfRatio):
 
     threshold: float = number(help="In the signal's unit, or as a multiple of `over`")
 
-    def _share(self, compare: np.ufunc, signals: Signals) -> Array:
+    def _share(
+        self, compare: Callable[[Array, PerLane], Array], signals: Signals, opposite: bool = False
+    ) -> Array:
         limit: Array | float = self.threshold
         if self.over is not None:
             over = signals[self.over]
@@ -80,10 +84,11 @@ class _Share(_OfRatio):
             limit = self.threshold * over[tuple(slice(None if s else 1) for s in over.strides)]
         values = signals[self.signal]
         count = compare(values, limit).view(np.uint8).sum(axis=0, dtype=np.uint16)
+        years: int | Array = len(values)
         if np.isnan(values.max() + np.max(limit)):
-            with np.errstate(invalid="ignore"):
-                return np.asarray(count / (~np.isnan(values + limit)).sum(axis=0))
-        return np.asarray(count / len(values))
+            years = (~np.isnan(values + limit)).sum(axis=0)
+        with np.errstate(invalid="ignore"):
+            return np.asarray((years - count if opposite else count) / years)
 
 
 @attrs.frozen
@@ -93,7 +98,7 @@ class ShareBelow(_Share):
     name: ClassVar[str] = "share_below"
 
     def compute(self, signals: Signals) -> Array:
-        return self._share(np.less, signals)
+        return self._share(falls_below, signals)
 
 
 @attrs.frozen
@@ -103,7 +108,7 @@ class ShareAbove(_Share):
     name: ClassVar[str] = "share_above"
 
     def compute(self, signals: Signals) -> Array:
-        return self._share(np.greater, signals)
+        return self._share(exceeds, signals)
 
 
 @attrs.frozen
@@ -113,7 +118,7 @@ class ShareAtLeast(_Share):
     name: ClassVar[str] = "share_at_least"
 
     def compute(self, signals: Signals) -> Array:
-        return self._share(np.greater_equal, signals)
+        return self._share(falls_below, signals, opposite=True)
 
 
 @attrs.frozen

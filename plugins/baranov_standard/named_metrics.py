@@ -4,9 +4,6 @@ from typing import Any
 
 from baranov import Preset
 
-# A stock held exactly at a reference point must not cross it through rounding.
-_JUST_BELOW, _JUST_ABOVE = 1 - 1e-6, 1 + 1e-6
-
 
 def _metric(name: str, summary: str, of: str, signal: str, **parameters: Any) -> Preset:
     if of.startswith("share"):
@@ -21,8 +18,7 @@ def _ssb(name: str, summary: str, **parameters: Any) -> Preset:
 
 
 def _ssb_below(name: str, summary: str, share: float, over: str) -> Preset:
-    limit = share * _JUST_BELOW
-    return _metric(name, summary, "share_below", "spawning_biomass", over=over, threshold=limit)
+    return _metric(name, summary, "share_below", "spawning_biomass", over=over, threshold=share)
 
 
 def _variation(name: str, summary: str, signal: str) -> Preset:
@@ -59,7 +55,7 @@ PRESETS = [
         "share_above",
         "f",
         over="f_msy",
-        threshold=_JUST_ABOVE,
+        threshold=1,
     ),
     _metric("p_closed", "Years with the fishery closed", "share_below", "quota", threshold=1e-300),
     _metric(

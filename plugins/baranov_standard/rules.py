@@ -6,15 +6,38 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from baranov import Advice, Estimate, PeriodicRule, Situation, number
+from baranov import Advice, Array, Estimate, PeriodicRule, Situation, flag, number
+from baranov.biology import StockState
 
 
 @attrs.frozen
-class HockeyStick(PeriodicRule):
+class _FromNumbers(PeriodicRule):
+    """A rule that turns an F into a quota, on the estimated numbers."""
+
+    project: bool = flag(
+        False,
+        help="Whether the estimate is first projected to the year of the quota. If not, the quota "
+        "rests on the last year of data, as in the herring study",
+    )
+
+    @property
+    def needs(self) -> Sequence[str]:
+        return (*super().needs, "quota") if self.project else super().needs
+
+    def _stock(self, estimate: Estimate, situation: Situation, f: Array) -> StockState:
+        """The stock that the quota is set on. A projected one is fished at `f` until it spawns."""
+        if not self.project:
+            return estimate.stock
+        return situation.bring_forward(estimate.stock).fished_at(f)
+
+
+@attrs.frozen
+class HockeyStick(_FromNumbers):
     """F rises in a straight line with biomass between two thresholds.
 
     F = 0 at or below `lower`, and max_f x F_MSY at or above `upper`; equal thresholds make a step.
-    The quota is the catch that F would take from the last estimated numbers, with no projection.
+    The quota is the catch that F would take from the last estimated numbers, or with `project`
+    from those numbers carried forward, with mean recruitment, to the first year of the quota.
     `max_change` always clips against the previous quota, the first advice and closures included.
     """
 
@@ -43,21 +66,27 @@ class HockeyStick(PeriodicRule):
 
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         points = estimate.reference_points
-        status = estimate.stock.spawning_biomass / points.ssb_msy
+        most = self.max_f * points.f_msy
+        stock = self._stock(estimate, situation, most)
+        status = stock.spawning_biomass / points.ssb_msy
         ramp = (status - self.lower) / np.maximum(self.upper - self.lower, 1e-100)
-        share = np.where(status >= self.upper, 1.0, np.maximum(ramp, 0.0))
-        quota = estimate.stock.catch_at(share * self.max_f * points.f_msy)
+        f = np.where(status >= self.upper, 1.0, np.maximum(ramp, 0.0)) * most
+        quota = wanted = stock.catch_at(f)
         if self.max_change is not None:
             previous = situation.previous["quota"]
             quota = np.clip(
-                quota, previous * (1 - self.max_change), previous * (1 + self.max_change)
+                wanted, previous * (1 - self.max_change), previous * (1 + self.max_change)
             )
+            situation.remark(held_shut=(previous == 0) & (wanted > 0))
+            f = np.where(quota == wanted, f, np.nan)
+        if not self.project:
+            situation.remark(aimed_f=f)
         return Advice(quota=quota)
 
 
 @attrs.frozen
 class ConstantCatch(PeriodicRule):
-    """The same quota whatever the stock does."""
+    """The same quota whatever the stock does, from the first estimate of MSY."""
 
     name: ClassVar[str] = "constant-catch"
 
@@ -67,15 +96,24 @@ class ConstantCatch(PeriodicRule):
     def needs(self) -> Sequence[str]:
         return ("estimated_reference_points",)
 
+    @property
+    def warnings(self) -> Sequence[str]:
+        idle = "the quota is constant, so `interval` changes only how often the stock is assessed"
+        return [idle] * (self.interval != 1)
+
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
-        return Advice(quota=self.catch * estimate.reference_points.msy)
+        return Advice(
+            quota=self.catch * situation.memory.first("msy", estimate.reference_points.msy)
+        )
 
 
 @attrs.frozen
-class ConditionalConstantCatch(PeriodicRule):
+class ConditionalConstantCatch(_FromNumbers):
     """A constant quota, cut back when taking it would need too high an F.
 
     quota = min(catch x MSY, the catch that max_f x F_MSY takes from the estimated numbers)
+
+    MSY is that of the first estimate.
     """
 
     name: ClassVar[str] = "conditional-constant-catch"
@@ -87,13 +125,19 @@ class ConditionalConstantCatch(PeriodicRule):
 
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         points = estimate.reference_points
-        most = estimate.stock.catch_at(self.max_f * points.f_msy)
-        return Advice(quota=np.minimum(self.catch * points.msy, most))
+        f, constant = (
+            self.max_f * points.f_msy,
+            self.catch * situation.memory.first("msy", points.msy),
+        )
+        most = self._stock(estimate, situation, f).catch_at(f)
+        if not self.project:
+            situation.remark(aimed_f=np.where(most < constant, f, np.nan))
+        return Advice(quota=np.minimum(constant, most))
 
 
 @attrs.frozen
 class ConstantF(PeriodicRule):
-    """The same fishing mortality every year. It advises an F, as effort control would."""
+    """A fixed multiple of the latest estimate of F_MSY. It advises an F, like effort control."""
 
     name: ClassVar[str] = "constant-f"
 

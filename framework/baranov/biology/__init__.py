@@ -31,6 +31,7 @@ from baranov.biology.pstar import (
 )
 from baranov.biology.recruitment import BevertonHolt, Recruitment, Resampled, Ricker
 from baranov.biology.selectivity import dome, logistic
+from baranov.numerics.rounding import exceeds, falls_below
 
 __all__ = [
     "POLICIES",
@@ -49,10 +50,12 @@ __all__ = [
     "catch_at",
     "dome",
     "equilibrium",
+    "exceeds",
     "f_at_depletion",
     "f_at_msy",
     "f_at_spr",
     "f_for_catch",
+    "falls_below",
     "grow_older",
     "harvest",
     "logistic",

@@ -20,7 +20,7 @@ def _columns(values: ArrayLike) -> Array:
 class AtAge:
     """Values at age, each `(age, lane)`; a plain list serves all lanes.
 
-    The last age is a plus group. With numbers in thousands and weights in kg, biomass is in tonnes.
+    With numbers in thousands and weights in kg, biomass is in tonnes.
     """
 
     natural_mortality: Array = attrs.field(converter=_columns)
@@ -31,6 +31,8 @@ class AtAge:
     spawning_weight: Array = attrs.field(converter=_columns)
     spawning_time: float = 0.0
     """The fraction of the year that has passed at spawning."""
+    plus_group: bool = True
+    """Whether the last age keeps its survivors. If not, they die at the end of the year."""
 
     _derived: dict[str, Any] | None = attrs.field(init=False, default=None, repr=False)
 

@@ -171,7 +171,7 @@ def harvest(numbers: Array, at_age: AtAge, f: PerLane) -> Harvest:
 
 
 def year_on(numbers: Array, at_age: AtAge, f: PerLane) -> YearOn:
-    """Fish for one year at `f`. Cohorts then move up an age, and the last age keeps its own."""
+    """Fish for one year at `f`. Cohorts then move up an age, and a plus group keeps its own."""
 
     def general(numbers: Array, f: PerLane) -> tuple[Array, Array, Array]:
         catch, survivors, mean_numbers = harvest(numbers, at_age, f)
@@ -195,7 +195,8 @@ def year_on(numbers: Array, at_age: AtAge, f: PerLane) -> YearOn:
             beyond = np.isnan(catch)
             catch[beyond], died[beyond], older[1:, beyond] = general(numbers[:, beyond], f[beyond])
     older[0] = 0.0
-    older[-2] += older[-1]
+    if at_age.plus_group:
+        older[-2] += older[-1]
     return YearOn(catch, died, older[:-1])
 
 

@@ -39,13 +39,14 @@ def _total(values: Array) -> Array:
 
 
 def per_recruit(at_age: AtAge, f: PerLane) -> PerRecruit:
-    """Numbers at age, spawning biomass and catch for each recruit, the plus group included."""
+    """Numbers at age, spawning biomass and catch for each recruit, any plus group included."""
     fishing = at_age.selectivity * f
     z = at_age.natural_mortality + fishing + 1e-30
     survival, dead = np.exp(-z), -np.expm1(-z)
     numbers = np.ones_like(z)
     np.cumprod(survival[:-1], axis=0, out=numbers[1:])
-    numbers[-1] /= dead[-1]
+    if at_age.plus_group:
+        numbers[-1] /= dead[-1]
     spawners = numbers * np.exp(-at_age.spawning_time * z) if at_age.spawning_time else numbers
     return PerRecruit(
         numbers,

@@ -1,6 +1,7 @@
 """A stock in one year, and the steps that project it."""
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, cached_property
 from typing import Self
 
 import attrs
@@ -12,12 +13,13 @@ from baranov.biology.catch import catch_at, f_for_catch, sum_over_ages, year_on
 from baranov.biology.equilibria import HIGHEST_F
 
 
-def grow_older(survivors: Array, recruits: PerLane) -> Array:
-    """Next year's numbers at age: each cohort moves up, and the last age keeps its own."""
+def grow_older(survivors: Array, recruits: PerLane, plus_group: bool = True) -> Array:
+    """Next year's numbers at age: each cohort moves up, and a plus group keeps its own."""
     numbers = np.empty_like(survivors)
     numbers[0] = recruits
     numbers[1:] = survivors[:-1]
-    numbers[-1] += survivors[-1]
+    if plus_group:
+        numbers[-1] += survivors[-1]
     return numbers
 
 
@@ -36,15 +38,25 @@ class StockState:
     numbers: Array
     """Numbers at the start of the year, `(age, lane)`."""
     at_age: AtAge
-    f: Array
-    """Fully selected fishing mortality during the year."""
+    _f: Array | Callable[[], Array]
     mean_recruitment: Array
     """What a projection adds each year. The truth is what this year's spawners should give."""
+
+    _stated_ssb: Array | None = attrs.field(init=False, default=None, repr=False)
+
+    @property
+    def f(self) -> Array:
+        """Fully selected fishing mortality during the year."""
+        return self._f() if callable(self._f) else self._f
 
     @cached_property
     def spawning_biomass(self) -> Array:
         """Spawning biomass at spawning time."""
-        return spawning_biomass(self.numbers, self.at_age, self.f)
+        if self._stated_ssb is not None:
+            return self._stated_ssb
+        return spawning_biomass(
+            self.numbers, self.at_age, self.f if self.at_age.spawning_time else 0.0
+        )
 
     @cached_property
     def biomass(self) -> Array:
@@ -67,6 +79,19 @@ class StockState:
         """The same stock, with all its numbers multiplied by `factor`."""
         numbers, recruits = self.numbers * factor, self.mean_recruitment * factor
         return type(self)(numbers=numbers, at_age=self.at_age, f=self.f, mean_recruitment=recruits)
+
+    def as_estimated(self, factor: Array) -> Self:
+        """The stock as an assessment sees it, if its numbers are wrong by `factor`.
+
+        An assessment is fitted to the real catch, so its F is the one that takes that catch from
+        the wrong numbers. Its spawning biomass is wrong by just `factor`.
+        """
+        scaled = self.scaled(factor)
+        # Solving for F is costly, and many rules never read it.
+        estimate = attrs.evolve(scaled, f=cache(lambda: scaled.f_for(self.catch_at(self.f))))
+        if self.at_age.spawning_time:
+            object.__setattr__(estimate, "_stated_ssb", scaled.spawning_biomass)
+        return estimate
 
     def next_year(self) -> Self:
         """The stock a year on, with mean recruitment and the same F."""

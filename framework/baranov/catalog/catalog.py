@@ -165,7 +165,7 @@ def _claimed_twice(first: "Entry", second: "Entry") -> str:
 
 def _matching(entries: "list[Entry]", name: str, kind: str | None) -> "list[Entry]":
     key = _key(name)
-    named = [e for e in entries if key in (_key(e.name), _key(f"{e.plugin}:{e.name}"))]
+    named = [e for e in entries if key in map(_key, e.names)]
     found = [entry for entry in named if kind in (None, entry.kind)]
     if found:
         return found

@@ -26,6 +26,8 @@ class Entry:
     citation: str = ""
     preset: Mapping[str, Any] = attrs.field(factory=dict)
     preset_assumes: frozenset[str] = frozenset()
+    formerly: tuple[str, ...] = ()
+    default_for: tuple[str, ...] = ()
 
     @classmethod
     def of_class(cls, component: Any, plugin: str = "", citation: str = "") -> Self:
@@ -52,6 +54,7 @@ class Entry:
             summary=inspect.cleandoc(component.__doc__ or title).split("\n")[0].rstrip("."),
             plugin=plugin,
             citation=component.citation or citation,
+            formerly=tuple(own.get("formerly", ())),
         )
 
     def with_preset(self, preset: Preset, plugin: str, citation: str) -> Self:
@@ -65,7 +68,14 @@ class Entry:
             citation=preset.citation or citation or self.citation,
             preset={**self.preset, **preset.parameters},
             preset_assumes=self.preset_assumes.difference(preset.parameters).union(preset.assumed),
+            formerly=(),
+            default_for=tuple(preset.default_for),
         )
+
+    @property
+    def names(self) -> list[str]:
+        """All that it answers to."""
+        return [self.name, *(f"{plugin}:{self.name}" for plugin in (self.plugin, *self.formerly))]
 
     @property
     def kind(self) -> str:

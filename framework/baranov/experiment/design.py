@@ -11,8 +11,9 @@ from baranov.catalog.building import Builder
 from baranov.catalog.catalog import Catalog
 from baranov.errors import InputError, unknown
 from baranov.experiment import overrides
+from baranov.experiment.combinations import Combinations, Named
 from baranov.experiment.document import Source, load
-from baranov.experiment.fitting import Combinations, Named
+from baranov.experiment.doubts import idle_assessments
 from baranov.experiment.sweep import MOST_CELLS, Sweep, expand, outline
 from baranov.experiment.wiring import Readers, Score
 from baranov.interfaces.component import AXES
@@ -121,13 +122,19 @@ def _sections(builder: Builder, content: Mapping[str, Any], size: Size) -> dict[
 
 
 def _possible_metrics(
-    catalog: Catalog, builder: Builder, combinations: Combinations, followers: Any, years: int
+    builder: Builder,
+    models: Sequence[Sweep],
+    combinations: Combinations,
+    followers: Any,
+    years: int,
 ) -> list[dict[str, Any]]:
     """Every metric that needs no parameter, and whose signals all cells have."""
+    catalog, used = builder.catalog, {sweep.outline.entry.name for sweep in models}
     trial, possible = Builder(catalog, builder.folder), []
     for entry in catalog.entries:
         if entry.kind == "metric" and not entry.required:
-            if len(catalog.matching(entry.name, "metric")) > 1:
+            foreign = entry.default_for and not used <= set(entry.default_for)
+            if foreign or len(catalog.matching(entry.name, "metric")) > 1:
                 continue
             metric = trial.create("metric", entry.name)
             first, last = metric.own_window(years) or (1, years)
@@ -137,7 +144,9 @@ def _possible_metrics(
     return possible
 
 
-def _design(builder: Builder, content: dict[str, Any], title: str, notes: list[str]) -> Design:
+def _design(
+    builder: Builder, content: dict[str, Any], title: str, assessment_given: bool
+) -> Design:
     catalog = builder.catalog
     size = Size(**{key: content[key] for key in attrs.fields_dict(Size) if key in content})
     window = _window(content.get("window", [1, size.years]), size.years)
@@ -157,7 +166,7 @@ def _design(builder: Builder, content: dict[str, Any], title: str, notes: list[s
 
     tables = content.get("metrics")
     if tables is None:
-        tables = _possible_metrics(catalog, builder, combinations, followers, size.years)
+        tables = _possible_metrics(builder, sweeps["model"], combinations, followers, size.years)
     if not tables:
         raise InputError("there is no metric. `baranov list metric` shows the names")
     drafts = [outline(builder, "metric", i, table) for i, table in enumerate(tables, 1)]
@@ -173,13 +182,7 @@ def _design(builder: Builder, content: dict[str, Any], title: str, notes: list[s
     readers = Readers(followers=followers, scores=scores, trajectories=signals)
     combinations.check(readers, riders, catalog)
 
-    estimates = {
-        need for _, rule in named("rule") for need in rule.needs if need.startswith("estimated")
-    }
-    if estimates <= {"estimated_reference_points"} and len(assessments) > 1:
-        notes.append(
-            "no rule here reads the estimated stock, so error and bias in it change nothing"
-        )
+    notes = idle_assessments(sweeps["assessment"], sweeps["rule"], assessment_given)
 
     cells = math.prod(sum(len(sweep.settings) for sweep in sweeps[kind]) for kind in AXES)
     lanes = cells * size.replicates
@@ -209,17 +212,17 @@ def _design(builder: Builder, content: dict[str, Any], title: str, notes: list[s
 def design(source: Source, settings: Mapping[str, Any], catalog: Catalog) -> Design:
     """Read an experiment, apply `settings` to it, and check all that can be checked beforehand."""
     document = load(source, catalog)
-    content, notes = document.content, []
+    content = document.content
     builder = Builder(catalog, document.folder)
     try:
         with catalog.active():
-            if not content.get("assessment") and not settings.get("assessment"):
+            given = bool(content.get("assessment") or settings.get("assessment"))
+            if not given:
                 content["assessment"] = [{"use": "perfect"}]
-                notes.append("no assessment is given, so rules see the true stock ('perfect')")
             overrides.apply(builder, content, settings)
             title = content.get("title", document.name or "Experiment")
             if not isinstance(title, str):
                 raise InputError(f"`title` must be text, not {title!r}")
-            return _design(builder, content, title, notes)
+            return _design(builder, content, title, given)
     except InputError as error:
         raise InputError(f"{document.origin}: {error}" if document.origin else str(error)) from None

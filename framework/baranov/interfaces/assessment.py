@@ -94,6 +94,11 @@ class Assessment(Component):
         0, unit="years", ge=0, help="Advice for year y uses data up to year y - 1 - data_lag"
     )
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether its estimates are the truth, so that a rule that misses its aim is at fault."""
+        return False
+
     @abstractmethod
     def start(self, run: Run) -> Assessor:
         """Return the function that makes each estimate. It may remember its earlier fits."""

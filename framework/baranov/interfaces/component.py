@@ -25,6 +25,8 @@ class Component(ABC):
     name: ClassVar[str] = ""
     """What experiments call it: lower case, with hyphens (underscores for a metric)."""
     citation: ClassVar[str] = ""
+    formerly: ClassVar[Sequence[str]] = ()
+    """Plugins that it has moved from, whose `plugin:name` still finds it."""
     cost: ClassVar[float] = 20.0
     """Rough nanoseconds of CPU for one lane and year. It sizes tasks and the estimate of time."""
 
@@ -76,3 +78,5 @@ class Preset:
     assumed: Sequence[str] = ()
     """Which of `parameters` are assumptions."""
     citation: str = ""
+    default_for: Sequence[str] = ()
+    """For a metric in one stock's own figures: the only models that get it without asking."""

@@ -27,6 +27,34 @@ class Advice:
         self.values = values
 
 
+class Memory:
+    """Values that a rule keeps from one advice to the next, each a number or `(lane,)`.
+
+    A lane remembers only what it was told when its advice was due and its fit had not failed.
+    """
+
+    def __init__(self) -> None:
+        self._values: dict[str, Array] = {}
+        self._advising: Array | None = None
+
+    def get(self, name: str, default: PerLane = np.nan) -> Array:
+        """What was last `set`, or `default` in lanes that hold nothing."""
+        kept = self._values.get(name, np.full(1, np.nan))
+        return np.where(np.isnan(kept), default, kept)
+
+    def set(self, name: str, value: PerLane) -> None:
+        """Keep a value for the next advice. NaN forgets it."""
+        if self._advising is not None:
+            value = np.where(self._advising, value, self.get(name))
+        self._values[name] = np.array(value, np.float64, ndmin=1)
+
+    def first(self, name: str, value: PerLane) -> Array:
+        """The first value that each lane gave under this name, such as a frozen trigger."""
+        kept = self.get(name, value)
+        self.set(name, kept)
+        return kept
+
+
 @attrs.frozen(kw_only=True, eq=False)
 class Situation:
     """What a rule knows besides the estimate."""
@@ -42,16 +70,35 @@ class Situation:
     record: Signals
     """The rule's own signals that it also lists in `needs`, from year 1 to last year."""
     run: Run
+    memory: Memory = attrs.field(factory=Memory)
+    _committed: Sequence[float] = ()
+    _remarks: dict[str, Array] = attrs.field(factory=dict)
+
+    def committed_catch(self, year: int) -> float | None:
+        """The catch that is already fixed for a year, whatever the advice, or else None."""
+        return self._committed[year - 1] if 1 <= year <= len(self._committed) else None
+
+    def remark(self, *, aimed_f: Array | None = None, held_shut: Array | None = None) -> None:
+        """Tell the run what to count and report about this advice.
+
+        `aimed_f` is the F that a quota set without a projection is meant to give, or NaN.
+        `held_shut` is true where a limit on change keeps closed a fishery that would have opened.
+        """
+        given = {"aimed_f": aimed_f, "held_shut": held_shut}
+        self._remarks.update({name: value for name, value in given.items() if value is not None})
 
     def bring_forward(self, stock: StockState, share_taken: PerLane = 1.0) -> StockState:
         """Project a stock from the last year of data to the start of `year`.
 
-        In any years between, that share of the quota is caught. Quotas before last year's are known
-        only to a rule that needs "quota"; where there is none, the last F goes on.
+        In any years between, that share of the quota is caught, or the whole of a committed catch.
+        Quotas before last year's are known only to a rule that needs "quota"; where there is none,
+        the last F goes on.
         """
         stock = stock.next_year()
         for year in range(self.data.last_year + 1, self.year):
-            if year == self.year - 1 and "quota" in self.previous:
+            if (fixed := self.committed_catch(year)) is not None:
+                stock = stock.fished_at(stock.f_for(fixed))
+            elif year == self.year - 1 and "quota" in self.previous:
                 stock = stock.fished_at(stock.f_for(self.previous["quota"] * share_taken))
             elif year >= 1 and "quota" in self.record:
                 stock = stock.fished_at(stock.f_for(self.record["quota"][year - 1] * share_taken))

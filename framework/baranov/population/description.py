@@ -97,7 +97,7 @@ class Stock:
     def __attrs_post_init__(self) -> None:
         if self.recruitment_lag == 0 and self.at_age.fecundity[0].any():
             raise ValueError("recruits cannot spawn in the year in which they are spawned")
-        if not self.at_age.natural_mortality[-1].all():
+        if self.at_age.plus_group and not self.at_age.natural_mortality[-1].all():
             raise ValueError("natural mortality in the plus group must be above 0")
         if np.any(self.selectivity_variation.sd) and self.selectivity_curve is None:
             raise ValueError("selectivity_variation needs a selectivity_curve")

@@ -17,6 +17,8 @@ from baranov.population.sampling import Sampler
 from baranov.population.year import Year
 
 _ZERO = np.zeros(1)
+_SETTLING_ROUNDS = 6
+"""Recruits are a small part of the catch, so each round gains two or three digits."""
 
 
 class Fishing(NamedTuple):
@@ -61,6 +63,7 @@ class Population(Simulation):
         self._first_numbers = np.broadcast_to(first, (len(first), run.lanes)).copy()
         self.numbers = self._first_numbers
         """Numbers at age at the start of the coming year."""
+        self._provisional = self._recruits_of(self.numbers, run.spread(stock.past.f[-1]))
 
     def _times(self, values: Array, by_replicate: Array) -> Array:
         if len(values) < self.run.lanes:
@@ -107,18 +110,39 @@ class Population(Simulation):
         if quota is not None:
             f, shortfall = biology.f_for_catch(self.numbers, at_age, quota, self.max_f)
         else:
-            f, shortfall = np.minimum(advice["target_f"], self.max_f), _ZERO
-            if (f < advice["target_f"]).any():
-                asked = biology.catch_at(self.numbers, at_age, advice["target_f"])
-                shortfall = asked - biology.catch_at(self.numbers, at_age, f)
+            f, shortfall = self._under_ceiling(advice["target_f"], at_age, _ZERO)
         if self._implementation is not None and "committed" not in advice:
             f = self._times(f, self._implementation[year])
-            np.minimum(f, self.max_f, out=f)
+            f, shortfall = self._under_ceiling(f, at_age, shortfall)
         return Fishing(f, at_age, shortfall, quota)
 
+    def _under_ceiling(self, f: Array, at_age: AtAge, shortfall: Array) -> tuple[Array, Array]:
+        """F cut to `max_f`, and the shortfall with the catch that this leaves untaken."""
+        if f.max() <= self.max_f:
+            return f, shortfall
+        allowed = np.minimum(f, self.max_f)
+        asked, taken = (biology.catch_at(self.numbers, at_age, each) for each in (f, allowed))
+        return allowed, shortfall + np.maximum(asked - taken, 0.0)
+
+    def _settle_recruits(self, year: int, at_age: AtAge, advice: Mapping[str, Array]) -> None:
+        """Find recruits that are spawned after 1 January of the year in which they are fished.
+
+        Their number follows from the year's F, and F from the numbers, so the two are iterated.
+        """
+        expected = self._means.recruitment.expected
+        luck = self.numbers[0] / np.maximum(self._provisional, 1e-300)
+        self.numbers = self.numbers.copy()
+        for _ in range(_SETTLING_ROUNDS):
+            f = Population.fish(self, year, at_age, advice).f
+            self.numbers[0] = luck * expected(biology.spawning_biomass(self.numbers, at_age, f))
+
     def step(self, year: int, advice: Mapping[str, Array]) -> Mapping[str, Any]:
-        fishing = self.fish(year, self._varied(year), advice)
-        signals = Year(year, self.numbers, *fishing, self._means, self._sampler)
+        at_age = self._varied(year)
+        if self.stock.recruitment_lag == 0 and at_age.spawning_time:
+            self._settle_recruits(year, at_age, advice)
+        signals = Year(
+            year, self.numbers, *self.fish(year, at_age, advice), self._means, self._sampler
+        )
         signals.newcomers = self._newcomers
         if self.stock.recruitment_lag:
             self._spawners.append(signals.spawning_biomass)
@@ -138,6 +162,11 @@ class Population(Simulation):
             at_age = at_age.with_rates(selectivity=spread(selectivity))
         return at_age
 
+    def _recruits_of(self, numbers: Array, last_f: Array) -> Array:
+        """Those spawned in their own first year. Until its F is known, last year's stands in."""
+        spawners = biology.spawning_biomass(numbers, self._means.at_age, last_f)
+        return self._means.recruitment.expected(spawners)
+
     def _next_numbers(self, ending: Year) -> Array:
         numbers = ending.year_on.numbers
         if numbers.shape[1] < self.run.lanes:
@@ -147,10 +176,7 @@ class Population(Simulation):
         elif self.stock.recruitment_lag:
             expected = self._means.recruitment.expected(self._spawners[0])
         else:
-            # These recruits are fished in the year that spawns them, before its F is known. If
-            # spawning is after 1 January, the ending year's F stands in for it.
-            spawners = biology.spawning_biomass(numbers, self._means.at_age, ending.f)
-            expected = self._means.recruitment.expected(spawners)
+            expected = self._provisional = self._recruits_of(numbers, ending.f)
         noise = self._recruitment_noise[ending.year + 1]
         self._newcomers = self._times(expected, noise)
         numbers[0] += self._newcomers

@@ -104,7 +104,7 @@ class Year(Mapping[str, Any]):
 
     @property
     def recruits(self) -> Array:
-        if len(self.numbers) > 1:
+        if len(self.numbers) > 1 or not self.at_age.plus_group:
             return np.asarray(self.numbers[0])
         return self.expected_recruits if self.newcomers is None else self.newcomers
 

@@ -65,6 +65,19 @@ def troubles(manifest: Mapping[str, Any]) -> list[str]:
         found.append(
             f"{failed:,} of the run's {counts['fits']:,} fits failed; there the last advice stood."
         )
+    if shut := counts.get("held_shut_years"):
+        found.append(
+            f"A limit on change (max_change) kept the fishery closed in {shut:,} stock-years "
+            f"({shut / (lanes * experiment['years']):.2%}) in which the rule would have opened it. "
+            "`baranov show --cells` gives them as held_shut_years."
+        )
+    if missed := counts.get("off_aim_years"):
+        found.append(
+            f"The true F was over 25% from the F that the rule aimed at in {missed:,} stock-years "
+            f"({missed / (lanes * experiment['years']):.2%}; off_aim_years in `baranov show "
+            "--cells`). The rule sets its quota on the last estimate, which is out of date: "
+            "project = true brings that forward to the year of the quota."
+        )
     if undefined := manifest["undefined"]:
         listed = ", ".join(f"{label} in {n:,}" for label, n in undefined.items())
         found.append(f"Undefined, of the run's {lanes:,} replicates, and left out: {listed}.")

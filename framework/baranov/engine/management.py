@@ -1,0 +1,89 @@
+"""The managers' side of the loop: when they act, what they know, and the advice in force."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from baranov.arrays import Array
+from baranov.engine.counts import Counts
+from baranov.engine.recording import Recorder
+from baranov.engine.standing import Standing
+from baranov.experiment.wiring import ADVICE, Wiring
+from baranov.interfaces.assessment import Estimate, Request
+from baranov.interfaces.model import OperatingModel
+from baranov.interfaces.rule import Advice, Memory, Rule, Situation
+from baranov.interfaces.run import Run
+
+
+class Management:
+    """One pass's managers. Lanes may be due in different years, and their fits may fail."""
+
+    def __init__(
+        self,
+        model: OperatingModel,
+        rule: Rule,
+        wiring: Wiring,
+        run: Run,
+        *,
+        recorder: Recorder,
+        counts: Counts,
+        year_0: Mapping[str, Any],
+    ) -> None:
+        self._rule, self._wiring, self._run = rule, wiring, run
+        self._recorder, self._counts = recorder, counts
+        self._committed = model.committed_catch
+        advised = [name for name in ADVICE if name in rule.provides]
+        before = {name: year_0["f" if name == "target_f" else name] for name in advised}
+        self._standing = Standing(before, {*advised, *model.needs, *wiring.from_rule}, run.lanes)
+        self._benchmarks = np.zeros(run.lanes, np.int32)
+        self._memory = Memory()
+        self._taken = np.zeros(run.lanes, bool)
+
+    def _in_lanes(self, mask: bool | Array) -> Array:
+        lanes = self._run.lanes
+        return np.asarray(mask, bool) if np.shape(mask) == (lanes,) else np.full(lanes, mask, bool)
+
+    def request(self, year: int) -> Request | None:
+        """The call for an estimate, if any lane is due new advice."""
+        due = self._in_lanes(year == 1 or self._rule.due(year))
+        if not due.any():
+            return None
+        full = due & self._in_lanes(year == 1 or self._rule.benchmark_due(year))
+        self._benchmarks = self._benchmarks + full
+        data = self._recorder.released(self._wiring.assessment_data, year)
+        wanted = self._wiring.estimates
+        return Request(data=data, wanted=wanted, due=due, benchmarks=self._benchmarks)
+
+    def situation(self, year: int, request: Request, estimate: Estimate) -> Situation:
+        """Check and count the estimate, and say what else the rule knows."""
+        due = request.due
+        self._taken = due if estimate.failed is None else due & ~estimate.failed
+        self._counts.fit(due, estimate.failed)
+        estimate._check(self._wiring.estimates, self._taken)
+        self._recorder.fit(year, estimate, due, self._taken)
+        self._memory._advising = None if self._taken.all() else self._taken
+        return Situation(
+            year=year,
+            previous=self._standing.in_force,
+            standing=self._standing.coming,
+            data=self._recorder.released(self._wiring.rule_data, year),
+            record=self._recorder.advice_before(year),
+            run=self._run,
+            memory=self._memory,
+            committed=self._committed,
+        )
+
+    def adopt(self, advice: Advice, situation: Situation) -> None:
+        """Put new advice in force, where it was due and its fit did not fail."""
+        self._standing.replace(advice, self._memory._advising)
+        self._counts.advice(situation._remarks, self._taken)
+
+    def orders(self, year: int) -> Mapping[str, Array]:
+        """Enter a new year, and return what the fishery is told."""
+        fixed = self._committed[year - 1] if year <= len(self._committed) else None
+        return self._standing.advance(fixed)
+
+    @property
+    def in_force(self) -> Mapping[str, Array]:
+        return self._standing.in_force

@@ -1,0 +1,74 @@
+"""Keeping the signals that some component reads, and no others."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from baranov.arrays import Array
+from baranov.experiment.wiring import Wiring
+from baranov.interfaces.assessment import Estimate
+from baranov.interfaces.model import Simulation
+from baranov.interfaces.run import Run
+from baranov.interfaces.signals import History, Signals
+
+
+class Recorder:
+    """Fills the history of one pass, and gives each component its view of it."""
+
+    def __init__(self, wiring: Wiring, run: Run, data_lag: int) -> None:
+        self.history = History(run.years, run.lanes, memory=data_lag + 1)
+        self._wiring, self._run, self._lag = wiring, run, data_lag
+        self._start = 1 - run.past_years
+        self._about_fit: dict[str, Any] = {}
+
+    def _keep(self, year: int, values: Mapping[str, Any], read: Mapping[str, int]) -> None:
+        for name, first in read.items():
+            # A model's past need not have every signal.
+            if (
+                year >= first
+                and (kept := values[name] if year > 0 else values.get(name)) is not None
+            ):
+                self.history.record(year, name, kept)
+
+    def past(self, simulation: Simulation) -> Mapping[str, Any]:
+        """Keep the past, and return the signals of year 0."""
+        read = self._wiring.from_model
+        for year in range(max(min([0, *read.values()]), self._start), 1):
+            signals = simulation.past(year)
+            self._keep(year, signals, read)
+        return signals
+
+    def released(self, names: Collection[str], year: int) -> Signals:
+        """The data that managers have when they advise for `year`."""
+        return Signals(self.history, names, self._start, year - 1 - self._lag)
+
+    def advice_before(self, year: int) -> Signals:
+        return Signals(self.history, self._wiring.rule_record, 1, year - 1)
+
+    def fit(self, year: int, estimate: Estimate, due: Array, taken: Array) -> None:
+        """Work out the loop's own signals, which are NaN in lanes that have no new estimate."""
+        wanted, last = self._wiring.from_loop, year - 1 - self._lag
+        if "fit_failed" in wanted:
+            self._about_fit["fit_failed"] = np.where(due, ~taken, np.nan)
+        if "assessment_ratio" in wanted:
+            for true in self.history.series("spawning_biomass", last, last):
+                ratio = estimate.stock.spawning_biomass / true
+                self._about_fit["assessment_ratio"] = np.where(taken, ratio, np.nan)
+
+    def year(self, year: int, signals: Mapping[str, Any], advice: Mapping[str, Array]) -> None:
+        wiring, about_fit, self._about_fit = self._wiring, self._about_fit, {}
+        self._keep(year, signals, wiring.from_model)
+        self._keep(year, advice, wiring.from_rule)
+        self._keep(year, dict.fromkeys(wiring.from_loop, np.nan) | about_fit, wiring.from_loop)
+
+    def follow(self) -> History:
+        """Add the series of the predators and markets that follow the stock."""
+        history, run = self.history, self._run
+        history.forbid_nan(self._wiring.from_model, "model")
+        for follower, needs, wanted in self._wiring.followers:
+            responses = follower.respond(Signals(history, needs, 1, run.years), wanted, run)
+            for name, first in wanted.items():
+                history.record_series(name, responses[name], first)
+            history.forbid_nan(wanted, follower.kind)
+        return history

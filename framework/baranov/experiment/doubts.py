@@ -1,0 +1,40 @@
+"""Warnings about how an experiment's components bear on each other."""
+
+from collections.abc import Sequence
+
+from baranov.experiment.sweep import Sweep
+
+
+def _rules(labels: Sequence[str]) -> str:
+    return "rule " + ", ".join(f"'{label}'" for label in dict.fromkeys(labels))
+
+
+def _is_tried(assessments: Sequence[Sweep]) -> bool:
+    """Whether the user compares assessments, or has set one's errors."""
+    first, *others = assessments
+    entry, fixed = first.settings.entry, first.settings.fixed
+    changed = {name for name in fixed if fixed[name] != entry.default(name)}
+    return bool(others or {*changed, *first.settings.axes} - {"data_lag"})
+
+
+def idle_assessments(
+    assessments: Sequence[Sweep], rules: Sequence[Sweep], given: bool
+) -> list[str]:
+    """Say which rules see the truth for want of an assessment, and which ignore the one given."""
+    offered = {name for sweep in assessments for made in sweep.examples for name in made.provides}
+    reads = [
+        (sweep.outline.label, offered.intersection(made.needs))
+        for sweep in rules
+        for made in sweep.examples
+    ]
+    if not given:
+        seeing = [label for label, estimates in reads if estimates]
+        who = "rules see" if len(seeing) == len(reads) else f"{_rules(seeing)} sees"
+        return [f"no assessment is given, so {who} the true stock ('perfect')"] * bool(seeing)
+    if not _is_tried(assessments):
+        return []
+    blind = [label for label, estimates in reads if estimates <= {"estimated_reference_points"}]
+    return [
+        f"rule '{label}' does not read the estimated stock, so error and bias in it change nothing"
+        for label in dict.fromkeys(blind)
+    ]
