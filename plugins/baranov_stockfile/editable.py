@@ -34,6 +34,7 @@ use = "p-star"
 
 [[rule]]
 use = "hockey-stick"
+project = true
 """
 
 
@@ -78,6 +79,8 @@ def _parameters(model: StockFile, data: Path) -> dict[str, Any]:
             values["steepness"] = made.steepness
         if made.steepness is not None and math.isclose(size, stated.recruits_unfished or 0):
             values |= {"steepness": made.steepness, "recruits_unfished": stated.recruits_unfished}
+    if model.imported.assessed.stated.plus_group is False:
+        values.setdefault("plus_group", False)
     values.pop("path")
     return {"path": data.name, **values}
 

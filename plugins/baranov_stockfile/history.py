@@ -1,6 +1,6 @@
 """From an assessed stock's years to the population's past and its recent values at age."""
 
-from functools import lru_cache
+from typing import Any
 
 import attrs
 import numpy as np
@@ -8,38 +8,27 @@ import numpy as np
 from baranov.biology import AtAge
 from baranov.formats import AssessedStock
 from baranov.population import Past
+from baranov_stockfile.plus_group import is_shown
 
 _BIOLOGY = ("natural_mortality", "maturity", "stock_weight", "catch_weight", "spawning_weight")
 
 
-@lru_cache(maxsize=64)
-def timed(stock: AssessedStock, spawning_time: float | None, lag: int | None) -> AssessedStock:
-    """The stock with its spawning time and recruitment lag: the user's, the file's, or ours."""
-    notes = list(stock.assumptions)
-    if spawning_time is None and (spawning_time := stock.spawning_time) is None:
-        spawning_time = 0.0
-        notes.append("Spawning is on 1 January, since `spawning_time` is not given.")
-    recruits_spawn = (stock.maturity * stock.spawning_weight)[:, 0].any()
-    if lag is None and (lag := stock.recruitment_lag) is None:
-        lag = stock.first_age
-        if lag == 0 and recruits_spawn:
-            lag = 1
-            notes.append("Some fish spawn at age 0, so recruits come from last year's spawners.")
-    if lag == 0 and recruits_spawn:
-        raise ValueError("recruitment_lag cannot be 0, since some fish spawn at the first age")
-    return attrs.evolve(stock, spawning_time=spawning_time, recruitment_lag=lag, assumptions=notes)
+def recent_biology(stock: AssessedStock, years: int) -> dict[str, Any]:
+    """The means of M, maturity and weights over the last years, by AtAge's names."""
+    return {name: getattr(stock, name)[-years:].mean(axis=0) for name in _BIOLOGY}
 
 
-def recent(stock: AssessedStock, years: int) -> AtAge:
+def recent(stock: AssessedStock, years: int, plus_group: bool) -> AtAge:
     """The means of the last years. Selectivity is from the last years that had any fishing."""
     fished = stock.fishing_mortality[stock.fishing_mortality.any(axis=1)]
     if not len(fished):
         raise ValueError("no age is ever fished, so there is no selectivity to carry forward")
     f = fished[-years:].mean(axis=0)
     return AtAge(
-        **{name: getattr(stock, name)[-years:].mean(axis=0) for name in _BIOLOGY},
+        **recent_biology(stock, years),
         selectivity=f / f.max(),
         spawning_time=stock.spawning_time or 0.0,
+        plus_group=plus_group,
     )
 
 
@@ -53,6 +42,7 @@ def assessed_past(stock: AssessedStock, years: int, usual: AtAge) -> Past:
             **{name: by_year[year] for name, by_year in values.items()},
             selectivity=f / f.max() if f.any() else usual.selectivity,
             spawning_time=usual.spawning_time,
+            plus_group=usual.plus_group,
         )
         for year, f in list(enumerate(stock.fishing_mortality))[-years:]
     ]
@@ -65,8 +55,11 @@ def assessed_past(stock: AssessedStock, years: int, usual: AtAge) -> Past:
 
 def uneven_fishing(stock: AssessedStock, years: int) -> list[str]:
     """A warning, if recent spawning biomass owes over 5% to when in the year the fishing was."""
-    even = attrs.evolve(stock, season_correction=np.ones_like(stock.season_correction))
-    actual, spread = (each.spawning_biomass[-years:].sum() for each in (stock, even))
+    parts = list(stock.sexes.values()) or [stock]
+    even = [attrs.evolve(part, season_correction=np.ones_like(part.maturity)) for part in parts]
+    actual, spread = (
+        sum(part.spawning_biomass[-years:].sum() for part in each) for each in (parts, even)
+    )
     if abs(spread - actual) <= 0.05 * actual:
         return []
     return [
@@ -75,13 +68,15 @@ def uneven_fishing(stock: AssessedStock, years: int) -> list[str]:
     ]
 
 
-def doubts(stock: AssessedStock) -> list[str]:
+def doubts(stock: AssessedStock, plus_group: bool = True) -> list[str]:
     """Signs that the numbers and rates do not belong together, as when a column has slipped."""
-    if stock.numbers is None or len(stock.numbers) < 2:
+    if stock.numbers is None or min(stock.numbers.shape) < 2:
         return []
     survivors = (stock.numbers * np.exp(-stock.natural_mortality - stock.fishing_mortality))[:-1]
     expected = survivors[:, :-1].copy()
-    expected[:, -1] += survivors[:, -1]
+    shown = is_shown(stock)
+    if plus_group if shown is None else shown:
+        expected[:, -1] += survivors[:, -1]
     gaps = np.abs(np.log((stock.numbers[1:, 1:] + 1e-9) / (expected + 1e-9)))
     year, age = np.unravel_index(gaps.argmax(), gaps.shape)
     if np.median(gaps) < 0.1 and gaps.max() < np.log(5):

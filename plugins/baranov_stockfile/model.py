@@ -8,13 +8,15 @@ import attrs
 import numpy as np
 
 import baranov
-from baranov import Array, Run, biology, choice, integer, number, numbers
+from baranov import Array, Run, biology, choice, flag, integer, number, numbers
 from baranov.biology import AtAge, ReferencePoints
 from baranov.formats import AssessedStock, read_stock
 from baranov.population import AgeStructuredModel, Past, Sampling, Stock, Variation
-from baranov_stockfile import history
+from baranov_stockfile import history, plus_group, sexes
+from baranov_stockfile.preparation import prepared
 from baranov_stockfile.productivity import Choices, Productivity, productivity
 from baranov_stockfile.recruitment import CURVES
+from baranov_stockfile.reference import Reference, starting_f
 
 USUAL_DEPLETION = 0.4
 _SURVEY_WIDTH = 0.5
@@ -29,8 +31,8 @@ class Imported:
     productivity: Productivity
     variation: Variation
     reference_points: ReferencePoints
-    reference: str
-    """What stands for F_MSY, in words."""
+    reference: Reference
+    """What stands for F_MSY, and finds the reference points of other values at age."""
 
 
 @attrs.frozen
@@ -95,6 +97,12 @@ class StockFile(AgeStructuredModel):
     survey_sd: float = number(0.3, ge=0, le=5, assumed=True, help="Log sd of the survey index")
     catch_sd: float = number(0.1, ge=0, le=5, assumed=True, help="Log sd of the reported catch")
     sample_size: int = integer(100, ge=1, le=10_000, assumed=True, help="Fish aged in each sample")
+    plus_group: bool | None = flag(
+        None, help="Whether the oldest fish live on. By default they do, unless there is one age"
+    )
+    recruitment_breakpoint: float | None = number(
+        None, unit="t", ge=0, le=1e20, help="SSB below which resampled recruits fall towards zero"
+    )
 
     imported: Imported = attrs.field(init=False, eq=False, repr=False)
 
@@ -114,16 +122,19 @@ class StockFile(AgeStructuredModel):
     def _import(self, stock: AssessedStock) -> Imported:
         if stock.numbers is not None and self.start_depletion is not None:
             raise ValueError("it starts from its last assessed year, so leave out start_depletion")
-        stock = history.timed(stock, self.spawning_time, self.recruitment_lag)
-        at_age = history.recent(stock, self.recent_years)
+        stock = prepared(stock, self.spawning_time, self.recruitment_lag)
+        at_age = history.recent(stock, self.recent_years, self._has_plus_group(stock))
         per_recruit = float(biology.per_recruit(at_age, 0.0).spawning_biomass[0])
         if per_recruit < 1e-30:
             raise ValueError("no fish lives to spawn; check maturity, weights and M")
-        choices = Choices(
-            self.recruitment, self.steepness, self.recruits_unfished, self.recruitment_years
+        made = self._productivity(stock, per_recruit)
+        reference = Reference(
+            msy=self.reference == "msy" and made.kind != "resampled",
+            spr_target=self.spr_target,
+            max_f=self.max_f,
         )
-        made = productivity(stock, per_recruit, choices)
-        points, reference = self._reference_points(at_age, made)
+        if stock.numbers is None:
+            starting_f(at_age, made.recruitment, self._depletion(stock))
         sd, rho = self.recruitment_sd, self.recruitment_autocorrelation
         return Imported(
             assessed=stock,
@@ -133,28 +144,28 @@ class StockFile(AgeStructuredModel):
                 sd=made.sd if sd is None else sd,
                 autocorrelation=made.autocorrelation if rho is None else rho,
             ),
-            reference_points=points,
+            reference_points=reference.points(at_age, made.recruitment),
             reference=reference,
         )
 
-    def _reference_points(self, at_age: AtAge, made: Productivity) -> tuple[ReferencePoints, str]:
-        reference = f"F{100 * self.spr_target:g}%"
-        if self.reference == "msy" and made.kind == "resampled":
-            reference += ", since resampled recruits define no MSY"
-        elif self.reference == "msy":
-            f = biology.f_at_msy(at_age, made.recruitment)
-            if f[0] < min(self.max_f, 9.9):
-                points = biology.reference_points(at_age, made.recruitment, f)
-                return points, "the F of the largest equilibrium yield"
-            reference += f", since yield has no peak below max_f = {self.max_f:g}"
-        f = biology.f_at_spr(at_age, self.spr_target)
-        points = biology.reference_points(at_age, made.recruitment, f)
-        if not points.ssb_msy[0] > 0:
-            raise ValueError(
-                f"with this recruitment the stock dies out at F{100 * self.spr_target:g}%, so that "
-                "cannot stand for F_MSY. Raise spr_target, or choose other recruitment."
-            )
-        return points, reference
+    def _has_plus_group(self, stock: AssessedStock) -> bool:
+        chosen = stock.stated.plus_group if self.plus_group is None else self.plus_group
+        if chosen and len(stock.ages) == 1 and stock.numbers is not None:
+            raise ValueError("its one age holds the recruits, and so cannot be a plus group")
+        return len(stock.ages) > 1 if chosen is None else chosen
+
+    def _productivity(self, stock: AssessedStock, per_recruit: float) -> Productivity:
+        choices = Choices(
+            self.recruitment,
+            self.steepness,
+            self.recruits_unfished,
+            self.recruitment_years,
+            self.recruitment_breakpoint,
+        )
+        return productivity(stock, per_recruit, choices)
+
+    def _depletion(self, stock: AssessedStock) -> float:
+        return self.start_depletion or stock.stated.start_depletion or USUAL_DEPLETION
 
     @property
     def past_years(self) -> int:
@@ -164,8 +175,7 @@ class StockFile(AgeStructuredModel):
     @property
     def depletion(self) -> float:
         """Where a stock with no history starts."""
-        stated = self.imported.assessed.stated.start_depletion
-        return self.start_depletion or stated or USUAL_DEPLETION
+        return self._depletion(self.imported.assessed)
 
     @property
     def assumptions(self) -> Sequence[str]:
@@ -183,12 +193,16 @@ class StockFile(AgeStructuredModel):
             f"Steepness is {made.steepness or 0:.2f}; log recruitment has sd {variation.sd:.2f} "
             f"and autocorrelation {variation.autocorrelation:.2f}."
         )
+        oldest = "is a plus group" if imported.at_age.plus_group else "is the last: its fish die"
+        reference = imported.reference.in_words(imported.at_age, made.recruitment)
+        if self.reference == "msy" and made.kind == "resampled":
+            reference += ", since resampled recruits define no MSY"
         return (
             *stock.assumptions,
-            f"{start} Age {stock.ages[-1]} is a plus group.",
+            f"{start} Age {stock.ages[-1]} {oldest}.",
             *made.assumptions,
             *([] if made.steepness is None else [varies]),
-            f"True F_MSY is {imported.reference}.",
+            f"True F_MSY is {reference}.",
             "Data are simulated, past years included, and the survey takes half of the fish at age "
             f"{self._survey_age():g}. This matters only to an assessment that reads data.",
         )
@@ -196,7 +210,10 @@ class StockFile(AgeStructuredModel):
     @property
     def warnings(self) -> Sequence[str]:
         imported, stock = self.imported, self.imported.assessed
-        found = [*stock.warnings, *history.doubts(stock), *imported.productivity.warnings]
+        at_age, recruitment = imported.at_age, imported.productivity.recruitment
+        found = [*stock.warnings, *plus_group.mismatch(stock, at_age.plus_group)]
+        found += [*history.doubts(stock, at_age.plus_group), *imported.productivity.warnings]
+        found += self._unequal_sexes()
         found += history.uneven_fishing(stock, self.recent_years)
         stated, points, sd = stock.stated, imported.reference_points, imported.variation.sd
         fitted = self.recruitment_sd is None and imported.productivity.steepness is not None
@@ -216,6 +233,13 @@ class StockFile(AgeStructuredModel):
                 f"F_MSY is {points.f_msy[0]:.2f}, above max_f, as happens when most fish spawn "
                 "before they are fished. Check `spawning_time` and `spr_target`."
             )
+        if stock.numbers is None:
+            f = starting_f(at_age, recruitment, self.depletion)[0]
+            if f > self.max_f:
+                found.append(
+                    f"Holding the stock at {self.depletion:g} of unfished takes an F of {f:.2f} in "
+                    "the past, above max_f. Check `start_depletion` and the selectivity."
+                )
         if stated.ssb_unfished and stated.recruits_unfished:
             ours = float(points.ssb_unfished[0] / points.recruits_unfished[0])
             gap = ours * stated.recruits_unfished / stated.ssb_unfished - 1
@@ -225,6 +249,21 @@ class StockFile(AgeStructuredModel):
                     "as happens when biology has changed or the sexes are fished unequally."
                 )
         return found
+
+    def _unequal_sexes(self) -> list[str]:
+        imported, stock = self.imported, self.imported.assessed
+        if not stock.sexes:
+            return []
+        apart = sexes.Apart(stock, self.recent_years, imported.at_age.plus_group)
+        made = self._productivity(stock, float(apart.per_recruit(0.0)[0][0]))
+        own = apart.spawning_biomass(made.recruitment, imported.reference)
+        return sexes.warning(imported.reference_points, *own)
+
+    def _points_for(self, at_age: AtAge) -> ReferencePoints:
+        imported = self.imported
+        if at_age is imported.at_age:
+            return imported.reference_points
+        return imported.reference.points(at_age, imported.productivity.recruitment)
 
     def _survey_age(self) -> float:
         """One year below the age that the fishery first half selects."""
@@ -245,7 +284,7 @@ class StockFile(AgeStructuredModel):
         at_age, recruitment = imported.at_age, imported.productivity.recruitment
         lag = assessed.recruitment_lag or 0
         if assessed.numbers is None:
-            f = biology.f_at_depletion(at_age, recruitment, self.depletion)
+            f = starting_f(at_age, recruitment, self.depletion)
             past = Past.in_equilibrium(at_age, recruitment, f, self.past_years)
         else:
             past = history.assessed_past(assessed, max(self.past_years, lag), at_age)
@@ -256,7 +295,7 @@ class StockFile(AgeStructuredModel):
             past=past,
             first_age=assessed.first_age,
             recruitment_lag=lag,
-            reference_points=lambda _: imported.reference_points,
+            reference_points=self._points_for,
             recruitment_variation=imported.variation,
             recruitment_multiplier=self._carried_deviation(run),
             implementation_sd=self.implementation_sd,

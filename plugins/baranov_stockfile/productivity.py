@@ -13,6 +13,10 @@ from baranov_stockfile.recruitment import HIGHEST_STEEPNESS, Fit, Pairs, curve
 USUAL_STEEPNESS = 0.75
 USUAL_SD = 0.6
 FEWEST_YEARS = 6
+LIGHTLY_FISHED = 0.4
+"""A stock never seen below this share of unfished SSB does not show where recruitment fails."""
+USUAL_BREAKPOINT = 0.2
+"""The share of unfished SSB below which it is then taken to fail."""
 
 
 class Choices(NamedTuple):
@@ -22,6 +26,7 @@ class Choices(NamedTuple):
     steepness: float | None
     recruits_unfished: float | None
     years: tuple[float, ...] | None
+    breakpoint: float | None = None
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -50,6 +55,8 @@ def productivity(stock: AssessedStock, per_recruit: float, choices: Choices) -> 
     kind = choices.kind or stock.stated.recruitment or "beverton-holt"
     if kind == "resampled" and (choices.steepness or choices.recruits_unfished):
         raise ValueError("resampled recruitment has no steepness or recruits_unfished to set")
+    if kind != "resampled" and choices.breakpoint is not None:
+        raise ValueError('recruitment_breakpoint applies only with recruitment = "resampled"')
     if choices.recruits_unfished and not (choices.steepness or stock.numbers is None):
         raise ValueError("recruits_unfished replaces the whole fitted curve, so set steepness too")
     if stock.numbers is None:
@@ -57,18 +64,7 @@ def productivity(stock: AssessedStock, per_recruit: float, choices: Choices) -> 
     years, spawners, recruits = _pairs(stock, stock.numbers[:, 0], choices.years)
     span = f"{years[0]}-{years[-1]}"
     if kind == "resampled":
-        lowest = float(spawners.min())
-        return Productivity(
-            kind=kind,
-            recruitment=biology.Resampled(recruits, lowest),
-            years=years,
-            spawners=spawners,
-            recruits=recruits,
-            assumptions=(
-                f"Recruits are drawn from those of {span}. Below the lowest spawning biomass "
-                f"behind them, {lowest:,.4g}, they fall in a straight line to zero.",
-            ),
-        )
+        return _resampled(years, spawners, recruits, per_recruit, choices.breakpoint)
 
     usable = (spawners > 0) & (recruits > 0)
     years, spawners, recruits = years[usable], spawners[usable], recruits[usable]
@@ -109,6 +105,50 @@ def productivity(stock: AssessedStock, per_recruit: float, choices: Choices) -> 
         assumptions=(
             f"Recruitment is {kind.title()}. What is not set is fitted to the recruits of {span}"
             + (", taken as known." if enough else ", but they are too few to show how it varies."),
+        ),
+        warnings=tuple(warnings),
+    )
+
+
+def _resampled(
+    years: Array, spawners: Array, recruits: Array, per_recruit: float, given: float | None
+) -> Productivity:
+    lowest, unfished = float(spawners.min()), float(recruits.mean()) * per_recruit
+    warnings = []
+    if given is not None:
+        limit, below = given, f"a spawning biomass of {given:,.6g}"
+    elif lowest < LIGHTLY_FISHED * unfished:
+        limit, below = lowest, f"the lowest spawning biomass behind them, {lowest:,.6g},"
+    else:
+        limit = USUAL_BREAKPOINT * unfished
+        below = f"{USUAL_BREAKPOINT:.0%} of unfished spawning biomass, {limit:,.6g},"
+        warnings.append(
+            f"The stock was never seen below {lowest / unfished:.0%} of its unfished spawning "
+            f"biomass, so it does not show where recruitment fails. We assume "
+            f"{USUAL_BREAKPOINT:.0%}. Results at low biomass depend on it: set or sweep "
+            "`recruitment_breakpoint`."
+        )
+    if given is None and limit > 0.75 * LIGHTLY_FISHED * unfished:
+        warnings.append(
+            f"Recruits fall below {limit / unfished:.0%} of unfished spawning biomass, only "
+            "because the stock was never seen lower. It dies out at any F with a lower SPR than "
+            "that. Consider setting `recruitment_breakpoint`."
+        )
+    if not recruits.all():
+        warnings.append(
+            f"There are no recruits in {', '.join(map(str, years[recruits == 0]))}, and those "
+            "zeros are drawn too. If they were not estimated, leave them out with "
+            "`recruitment_years`."
+        )
+    return Productivity(
+        kind="resampled",
+        recruitment=biology.Resampled(recruits, limit),
+        years=years,
+        spawners=spawners,
+        recruits=recruits,
+        assumptions=(
+            f"Recruits are drawn from those of {years[0]}-{years[-1]}."
+            + (f" Below {below} they fall in a straight line to zero." if limit else ""),
         ),
         warnings=tuple(warnings),
     )

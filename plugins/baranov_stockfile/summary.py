@@ -29,6 +29,7 @@ def facts(model: StockFile) -> dict[str, Any]:
         "f": stock.fishing_mortality.max(axis=1)[:years],
         "catch": stock.catch,
         "ages": stock.ages,
+        "plus_group": imported.at_age.plus_group,
         "spawning_time": stock.spawning_time,
         "at_age": {name: values[:, 0] for name, values in imported.at_age.arrays().items()},
         "recruitment": {
@@ -63,9 +64,10 @@ def show(model: StockFile, format: Format) -> None:
     ages, years = found["ages"], found["years"]
     span = f"years {years[0]}-{years[-1]}, " if rows else ""
     _say(f"{model.path.name} is {found['source']}.")
+    ages_held = f"ages {ages[0]}-{ages[-1]}" if len(ages) > 1 else f"age {ages[0]}"
     _say(
-        f"It has {span}ages {ages[0]}-{ages[-1]}+, and spawning at {found['spawning_time']:.3g}"
-        " of the year."
+        f"It has {span}{ages_held}{'+' if found['plus_group'] else ''}, and spawning at "
+        f"{found['spawning_time']:.3g} of the year."
     )
     if (gap := found["largest_ssb_difference"]) is not None:
         _say(f"Our spawning biomass is within {100 * gap:.2g}% of the file's own in every year.")

@@ -195,3 +195,20 @@ def test_any_content_is_read_or_refused(tmp_path, content, named):
         table = read(tmp_path, head + content if named else content, ["a"] if named else [])
         for column in table.columns:
             assert len(table.numbers(column)) == len(table) > 0
+
+
+@pytest.mark.parametrize("table", [PLAIN, COMMAS])
+@pytest.mark.parametrize("titles", [99, 100, 101, 5000])
+def test_a_header_is_found_however_far_down(tmp_path, table, titles):
+    assert_plain(read(tmp_path, "title\n" * titles + table))
+    with pytest.raises(InputError, match=f"line {titles + 1}: .* no column 'biomass'"):
+        read(tmp_path, "title\n" * titles + table.replace("biomass", "mass"))
+
+
+def test_a_row_of_units_is_set_aside_and_a_faulty_row_is_not(tmp_path):
+    table = read(tmp_path, PLAIN.replace("share\n", "share\nname,t/km²,-\n"))
+    assert_plain(table)
+    assert table.unit("biomass") == "t/km²"
+    for row in ("Hake,12 t,NA", "Hake,t,0.2", "Hake,many,few"):
+        with pytest.raises(InputError, match=r"line 2, .* is not a number"):
+            read(tmp_path, PLAIN.replace("share\n", f"share\n{row}\n")).numbers("biomass")

@@ -1,11 +1,15 @@
 """Stocks to read, and ways to read them."""
 
+import csv
+from pathlib import Path
+
 import numpy as np
 from hypothesis import strategies as st
 
 import baranov
 from baranov.formats import read_stock
 
+TABLES = Path(__file__).with_name("tables")
 ASAP = ["GBYT_000.rdat", "BASE_3.RDAT", "RUN2.rdat", "NEFSC_YT_SIMPLIFIED.RDAT"]
 SYNTHESIS = ["simple_small", "chhake", "sardine"]
 
@@ -68,3 +72,37 @@ def assert_read_or_refused(file):
         return
     assert file.name in message
     assert not any(word in message for word in ("broadcast", "reshape", "unpack"))
+
+
+def rows_of(name):
+    """The rows of a table in `tables/`, as dictionaries of text."""
+    return list(csv.DictReader((TABLES / f"{name}.csv").read_text().splitlines()))
+
+
+def table_of(folder, rows, name="stock.csv"):
+    lines = [rows[0], *(row.values() for row in rows)]
+    return saved(folder, "".join(",".join(map(str, line)) + "\n" for line in lines), name)
+
+
+def changed(rows, years=None, ages=None, **cells):
+    """The rows, with these cells written in the given years and ages."""
+
+    def within(row):
+        year, age = int(row["year"]), int(str(row["age"]).rstrip("+"))
+        return (years is None or year in years) and (ages is None or age in ages)
+
+    return [row | cells if within(row) else row for row in rows]
+
+
+def with_curve(file, **parameters):
+    return model(file, steepness=0.75, recruits_unfished=10_000, **parameters)
+
+
+def points(made):
+    """F_MSY, MSY and unfished spawning biomass."""
+    found = made.imported.reference_points
+    return found.f_msy[0], found.msy[0], found.ssb_unfished[0]
+
+
+def said(made):
+    return " ".join([*made.assumptions, *made.warnings])

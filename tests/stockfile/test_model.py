@@ -124,7 +124,8 @@ def test_the_editable_files_give_the_same_stock(tmp_path, parts):
         assert again[key] == pytest.approx(first[key], rel=1e-6)
     size = {"years": 5, "replicates": 3, "set": {"metrics": ["yield"]}}
     edited = run(tmp_path / "experiment.toml", **size).summary()
-    direct = run(experiment(file, ["p-star", "hockey-stick"], 5, 3, "lognormal-error")).summary()
+    rules = ["p-star", {"use": "hockey-stick", "project": True}]
+    direct = run(experiment(file, rules, 5, 3, "lognormal-error")).summary()
     assert list(edited["mean"]) == pytest.approx(list(direct["mean"]), rel=1e-4)
     assert (tmp_path / "diagnostics.png").read_bytes().startswith(b"\x89PNG")
 

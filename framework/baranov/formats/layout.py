@@ -2,15 +2,22 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from difflib import get_close_matches
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
 from baranov.errors import InputError
-from baranov.formats.grids import MOST_COLUMNS, Cell, Grid, Row, read_grids
-from baranov.formats.numerals import readings
+from baranov.formats.grids import MOST_COLUMNS, MOST_ROWS_ABOVE, Cell, Grid, Row, read_grids
+from baranov.formats.numerals import MISSING, readings
 from baranov.formats.table import Table, as_text, column_key, place
+
+_UNIT = re.compile(
+    r"\b(years?|yrs?|y|units?|kg|g|grams?|kilo\w+|t|mt|tonnes?|tons?|lbs?|[cmk]m|thousands?"
+    r"|millions?|proportions?|fraction|share|percent)\b|%|^\W*(x ?)?1?,?000\W?s",
+    re.IGNORECASE,
+)
 
 
 class _Header(NamedTuple):
@@ -31,7 +38,8 @@ def read_table(
     The header is the row, and the sheet, with most of the `required` and `optional` names; with
     no names, it is the first row as wide as the table. `aliases` maps other headers to those
     names. Columns that were not named are kept. The limits are 20 MB (for a workbook, unpacked),
-    2,000,000 cells, 2,000 columns, and 100 rows above the header.
+    2,000,000 cells, 2,000 columns and, if no names are `required`, 100 rows above the header. A row
+    of units under the header is set aside: see `Table.unit`.
     """
     path = Path(path)
     needed = [column_key(name) for name in required]
@@ -46,6 +54,10 @@ def read_table(
     if not headers:
         raise InputError(f"'{path}' is empty")
     score, grid, position = max(headers, key=lambda header: header.score)
+    if score[0] < len(needed):
+        lower = (_lower_down(header.grid, key, needed, score[0]) for header in headers)
+        headers = [_header(grid, key, needed, wanted) for grid in lower if grid] or headers
+        score, grid, position = max(headers, key=lambda header: header.score)
     _make_room_for_row_names(grid, position)
     line, names = grid.top[position]
     keys = [key(cell) for cell in names[:MOST_COLUMNS]]
@@ -62,7 +74,8 @@ def read_table(
         raise InputError(f"{place(path, grid, line)}: no rows follow the header. Is it cut off?")
     kept = [i for i in range(_width(names)) if keys[i] or any(row[i] != "" for _, row in rows)]
     header, *rows = [(at, [cells[i] for i in kept]) for at, cells in [(line, names), *rows]]
-    return Table(path, grid, header, [keys[i] for i in kept], rows)
+    units = rows.pop(0)[1] if len(rows) > 1 and _is_units(rows[0][1], rows[1][1]) else []
+    return Table(path, grid, header, [keys[i] for i in kept], rows, units)
 
 
 def _letters(name: Cell) -> str:
@@ -98,6 +111,33 @@ def _header(
     return best
 
 
+def _lower_down(
+    grid: Grid, key: Callable[[Cell], str], needed: list[str], best: int
+) -> Grid | None:
+    """The grid from a header below its top rows, if one has more of the names than `best`."""
+    least = max(best + 1, (len(needed) + 1) // 2)
+    with suppress(InputError):  # Cut at the wrong separator, a file need not make sense.
+        for row in grid.rest:
+            words = [cell for cell in row[1] if isinstance(cell, str) and not cell[:1].isdigit()]
+            if len(words) >= least and len({*map(key, words)}.intersection(needed)) >= least:
+                return grid._replace(top=[row, *islice(grid.rest, MOST_ROWS_ABOVE - 1)])
+    return None
+
+
+def _is_number(cell: Cell) -> bool:
+    return isinstance(cell, float) or bool(readings(cell))
+
+
+def _is_units(cells: list[Cell], below: list[Cell]) -> bool:
+    """Whether a first row names units where the next has numbers, and has no value itself."""
+    heads = [as_text(cell) for cell, under in zip(cells, below, strict=True) if _is_number(under)]
+    words = [cell for cell in heads if cell.casefold() not in MISSING]
+    values = [cell for cell in words if _is_number(cell) and not re.fullmatch(r"'?1?,?000", cell)]
+    return not values and any(
+        _UNIT.search(cell) and not re.match(r"\d+[.,]?\d* ", cell) for cell in words
+    )
+
+
 def _make_room_for_row_names(grid: Grid, position: int) -> None:
     """R's `write.table` numbers the rows, and gives that column no place in the header."""
     (_, names), *rows = grid.top[position:]
@@ -128,12 +168,12 @@ def _check_header(where: str, keys: list[str], needed: list[str], wanted: list[s
 def _is_note(cells: list[Cell], after_gap: bool, width: int) -> bool:
     """Whether a row below the data is words about them, rather than data or a stump of data."""
     filled = [cell for cell in cells if cell != ""]
-    if any(isinstance(cell, float) or readings(cell) for cell in filled[:1]):
+    if _is_number(filled[0]):
         return False
     first = as_text(filled[0])
     if re.match(r"\*|(notes?|sources?)\s*:", first, re.IGNORECASE):
         return True
-    wordy = not any(isinstance(cell, float) or readings(cell) for cell in filled)
+    wordy = not any(map(_is_number, filled))
     sparse = len(filled) < width or width == 1
     return wordy and sparse and (after_gap or (len(filled) == 1 and len(first.split()) > 3))
 

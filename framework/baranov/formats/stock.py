@@ -1,6 +1,6 @@
 """The record of an assessed stock, which every reader of stock files returns."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -44,6 +44,10 @@ class Stated:
     ssb_unfished: float | None = None
     start_depletion: float | None = None
     """For a stock with no history: its spawning biomass at the start, over the unfished one."""
+    plus_group: bool | None = None
+    """False if the oldest fish die at the end of the year."""
+    youngest_plus_group: int | None = None
+    """If the plus group changes partway: its youngest age. Older ages are empty in those years."""
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -51,8 +55,9 @@ class AssessedStock:
     """One stock with one fleet, one sex and one season. Arrays are `(year, age)`.
 
     Numbers are thousands at the start of the year, weights are kg, and rates are per year. The last
-    age is a plus group. A stock with no history has no `numbers`, one row of the other values with
-    its selectivity as `fishing_mortality`, and a `stated` steepness and unfished size.
+    age is a plus group unless `stated` otherwise. A stock with no history has no `numbers`, one row
+    of the other values with its selectivity as `fishing_mortality`, and a `stated` steepness and
+    unfished size. A weight, maturity or M that is not known may be 0: `stock-file` fills it in.
     """
 
     first_year: int = 1
@@ -79,6 +84,8 @@ class AssessedStock:
     assumptions: Sequence[str] = ()
     """Sentences on how the file was interpreted, and how its parts were combined."""
     warnings: Sequence[str] = ()
+    sexes: Mapping[str, "AssessedStock"] = attrs.field(factory=dict)
+    """Each sex by itself, by name, if these values combine several."""
 
     @catch_weight.default
     @spawning_weight.default
@@ -95,9 +102,9 @@ class AssessedStock:
                 f"the first year must be 0 to 9999, and the first age 0 to {MOST_AGES}"
             )
         shape = self.maturity.shape
-        if len(shape) != 2 or not (1 <= shape[0] <= MOST_YEARS and 2 <= shape[1] <= MOST_AGES):
+        if len(shape) != 2 or not (1 <= shape[0] <= MOST_YEARS and 1 <= shape[1] <= MOST_AGES):
             raise ValueError(
-                f"a stock needs 1 to {MOST_YEARS:,} years and 2 to {MOST_AGES} ages, "
+                f"a stock needs 1 to {MOST_YEARS:,} years and 1 to {MOST_AGES} ages, "
                 f"not {shape[0]} and {shape[-1]}"
             )
         for name in _AT_AGE:
@@ -106,8 +113,9 @@ class AssessedStock:
             if values.shape != shape:
                 raise ValueError(f"{name} has the shape {values.shape}, and maturity {shape}")
             self._insist((values >= 0) & (values < 1e30), f"{name} is negative or not a number")
-        plus_group = self.ages == self.ages[-1]
-        self._insist((self.natural_mortality > 0) | ~plus_group, "natural_mortality is 0")
+        immortal = (self.ages == self.ages[-1]) & ~self.natural_mortality.any(axis=0)
+        alive = np.ones(shape, dtype=bool) if self.numbers is None else self.numbers > 0
+        self._insist(~(immortal & alive), "natural_mortality is 0")
         if not 0 <= (self.spawning_time or 0) <= 1:
             raise ValueError("spawning_time is a fraction of the year, from 0 to 1")
         if not 0 <= (self.recruitment_lag or 0) <= MOST_AGES:

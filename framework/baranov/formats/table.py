@@ -40,13 +40,20 @@ class Table:
     """
 
     def __init__(
-        self, path: Path, grid: Grid, header: Row, keys: Sequence[str], rows: Sequence[Row]
+        self,
+        path: Path,
+        grid: Grid,
+        header: Row,
+        keys: Sequence[str],
+        rows: Sequence[Row],
+        units: Sequence[Cell] = (),
     ) -> None:
         self.path = path
         self.headers = tuple(as_text(cell) for cell in header[1])
         self.keys = tuple(keys)
         self.lines = tuple(line for line, _ in rows)
         self._grid = Grid([], iter(()), grid.separator, grid.sheet)
+        self._units = tuple(as_text(cell) for cell in units)
         self._header_line = header[0]
         self._columns = list(zip(*(cells for _, cells in rows), strict=True))
 
@@ -77,6 +84,10 @@ class Table:
             index = self._index(column)
             where += f", column '{self.headers[index] or index + 1}'"
         return InputError(f"{where}: {message}")
+
+    def unit(self, column: str | int) -> str:
+        """What a row of units under the header says of the column; empty if there is none."""
+        return self._units[self._index(column)] if self._units else ""
 
     def text(self, column: str | int, *, empty: str | None = None) -> list[str]:
         """The cells, trimmed. An empty one is an error, unless `empty` stands in for it."""

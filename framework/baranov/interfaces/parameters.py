@@ -192,7 +192,7 @@ def _instance_of(*types: type) -> Callable[[Any], Any]:
     return read
 
 
-def flag(default: bool = REQUIRED, *, help: str, assumed: bool = False) -> Any:
+def flag(default: bool | None = REQUIRED, *, help: str, assumed: bool = False) -> Any:
     """True or false."""
     described = Parameter(help=help, form="flag", allowed="true or false", assumed=assumed)
     return _field(default, _instance_of(bool), described)

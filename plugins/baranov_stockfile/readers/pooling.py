@@ -1,10 +1,17 @@
 """Combining sexes, seasons and fleets into one stock with one time step a year."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from baranov import Array, PerLane
+from baranov.formats import AssessedStock
+
+_AT_AGE = (
+    *("numbers", "fishing_mortality", "natural_mortality", "maturity"),
+    *("stock_weight", "catch_weight", "spawning_weight", "season_correction"),
+)
 
 POOLED = (
     "Numbers are summed. In each year and age, M and F give the same survivors with and without "
@@ -41,6 +48,35 @@ class Totals(NamedTuple):
     unfished_survivors: Array
     """This and the next are what there would have been, with no fishing in that year."""
     unfished_spawning_biomass: Array
+
+
+def values_of(stock: AssessedStock) -> dict[str, Array]:
+    """The arrays by year and age that the stock has, by name."""
+    return {name: values for name in _AT_AGE if (values := getattr(stock, name)) is not None}
+
+
+def totals_of(parts: Mapping[str, Array], spawning_time: float) -> Totals:
+    """The sums over parts whose values are `(part, year, age)`."""
+    m, f = parts["natural_mortality"], parts["fishing_mortality"]
+    fecundity = parts["maturity"] * parts["spawning_weight"]
+    each = Totals(
+        numbers=np.ones(1),
+        survivors=np.exp(-m - f),
+        biomass=parts["stock_weight"],
+        catch=f * dying(m + f) * parts["catch_weight"],
+        spawning_biomass=fecundity * np.exp(-spawning_time * (m + f)) * parts["season_correction"],
+        unfished_survivors=np.exp(-m),
+        unfished_spawning_biomass=fecundity * np.exp(-spawning_time * m),
+    )
+    return Totals(*((parts["numbers"] * values).sum(axis=0) for values in each))
+
+
+def one_sex(sexes: Sequence[Mapping[str, Array]], spawning_time: float) -> dict[str, Any]:
+    """The values at age of the sexes together."""
+    if len(sexes) == 1:
+        return dict(sexes[0])
+    stacked = {name: np.array([sex[name] for sex in sexes]) for name in _AT_AGE}
+    return pool(totals_of(stacked, spawning_time), spawning_time)
 
 
 def pool(totals: Totals, spawning_time: float) -> dict[str, Any]:

@@ -1,8 +1,9 @@
 """The report of a Stock Synthesis 3.30 run."""
 
 import re
+from functools import partial
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -89,8 +90,9 @@ def _spawning(seasons: Seasons, season: int, output: Array, own: Array) -> tuple
 
 
 def _totals(
-    seasons: Seasons, settlements: list[Settlement], spawning: Array, time: float
+    seasons: Seasons, settlements: list[Settlement], spawning: Array, time: float, morphs: Array
 ) -> Totals:
+    """The sums over the morphs that are true in `morphs`."""
     numbers, m = seasons.numbers[:, :, 0].copy(), seasons.m.sum(axis=2)
     unfished = numbers * np.exp(-m)
     for morph, (age, season, delay, _) in enumerate(settlements):
@@ -111,7 +113,7 @@ def _totals(
         unfished_survivors=unfished,
         unfished_spawning_biomass=spawning * np.exp(((seasons.z - seasons.m) * passed).sum(axis=2)),
     )
-    return Totals(*(part.sum(axis=0)[:, settlements[0].age :] for part in parts))
+    return Totals(*(part[morphs].sum(axis=0)[:, settlements[0].age :] for part in parts))
 
 
 def _stated(report: Report, own: Array, lag: int) -> Stated:
@@ -184,11 +186,21 @@ def _stock(report: Report, version: str) -> AssessedStock:
         )
     if (retro := report.value("Retro_year")) and retro < seasons.first_year + len(own) - 1:
         warnings.append(f"This is a retrospective run, which saw no data after {retro:g}.")
-    return AssessedStock(
-        first_year=seasons.first_year,
-        first_age=first_age,
-        **pool(_totals(seasons, settlements, by_age, time), time),
-        spawning_time=float(time),
+    totals = partial(_totals, seasons, settlements, by_age, time)
+
+    def stock_of(morphs: Array, **more: Any) -> AssessedStock:
+        return AssessedStock(
+            first_year=seasons.first_year,
+            first_age=first_age,
+            **pool(totals(morphs), time),
+            spawning_time=float(time),
+            **more,
+        )
+
+    by_sex = {"female": seasons.female, "male": ~seasons.female} if sexes == 2 else {}
+    return stock_of(
+        np.ones_like(seasons.female),
+        sexes={name: stock_of(morphs) for name, morphs in by_sex.items()},
         recruitment_lag=lag,
         stated=_stated(report, own, lag),
         source=f"Stock Synthesis {version} output with {', '.join(parts)}",

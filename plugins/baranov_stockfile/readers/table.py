@@ -1,16 +1,19 @@
 """A table with a row for each year and age."""
 
-import itertools
 import re
 from difflib import get_close_matches
+from functools import partial
+from itertools import product
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from baranov import Array
-from baranov.formats import AssessedStock, StockReader, Table, read_table
-from baranov_stockfile.readers.pooling import POOLED, Totals, counted, dying, pool, ratio
+from baranov.formats import AssessedStock, Stated, StockReader, Table, read_table
+from baranov_stockfile import gaps, plus_group
+from baranov_stockfile.readers.pooling import POOLED, counted, one_sex, ratio
+from baranov_stockfile.readers.table_rows import NO_ROW, Rows
 
 COLUMNS = {
     "numbers_thousands": "numbers",
@@ -37,6 +40,21 @@ _ALIASES = {
     "weight_kg": "stock_weight_kg",
 }
 _HIGHEST = {"maturity": 1.0, "fishing_mortality": 100.0, "natural_mortality": 100.0}
+_OTHER_UNITS = {
+    "_kg": ("kg", r"\b(g|gr|grams?|grammes?|t|mt|tonnes?|tons?|lbs?|pounds?|oz)\b"),
+    "_thousands": (
+        "thousands",
+        r"illion|\b(1e|10\^)\+?0?[69]\b|000\W?000|^\W*(n|no|numbers?|fish|ind\w*)\W*$",
+    ),
+}
+"""By the end of a column's name: its unit, and how a row of units may contradict that."""
+
+
+class _Said(NamedTuple):
+    """What the user is told of the table's gaps."""
+
+    assumptions: list[str]
+    warnings: list[str]
 
 
 class StockTable(StockReader):
@@ -52,10 +70,8 @@ class StockTable(StockReader):
 
 
 def _unused_columns(table: Table) -> list[str]:
-    if ("maturity" in table) == ("fecundity" in table):
+    if "maturity" not in table and "fecundity" not in table:
         raise table.error("the header needs one of the columns 'maturity' and 'fecundity'")
-    if "fecundity" in table and "spawning_weight_kg" in table:
-        raise table.error("'fecundity' includes the weight, so leave out 'spawning_weight_kg'")
     unused = [column for column in table.columns if column not in _KNOWN]
     absent = [column for column in _KNOWN if column not in table]
     for column in unused:
@@ -68,48 +84,11 @@ def _unused_columns(table: Table) -> list[str]:
     return unused
 
 
-def _ages(table: Table) -> Array:
-    found = [re.fullmatch(r"(\d{1,3})(?:[.,]0*)? ?(\+|plus)?", age) for age in table.text("age")]
-    if None in found:
-        row = found.index(None)
-        raise table.error(f"'{table.text('age')[row][:40]}' is not an age, as 3 or 8+", row, "age")
-    ages = np.array([int(age[1]) for age in found if age])
-    for row, age in enumerate(found):
-        if age and age[2] and ages[row] < ages.max():
-            raise table.error(f"only the oldest age, {ages.max()}, is a plus group", row, "age")
-    return ages
-
-
-def _rows(table: Table, years: Array, ages: Array) -> Array:
-    """The table's row for each fleet, sex, year and age."""
-    axes: dict[str, list[Any]] = {
-        name: [label.casefold() for label in table.text(name)]
-        if name in table
-        else [""] * len(table)
-        for name in ("fleet", "sex")
-    }
-    axes |= {"year": years.tolist(), "age": ages.tolist()}
-    levels = {name: sorted(set(labels)) for name, labels in axes.items()}
-    for name in ("year", "age"):
-        for before, after in zip(levels[name], levels[name][1:], strict=False):
-            if after > before + 1:
-                row = axes[name].index(after)
-                raise table.error(f"there is no {name} {before + 1} before this one", row, name)
-
-    def words(key: tuple[Any, ...]) -> str:
-        return ", ".join(f"{name} {x}" for name, x in zip(axes, key, strict=True) if x != "")
-
-    places: dict[tuple[Any, ...], int] = {}
-    for row, key in enumerate(zip(*axes.values(), strict=True)):
-        if (first := places.setdefault(key, row)) != row:
-            raise table.error(f"{words(key)} is on line {table.lines[first]} too", row)
-    rows = []
-    for key in itertools.product(*levels.values()):
-        if key not in places:
-            last = int(np.flatnonzero(years == key[2])[-1])
-            raise table.error(f"there is no row for {words(key)}. Is the file cut off?", last)
-        rows.append(places[key])
-    return np.reshape(rows, [len(labels) for labels in levels.values()])
+def _check_units(table: Table) -> None:
+    for column, (ending, (ours, others)) in product(COLUMNS, _OTHER_UNITS.items()):
+        unit = table.unit(column) if column in table and column.endswith(ending) else ""
+        if re.search(others, unit, re.IGNORECASE):
+            raise table.error(f"its unit is given as '{unit}'. Convert it to {ours}.", None, column)
 
 
 def _constant(table: Table, column: str, **limits: Any) -> float | None:
@@ -123,65 +102,142 @@ def _constant(table: Table, column: str, **limits: Any) -> float | None:
     return float(values[given[0]]) if len(given) else None
 
 
-def _one_fleet(table: Table, rows: Array) -> dict[str, Array]:
-    """The values by sex, year and age."""
-    values = {"maturity": np.ones(rows.shape), "season_correction": np.ones(rows.shape)}
+def _columns(rows: Rows, said: _Said) -> dict[str, Array]:
+    """The values by fleet, sex, year and age, with NaN for NA. An empty column is left out."""
+    table, values = rows.table, {}
+    unfished = np.asarray(np.isnan(rows.numbers("fishing_mortality", np.inf)).all(axis=(0, 1, 3)))
+    if len(unfished) > 1 and unfished[-1] and not unfished[-2]:
+        said.warnings.append(
+            f"{rows.years[-1]} has no F, so that year is left out. If it was closed, write 0."
+        )
+        rows.leave_out_last_year()
     for column, name in COLUMNS.items():
-        if column in table:
-            values[name] = table.numbers(column, minimum=0, maximum=_HIGHEST.get(name, 1e20))[rows]
-            if name not in ("fishing_mortality", "catch_weight"):
-                for row in rows[values[name] != values[name][0]][:1]:
-                    raise table.error("each fleet's row must give the same value", row, column)
+        if column not in table:
+            continue
+        by_fleet = rows.numbers(column, _HIGHEST.get(name, 1e20))
+        if np.isnan(by_fleet).all():
+            continue
+        if name not in ("fishing_mortality", "catch_weight"):
+            first = np.take_along_axis(by_fleet, np.isnan(by_fleet).argmin(axis=0)[None], axis=0)
+            for row in rows.places[abs(by_fleet - first) > 0][:1]:
+                raise table.error("each fleet's row must give the same value", row, column)
+            by_fleet = np.broadcast_to(first, by_fleet.shape)
+        values[column] = by_fleet
+    for column in _REQUIRED[2:]:
+        if column not in values:
+            raise table.error("the column is empty", None, column)
+    if ("maturity" in values) == ("fecundity" in values):
+        raise table.error("the table needs one of the columns 'maturity' and 'fecundity'")
+    if "fecundity" in values and "spawning_weight_kg" in values:
+        raise table.error("'fecundity' includes the weight, so leave out 'spawning_weight_kg'")
+    return values
+
+
+def _youngest_plus_group(rows: Rows, values: dict[str, Array]) -> int | None:
+    """Check that numbers are missing only above a year's plus group, and give the youngest."""
+    numbers = values["numbers"]
+    missing, present = np.isnan(numbers), np.nan_to_num(numbers[0]).sum(axis=0)
+    marked = rows.marked_plus[rows.places] & (rows.places != NO_ROW)
+    ends, columns = plus_group.oldest(present)[:, None], np.arange(len(rows.ages))
+    for row in rows.places[marked & (columns < ends) & present.any(axis=1, keepdims=True)][:1]:
+        oldest = rows.ages[ends[np.argwhere(rows.places == row)[0, 2], 0]]
+        raise rows.table.error(f"only the oldest age, {oldest}, is a plus group", row, "age")
+    z = np.nan_to_num(values["natural_mortality"][0]) + np.nansum(values["fishing_mortality"], 0)
+    pooled_z = ratio((np.nan_to_num(numbers[0]) * z).sum(axis=0), present)
+    blank = np.asarray(missing.all(axis=(0, 1)) | ~(values["stock_weight"] > 0).any(axis=(0, 1)))
+    shown = plus_group.shown_by(present, pooled_z, blank)
+    plus = marked.any(axis=(0, 1)) | (np.isin(columns, shown) & (columns == ends))
+    plus[:, 0] = False
+    above = np.cumsum(plus, axis=1) > plus
+    rows.refuse_missing(missing & ~above, "numbers_thousands")
+    return int(rows.ages[plus.any(axis=0)][0]) if above.any() else None
+
+
+def _no_fishing(rows: Rows, values: dict[str, Array], said: _Said) -> None:
+    """Check that F is missing only where the survivors show that it was 0."""
+    numbers, f = values["numbers"][0], values["fishing_mortality"]
+    missing = np.isnan(f) & (numbers > 0)
+    if not missing.any():
+        return
+    left = numbers * np.exp(-values["natural_mortality"][0] - np.nansum(f, axis=0))
+    follows = np.zeros(numbers.shape, dtype=bool)
+    follows[:, :-1, :-1] = np.isclose(left[:, :-1, :-1], numbers[:, 1:, 1:], rtol=0.005)
+    for year, end in enumerate(plus_group.oldest(numbers.sum(axis=0))[:-1]):
+        if end:
+            together = left[:, year, end - 1 :].sum(axis=1), numbers[:, year + 1, end:].sum(axis=1)
+            gathered = np.isclose(*together, rtol=0.005)
+            follows[:, year, end - 1 : end + 1] |= gathered[:, None]
+    # The last year has no survivors to show, so it needs the same age to be unfished before it.
+    unfished = np.broadcast_to(follows, f.shape).copy()
+    if len(rows.years) > 1:
+        unfished[:, :, -1] = ~(f[:, :, -2] > 0)
+    rows.refuse_missing(missing & ~unfished, "fishing_mortality", ". Write 0 for no fishing.")
+    where = gaps.Labels(rows.years, rows.ages).of(missing.any(axis=(0, 1)))
+    said.assumptions.append(f"F is missing {where}. We take it as 0, as the survivors show.")
+
+
+def _one_fleet(rows: Rows, values: dict[str, Array], sex: int, said: _Said) -> dict[str, Array]:
+    """The values of one sex by year and age, with their gaps filled."""
+    fleets = []
+    for fleet, name in enumerate(rows.fleets):
+        part = f" ({rows.sexes[sex]})" if len(rows.sexes) > 1 else ""
+        own = f" ({name})" if len(rows.fleets) > 1 else ""
+        given = {key: by_part[fleet, sex] for key, by_part in values.items()}
+        found = gaps.fill(given, gaps.Labels(rows.years, rows.ages, part, own))
+        said.assumptions.extend(found.assumptions)
+        said.warnings.extend(found.warnings)
+        fleets.append(found.values)
+    merged = fleets[0]
     for name in ("catch_weight", "spawning_weight"):
-        values.setdefault(name, values["stock_weight"])
-    merged = {name: by_fleet[0] for name, by_fleet in values.items()}
-    if len(rows) > 1:
-        f, weight = values["fishing_mortality"], values["catch_weight"]
+        merged.setdefault(name, merged["stock_weight"])
+    if len(fleets) > 1:
+        f = np.array([fleet["fishing_mortality"] for fleet in fleets])
+        weight = np.array([fleet.get("catch_weight", merged["stock_weight"]) for fleet in fleets])
         merged["fishing_mortality"] = total = f.sum(axis=0)
         merged["catch_weight"] = ratio((f * weight).sum(axis=0), total, weight.mean(axis=0))
     return merged
 
 
-def _one_sex(values: dict[str, Array], spawning_time: float) -> dict[str, Any]:
-    numbers, m, f = values["numbers"], values["natural_mortality"], values["fishing_mortality"]
-    if len(numbers) == 1:
-        return {name: by_sex[0] for name, by_sex in values.items()}
-    fecundity = values["maturity"] * values["spawning_weight"]
-    each = Totals(
-        numbers=np.ones(1),
-        survivors=np.exp(-m - f),
-        biomass=values["stock_weight"],
-        catch=f * dying(m + f) * values["catch_weight"],
-        spawning_biomass=fecundity * np.exp(-spawning_time * (m + f)) * values["season_correction"],
-        unfished_survivors=np.exp(-m),
-        unfished_spawning_biomass=fecundity * np.exp(-spawning_time * m),
-    )
-    return pool(Totals(*((numbers * part).sum(axis=0) for part in each)), spawning_time)
-
-
 def _stock(table: Table) -> AssessedStock:
-    unused = _unused_columns(table)
-    years = table.numbers("year", minimum=0, maximum=9999, whole=True).astype(int)
-    ages = _ages(table)
-    rows = _rows(table, years, ages)
+    unused, said = _unused_columns(table), _Said([], [])
+    _check_units(table)
+    rows = Rows(table)
     spawning_time = _constant(table, "spawning_time", maximum=1)
     lag = _constant(table, "recruitment_lag", maximum=100, whole=True)
-    fleets, sexes = rows.shape[:2]
+    columns = _columns(rows, said)
+    values = {"maturity": np.ones(rows.places.shape), "season_correction": np.ones(1)}
+    values |= {COLUMNS[column]: by_part for column, by_part in columns.items()}
+    youngest = _youngest_plus_group(rows, values)
+    values["numbers"] = np.nan_to_num(values["numbers"])
+    _no_fishing(rows, values, said)
+    values["fishing_mortality"] = np.nan_to_num(values["fishing_mortality"])
+    correction = np.broadcast_to(values["season_correction"], rows.places.shape)
+    values["season_correction"] = np.nan_to_num(correction, nan=1.0)
+
+    fleets, sexes = len(rows.fleets), len(rows.sexes)
+    by_sex: list[dict[str, Any]] = [_one_fleet(rows, values, sex, said) for sex in range(sexes)]
     notes = {
         f"These columns are not used: {', '.join(unused)}.": bool(unused),
-        "Catch weight is stock weight.": "catch_weight_kg" not in table,
-        "Spawners have the stock weight.": "maturity" in table
-        and "spawning_weight_kg" not in table,
+        "Catch weight is stock weight.": "catch_weight_kg" not in columns,
+        "Spawners have the stock weight.": "maturity" in columns
+        and "spawning_weight_kg" not in columns,
         "Fleets are one: F at age is their sum, and catch weight their mean by F.": fleets > 1,
         f"Sexes are combined, and each spawns as its maturity says. {POOLED}": sexes > 1,
     }
     parts = f" with {counted(fleets, 'fleet')}, {counted(sexes, 'sex', 'sexes')}"
-    return AssessedStock(
-        first_year=int(years.min()),
-        first_age=int(ages.min()),
-        **_one_sex(_one_fleet(table, rows), spawning_time or 0.0),
+    stock_of = partial(
+        AssessedStock,
+        first_year=int(rows.years[0]),
+        first_age=int(rows.ages[0]),
         spawning_time=spawning_time,
+    )
+    each = zip(rows.sexes, by_sex, strict=True)
+    return stock_of(
+        **one_sex(by_sex, spawning_time or 0.0),
         recruitment_lag=None if lag is None else int(lag),
+        stated=Stated(youngest_plus_group=youngest),
         source=f"a table by year and age{parts if fleets * sexes > 1 else ''}",
-        assumptions=[sentence for sentence, holds in notes.items() if holds],
+        assumptions=[*(note for note, holds in notes.items() if holds), *said.assumptions],
+        warnings=said.warnings,
+        sexes={name: stock_of(**sex) for name, sex in each} if sexes > 1 else {},
     )

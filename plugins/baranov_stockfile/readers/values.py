@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from baranov import choice, integer, number, numbers
+from baranov import choice, flag, integer, number, numbers
 from baranov.formats import AssessedStock, Stated, StockReader, read_toml
 from baranov_stockfile.recruitment import CURVES
 
@@ -35,6 +35,7 @@ class _Keys:
     recruits_unfished: float | None = number(None, gt=0, le=1e20, help="Thousands")
     ssb_unfished: float | None = number(None, gt=0, le=1e20, help="Tonnes")
     start_depletion: float | None = number(None, ge=0.01, le=1, help="SSB over unfished SSB")
+    plus_group: bool | None = flag(None, help="Whether the oldest fish live on")
 
 
 class ValuesAtAge(StockReader):
