@@ -17,11 +17,14 @@ from baranov.engine.work import cause_of, in_lanes, lane_fields
 from baranov.errors import InputError, unknown
 from baranov.experiment.wiring import wire
 from baranov.interfaces.run import Run
-from baranov.interfaces.signals import Signals
+from baranov.interfaces.signals import History, Signals
+from baranov.testing import unlike
 from baranov.testing.partners import Trial, trial_for
 
 _YEARS = 14
 _REPLICATES = 5
+_APART = "No lane may affect another"
+_MIXES = f"depends on the other lanes, when their stocks differ widely in size and state. {_APART}"
 
 
 class ContractError(AssertionError):
@@ -37,22 +40,36 @@ class Finding(NamedTuple):
     reason: str = ""
 
 
-def _outputs(trial: Trial, rules: Sequence[Any], replicates: range, years: int) -> dict[str, Array]:
-    """All that the trial computes, each as `(..., setting, replicate)`."""
+def _simulate(trial: Trial, rules: Sequence[Any], replicates: range, years: int) -> History:
     model, assessment, _, readers = trial
     run = Run(
         years=years, seed=7, replicates=replicates, past_years=model.past_years, settings=len(rules)
     )
     wiring = wire(model, assessment, rules[0], readers)
-    history, _ = simulate(model, assessment, in_lanes(rules, len(replicates)), wiring, run)
-    signals = Signals(history, readers.trajectories, 1, years)
-    found = {name: signals[name] for name in readers.trajectories}
-    for score in readers.scores:
-        first, last = score.metric.own_window(years) or (1, years)
-        if last <= years:
-            found["value"] = score.metric.compute(Signals(history, score.metric.needs, first, last))
-            if np.shape(found["value"]) != (run.lanes,):
-                raise ContractError("compute must give one value for each lane")
+    return simulate(model, assessment, in_lanes(rules, len(replicates)), wiring, run).history
+
+
+def _window(metric: Any, years: int) -> tuple[int, int] | None:
+    """The years that the metric reads, if a run of this length has them."""
+    first, last = metric.own_window(years) or (1, years)
+    return (first, last) if 1 <= first <= last <= years else None
+
+
+def _score(metric: Any, history: History, window: tuple[int, int]) -> Array:
+    values: Array = metric.compute(Signals(history, metric.needs, *window))
+    if np.shape(values) != (history.lanes,):
+        raise ContractError("compute must give one value for each lane")
+    return values
+
+
+def _outputs(trial: Trial, rules: Sequence[Any], replicates: range, years: int) -> dict[str, Array]:
+    """All that the trial computes, each as `(..., setting, replicate)`."""
+    history = _simulate(trial, rules, replicates, years)
+    signals = Signals(history, trial.readers.trajectories, 1, years)
+    found = {name: signals[name] for name in trial.readers.trajectories}
+    for score in trial.readers.scores:
+        if window := _window(score.metric, years):
+            found["value"] = _score(score.metric, history, window)
     history.check_rest()
     return {
         n: np.reshape(v, (*v.shape[:-1], len(rules), len(replicates))) for n, v in found.items()
@@ -75,34 +92,105 @@ def _neighbour(rule: Any) -> Any:
 
 def _compare(first: dict[str, Array], second: dict[str, Array], within: float, fault: str) -> None:
     for name, values in first.items():
-        if not np.allclose(values, second[name], rtol=within, atol=0, equal_nan=True):
+        # Rounding is measured against each lane's largest value, as a collapse leaves only noise.
+        sizes = np.where(np.isfinite(values), np.abs(values), 0)
+        floor = within * sizes.max(axis=tuple(range(values.ndim - 2)), initial=0)
+        if not np.allclose(values, second[name], rtol=within, atol=floor, equal_nan=True):
             raise ContractError(f"'{name}' {fault}")
 
 
-def _exercise(trial: Trial) -> None:
+def _part(outputs: dict[str, Array], setting: int, replicates: range) -> dict[str, Array]:
+    lanes = np.s_[..., setting : setting + 1, replicates.start : replicates.stop]
+    return {name: values[lanes] for name, values in outputs.items()}
+
+
+def _exercise(trial: Trial, years: int) -> None:
     rule, replicates = trial.rule, range(_REPLICATES)
-    alone = _outputs(trial, [rule], replicates, _YEARS)
+    alone = _outputs(trial, [rule], replicates, years)
     sent = cloudpickle.loads(cloudpickle.dumps(trial))
-    again = _outputs(sent, [sent.rule], replicates, _YEARS)
+    again = _outputs(sent, [sent.rule], replicates, years)
     _compare(alone, again, 0, "differs between two equal runs. Take random numbers from `run`")
 
-    fewer = _outputs(trial, [rule], range(2, 4), _YEARS)
-    part = {name: values[..., 2:4] for name, values in alone.items()}
-    _compare(part, fewer, 1e-9, "depends on the other replicates. No lane may affect another")
-    together = _outputs(trial, [_neighbour(rule), rule], replicates, _YEARS)
-    part = {name: values[..., 1:, :] for name, values in together.items()}
-    _compare(alone, part, 1e-9, "depends on the rule in other lanes. No lane may affect another")
+    fewer = _outputs(trial, [rule], range(2, 4), years)
+    _compare(
+        _part(alone, 0, range(2, 4)), fewer, 1e-9, f"depends on the other replicates. {_APART}"
+    )
+    rules = [_neighbour(rule), rule]
+    together = _outputs(trial, rules, replicates, years)
+    for setting, expected in enumerate([_outputs(trial, rules[:1], replicates, years), alone]):
+        part = _part(together, setting, replicates)
+        _compare(expected, part, 1e-9, f"depends on the rule in other lanes. {_APART}")
     _outputs(trial, [rule], range(1), 1)
+
+    history = _simulate(trial, [rule], replicates, years)
+    _exercise_unlike_stocks(trial, rules, history)
+    for score in trial.readers.scores:
+        if window := _window(score.metric, years):
+            _exercise_unlike_signals(score.metric, history, window)
+
+
+def _exercise_unlike_stocks(trial: Trial, rules: Sequence[Any], usual: History) -> None:
+    """Each lane must give by itself what it gives among stocks of other sizes and states."""
+    sizes, pressures = np.array(unlike.SIZES), np.array(unlike.PRESSURES)
+    amounts = unlike.amounts(trial.model, usual)
+
+    def outputs(settings: range, replicates: range) -> dict[str, Array]:
+        size = np.tile(sizes[replicates], len(settings))
+        pressure = pressures[np.ix_(settings, replicates)].ravel()
+        changed = trial._replace(model=unlike.Stocks(trial.model, amounts, size, pressure))
+        return _outputs(changed, [rules[i] for i in settings], replicates, usual.years)
+
+    def each_alone(replicate: int) -> list[dict[str, Array]]:
+        return [outputs(range(i, i + 1), range(replicate, replicate + 1)) for i in range(2)]
+
+    alone = []
+    for replicate in range(len(sizes)):
+        try:
+            alone.append(each_alone(replicate))
+        except Exception:  # A component need not work on every stock; it must only not mix them.
+            sizes[replicate] = pressures[:, replicate] = 1
+            alone.append(each_alone(replicate))
+    together = outputs(range(2), range(len(sizes)))
+    for replicate, settings in enumerate(alone):
+        for setting, expected in enumerate(settings):
+            part = _part(together, setting, range(replicate, replicate + 1))
+            _compare(expected, part, 1e-6, _MIXES)
+
+
+def _exercise_unlike_signals(metric: Any, usual: History, window: tuple[int, int]) -> None:
+    """A metric may have a threshold on any signal, in any unit, which no closed loop reaches."""
+    series = unlike.series(usual, metric.needs)
+
+    def score(lanes: list[int]) -> Array:
+        history = History(usual.years, len(lanes))
+        for name, values in series.items():
+            history.record_series(name, values[..., lanes], usual.years + 1 - len(values))
+        return _score(metric, history, window)
+
+    alone = {}
+    for lane in range(unlike.LANES):
+        with suppress(Exception):
+            alone[lane] = score([lane])
+    if alone:
+        expected = {"value": np.concatenate(list(alone.values()))[None]}
+        _compare(expected, {"value": score(list(alone))[None]}, 1e-6, _MIXES)
+
+
+def _years_for(component: Any) -> int:
+    if component.kind != "metric":
+        return _YEARS
+    return next((years for years in (_YEARS, 50, 200) if _window(component, years)), _YEARS)
 
 
 def _check(component: Any, catalog: Catalog) -> None:
-    trial = trial_for(component, catalog, _YEARS)
+    years = _years_for(component)
+    trial = trial_for(component, catalog, years)
     if trial is None:
         needs = ", ".join(component.needs) or "nothing"
         raise ContractError(f"no installed components fit with it; it needs {needs}")
     try:
         with np.errstate(all="ignore"):
-            _exercise(trial)
+            _exercise(trial, years)
     except ContractError:
         raise
     except Exception as error:

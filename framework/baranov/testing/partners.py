@@ -15,11 +15,11 @@ from baranov.errors import InputError
 from baranov.experiment.wiring import Readers, Score, wire
 from baranov.interfaces.assessment import Estimate
 from baranov.interfaces.parameters import number
-from baranov.interfaces.rule import Advice, Rule, Situation
+from baranov.interfaces.rule import Advice, PeriodicRule, Situation
 
 
 @attrs.frozen
-class Witness(Rule):
+class Witness(PeriodicRule):
     """Fishes at a share of the last quota, and passes on the estimates that it is told to read."""
 
     name: ClassVar[str] = "witness"
