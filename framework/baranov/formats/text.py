@@ -1,12 +1,14 @@
 """Text and TOML files, in whatever encoding they were saved."""
 
 import codecs
+import logging
 import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
 from baranov.errors import InputError
+from baranov.formats import code_pages
 
 MOST_BYTES = 200_000_000
 MOST_TOML_BYTES = 2_000_000
@@ -49,14 +51,26 @@ def _encoding(data: bytes) -> str:
     try:
         data.decode()
     except UnicodeDecodeError:
-        return "cp1252"
+        return code_pages.WESTERN
     return "utf-8"
 
 
-def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
-    """Decode UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252. Lines end in a newline alone.
+def _code_page(data: bytes, path: Path) -> str:
+    code_page, doubtful = code_pages.guess(data)
+    if doubtful:
+        logging.getLogger("baranov").warning(
+            f"'{path}' is not UTF-8, so its encoding was guessed to be Windows code page "
+            f"{code_page[2:]} ({code_pages.NAMES[code_page]}). If '{doubtful}' is not what you "
+            "wrote, save the file as UTF-8"
+        )
+    return code_page
 
-    Another code page reads as Windows-1252, which may change letters in names but never a number.
+
+def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
+    """Decode UTF-8, UTF-16, UTF-32 or a Windows code page. Lines end in a newline alone.
+
+    A code page has to be guessed, and a warning says so unless the text is plainly Windows-1252.
+    A wrong guess may change letters in names, but never a number.
     """
     return decode(read_bytes(path, most_bytes), path)
 
@@ -64,8 +78,10 @@ def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
 def decode(data: bytes, path: Path) -> str:
     """The text of the file `path`, whose contents are `data`."""
     encoding = _encoding(data)
+    if encoding == code_pages.WESTERN and 0 not in data:
+        encoding = _code_page(data, path)
     try:
-        text = data.decode(encoding, "replace" if encoding == "cp1252" else "strict")
+        text = data.decode(encoding, "replace" if encoding == code_pages.WESTERN else "strict")
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
         raise InputError(f"'{path}', line {line}: the text is damaged or cut off") from None
