@@ -6,14 +6,16 @@ addition but never reorder a sum, so a lane's result does not depend on its plac
 
 import hashlib
 import logging
+import os
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
-from numba.core import event, types
+from numba.core import caching, event, types
 from numba.extending import intrinsic
 
 __all__ = ["decay", "inline", "kernel"]
@@ -45,6 +47,52 @@ _NOTICE = _CompileNotice()
 event.register("numba:compile", _NOTICE)
 
 
+class _OneTry:
+    """Numba tests a folder with `tempfile`, which on Windows retries without end if refused."""
+
+    def ensure_cache_path(self: Any) -> None:
+        probe = Path(self.get_cache_path(), f"probe-{os.urandom(8).hex()}")
+        probe.parent.mkdir(parents=True, exist_ok=True)
+        probe.touch()
+        with suppress(OSError):
+            probe.unlink()
+
+
+class _Folders(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    """Numba's own: NUMBA_CACHE_DIR, then beside the code, then the user's cache folder."""
+
+    _locator_classes = tuple(
+        type(locator.__name__, (_OneTry, locator), {})
+        for locator in caching.CompileResultCacheImpl._locator_classes
+    )
+
+
+class _DiskCache(caching.FunctionCache):  # type: ignore[misc]
+    """The cache only saves time. If it is damaged or its disk is full, compile and go on."""
+
+    _impl_class = _Folders
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # Unpickling a damaged file can raise anything.
+            self._discard()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except Exception:
+            self._discard()
+
+    def _discard(self) -> None:
+        """Remove all of the kernel's files, lest a new index point at an old file of code."""
+        with suppress(OSError):
+            for file in Path(self.cache_path).iterdir():
+                if file.name.startswith(f"{self._impl.filename_base}."):
+                    file.unlink(missing_ok=True)
+
+
 @cache
 def _stamp(folder: Path) -> str:
     digest = hashlib.sha256(Path(__file__).read_bytes())
@@ -60,10 +108,9 @@ def kernel(function: F) -> F:
     and go on running old code, so the name that it is cached under covers the whole folder.
     """
     function.__qualname__ += f"_{_stamp(Path(function.__code__.co_filename).parent)}"
-    try:
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:
-        compiled = numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError, OSError):  # No folder can be written.
+        compiled._cache = _DiskCache(function)
     _NOTICE.kernels.append(compiled)
     return cast(F, compiled)
 

@@ -1,12 +1,20 @@
+import errno
+import os
+import runpy
 import subprocess
 import sys
+from pathlib import Path
+from unittest.mock import Mock
 
+import numba
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from numba.core import caching
 from numpy.testing import assert_allclose
 
-from baranov.compiled import decay
+from baranov.compiled import decay, kernel
 
 
 @given(st.floats(-700, 700) | st.floats(0, 1e-3))
@@ -24,3 +32,47 @@ def test_a_cached_kernel_follows_a_change_to_a_kernel_that_it_calls(tmp_path):
         script = [sys.executable, "-c", "import outer; print(outer.outer())"]
         assert subprocess.check_output(script, cwd=tmp_path, text=True).strip() == value
         assert list(tmp_path.rglob("outer*.nbi"))
+
+
+@pytest.fixture
+def fresh(tmp_path, monkeypatch):
+    """Makes a kernel as a new process would: with nothing but what is on disk."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    (tmp_path / "twice.py").write_text("def twice(x): return 2 * x\n")
+    return lambda: kernel(runpy.run_path(str(tmp_path / "twice.py"), run_name=__name__)["twice"])
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("damage", [lambda _: b"", lambda old: old[:-20], lambda old: bytes(99)])
+def test_a_damaged_cache_is_made_again(tmp_path, fresh, suffix, damage):
+    assert fresh()(2) == 4
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(damage(file.read_bytes()))
+    assert fresh()(3) == 6
+    mended = fresh()
+    assert (mended(4), sum(mended.stats.cache_hits.values())) == (8, 1)
+
+
+def test_a_kernel_runs_though_the_caches_disk_is_full(tmp_path, fresh, monkeypatch):
+    def full(*arguments):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(caching.IndexDataCacheFile, "_save_data", full)
+    assert fresh()(2) == 4
+    assert not list(tmp_path.rglob("*.nb?"))
+
+
+def test_an_installation_that_cannot_be_written_is_tried_once(tmp_path, fresh, monkeypatch):
+    real, tries = os.open, []
+
+    def refusing(path, *arguments, **keywords):
+        if Path(path).is_relative_to(tmp_path / "__pycache__"):
+            tries.append(path)
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return real(path, *arguments, **keywords)
+
+    monkeypatch.setattr(os, "open", refusing)
+    monkeypatch.setattr(caching, "AppDirs", lambda **_: Mock(user_cache_dir=str(tmp_path / "user")))
+    assert fresh()(2) == 4
+    assert len(tries) == 1
+    assert list((tmp_path / "user").rglob("*.nbi"))
