@@ -2,9 +2,11 @@
 
 It reads the folder named by MEDDLE. A worker leaves `pid-N` there; it waits in the Nth task for as
 long as `hold-N` exists; and it dies there once for `die-N`, or each time for `always-die-N`.
+For `always-kill-N` it is killed, as the system kills a process when memory runs out.
 """
 
 import os
+import signal
 import time
 from pathlib import Path
 
@@ -30,6 +32,8 @@ def meddle(folder, number):
     (folder / f"pid-{os.getpid()}").touch()
     if (folder / f"always-die-{number}").exists():
         os._exit(1)
+    if (folder / f"always-kill-{number}").exists():
+        os.kill(os.getpid(), signal.SIGKILL)
     if (folder / f"die-{number}").exists():
         (folder / f"die-{number}").unlink()
         os._exit(1)

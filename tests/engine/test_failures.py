@@ -1,5 +1,7 @@
 """A component that fails takes its own cells with it, and no others."""
 
+import errno
+
 import attrs
 import numpy as np
 import pytest
@@ -98,3 +100,47 @@ def test_failed_cells_are_listed_and_the_exit_status_is_not_zero(tmp_path):
         assert "(bad.py, line 6). Parameters are arrays over lanes" in reply.err
     rows = command("show", tmp_path / "out", "--format", "csv").rows()
     assert [(row["mean"] == "", row["n"]) for row in rows] == [(True, "0"), (False, "100")]
+
+
+def wrapped(cause):
+    error = SystemError("a library's own error")
+    error.__cause__ = cause
+    return error
+
+
+def run_unlucky(out, faults):
+    """A run whose rule raises the first of `faults`, for as long as there are any."""
+    Unlucky.faults = faults
+    return baranov.run(small(rule=Unlucky), out, workers=1)
+
+
+@attrs.frozen
+class Unlucky(baranov.Rule):
+    def advise(self, estimate, situation):
+        if self.faults:
+            raise self.faults[0]
+        return Advice(quota=1000)
+
+
+@pytest.mark.parametrize(
+    ("fault", "stop", "message"),
+    [
+        (OSError(errno.ENOSPC, "No space left"), baranov.RunError, "machine.* No space left"),
+        (OSError(errno.EMFILE, "Too many open files"), baranov.RunError, "machine.* Too many"),
+        (PermissionError(errno.EACCES, "In use"), baranov.RunError, "machine.* In use"),
+        (ImportError("DLL load failed"), baranov.RunError, "installation.* DLL load failed"),
+        (RuntimeError("can't start new thread"), baranov.RunError, "machine.* new thread"),
+        (wrapped(OSError(errno.EIO, "I/O error")), baranov.RunError, "own error.* I/O error"),
+        (wrapped(MemoryError()), baranov.RunError, "out of memory"),
+        (wrapped(KeyboardInterrupt()), KeyboardInterrupt, None),
+    ],
+)
+def test_a_fault_of_the_machine_is_never_a_result(tmp_path, fault, stop, message):
+    with pytest.raises(stop, match=message):
+        run_unlucky(tmp_path, [fault])
+    assert list(run_unlucky(tmp_path, []).summary()["n"]) == [6, 6, 6]
+
+
+@pytest.mark.parametrize("fault", [FileNotFoundError("rate.txt"), wrapped(ImportError("rate"))])
+def test_a_components_own_mistake_fails_its_cell(tmp_path, fault):
+    assert type(fault).__name__ in run_unlucky(tmp_path, [fault]).cells()["error"][0]

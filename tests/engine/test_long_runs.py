@@ -1,5 +1,6 @@
 """Workers, crashes, resuming and the cluster, with real processes."""
 
+import _thread
 import errno
 import os
 import shutil
@@ -7,6 +8,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -23,6 +25,7 @@ PLUGIN = Path(__file__).with_name("plugin_for_long_runs.py")
 RUN = ["run", "--model", "herring", "--assessment", "lognormal-error", "--rule", "meddled"]
 RUN += ["--set", "rule.share=0.1,0.3", "--years", "8", "--replicates", "96", "--predator", "tern"]
 RUN += ["--metric", "yield,tern_abundance", "--registry", str(PLUGIN)]
+LOCAL = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"]
 posix = pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
 
 
@@ -136,6 +139,60 @@ def test_ctrl_c_leaves_no_worker_and_damaged_tasks_are_run_again(start, tmp_path
     assert stored(tmp_path / "out") == unbroken
 
 
+def at_start_of_workers(tmp_path, code):
+    """An environment in which each worker runs `code` as Python loads."""
+    (tmp_path / "sitecustomize.py").write_text(
+        f"import os, signal, sys\nif 'popen_loky' in str(sys.orig_argv):\n    {code}\n"
+    )
+    return {"PYTHONPATH": os.pathsep.join([str(tmp_path), *sys.path])}
+
+
+@posix
+def test_ctrl_c_as_the_workers_start_is_one_line(start, tmp_path):
+    (tmp_path / "hold-0").touch()
+    ctrl_c = at_start_of_workers(
+        tmp_path, "'1' in sys.orig_argv[-3] and os.killpg(0, signal.SIGINT)"
+    )
+    process = start("baranov", *RUN, "--out", tmp_path / "out", "--workers", 2, **ctrl_c)
+    assert process.wait(180) == 130
+    log = (tmp_path / "log-0").read_text()
+    assert log.endswith("Interrupted. Run the same command to resume.\n")
+    assert "Traceback" not in log
+
+
+def test_ctrl_c_stops_a_run_whose_rule_is_stuck(monkeypatch, tmp_path):
+    """`interrupt_main` wakes no lock, just as Ctrl-C wakes none on Windows."""
+
+    def interrupt():
+        until(lambda: len(list(tmp_path.glob("held-*"))) == 2)
+        _thread.interrupt_main()
+
+    monkeypatch.setenv("MEDDLE", str(tmp_path))
+    for task in (0, 1):
+        (tmp_path / f"hold-{task}").touch()
+    threading.Thread(target=interrupt, daemon=True).start()
+    assert command(*RUN, "--out", tmp_path / "out", "--workers", 2).status == 130
+    assert not any(psutil.pid_exists(int(file.name[5:])) for file in tmp_path.glob("held-*"))
+
+
+def test_workers_that_cannot_start_fail_no_cell(start, tmp_path):
+    broken = at_start_of_workers(tmp_path, "os._exit(1)")
+    words = [*RUN, "--replicates", 32, "--out", tmp_path / "out", "--workers", 2]
+    assert start("baranov", *words, **broken).wait(180) == 1
+    assert "workers die as soon as they start" in (tmp_path / "log-0").read_text()
+    assert parts(tmp_path / "out") == []
+    assert "is unfinished" in refusal("show", tmp_path / "out")
+
+
+@posix
+def test_workers_that_the_system_kills_fail_no_cell(start, tmp_path, unbroken):
+    (tmp_path / "always-kill-4").touch()
+    assert start("baranov", *RUN, "--out", tmp_path / "out", "--workers", 2).wait(180) == 1
+    assert "the system killed a worker (SIGKILL)" in (tmp_path / "log-0").read_text()
+    assert command(*RUN, "--out", tmp_path / "out", "--workers", 1).status == 0
+    assert stored(tmp_path / "out") == unbroken
+
+
 def test_a_dead_workers_task_is_run_again(start, tmp_path, unbroken):
     (tmp_path / "die-2").touch()
     assert start("baranov", *RUN, "--out", tmp_path / "out", "--workers", 2).wait(180) == 0
@@ -190,15 +247,20 @@ def test_a_class_from_a_script_runs_on_several_workers(tmp_path):
     assert done.stdout.replace("np.float64", "") == "True [(0.1), (0.2)] 6\n", done.stderr
 
 
+def listening(pid):
+    process = psutil.Process(pid)
+    sockets = (s for p in (process, *process.children()) for s in p.net_connections())
+    return {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN}
+
+
 def test_dask_gives_the_same_bits_though_a_worker_is_killed(start, tmp_path, unbroken):
     from distributed import Client
 
     with socket.socket() as free:
         free.bind(("127.0.0.1", 0))
         port = free.getsockname()[1]
-    address, local = f"tcp://127.0.0.1:{port}", ["--host", "127.0.0.1", "--no-dashboard"]
-    local += ["--dashboard-address", "127.0.0.1:0"]
-    start("distributed.cli.dask_scheduler", "--port", port, *local)
+    address, local = f"tcp://127.0.0.1:{port}", [*LOCAL, "--no-dashboard"]
+    scheduler = start("distributed.cli.dask_scheduler", "--port", port, *local)
     worker = ["distributed.cli.dask_worker", address, *local, "--no-nanny", "--nthreads", 1]
     worker += ["--local-directory", tmp_path]
     workers = {process.pid: process for process in (start(*worker), start(*worker))}
@@ -220,3 +282,24 @@ def test_dask_gives_the_same_bits_though_a_worker_is_killed(start, tmp_path, unb
         message = refusal(*RUN, "--out", tmp_path / "refused", "--scheduler", address)
         assert message.count("has another version of 'herring'") == 1
         assert not (tmp_path / "refused").exists()
+
+        for member in client.nthreads():
+            assert listening(client.run(os.getpid)[member]) == {"127.0.0.1"}
+        assert listening(scheduler.pid) == {"127.0.0.1"}
+
+        def pose_as_another_python():
+            from distributed import versions
+
+            versions.get_system_info = lambda: {"python": "3.99.0.final.0"}
+
+        client.run(pose_as_another_python, workers=[member])
+        message = refusal(*RUN, "--out", tmp_path / "refused", "--scheduler", address)
+        assert message.startswith(f"Error: worker {member} has Python 3.99, not 3.")
+        assert message.count("\n") == 1
+
+
+def test_the_manuals_local_cluster_listens_on_this_machine_alone():
+    lines = (ROOT / "docs/long-runs.md").read_text("utf-8").splitlines()
+    commands = [line for line in lines if line.startswith("dask ")]
+    assert len(commands) == 2
+    assert all(" ".join(LOCAL) in line for line in commands)

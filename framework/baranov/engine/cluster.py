@@ -1,72 +1,108 @@
 """Running tasks on a Dask scheduler. Results come back over the network, so no disk is shared."""
 
+import logging
+import platform
+import warnings
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
-from baranov.engine.executors import WORKER_DIED, Outcomes, perform_pickled, pickled
+from baranov.engine.executors import Outcomes, perform_pickled, pickled
 from baranov.engine.tasks import Cut
-from baranov.engine.work import failed
+from baranov.engine.work import Outcome
 from baranov.errors import InputError, RunError
 from baranov.experiment import provenance
 from baranov.experiment.design import Design
 
+_REMEDY = "Install the same versions on every machine"
 
-def _versions_check(design: Design) -> Any:
-    """A function that lists what differs where it is called. It travels by value."""
-    modules = provenance.installed_modules(design)
-    ours = provenance.installed_digests(list(modules.values()))
 
-    def differences() -> list[str]:
-        try:
-            from baranov.experiment.provenance import installed_digests
-        except ImportError:
-            return ["lacks baranov"]
-        theirs = installed_digests(list(ours))
-        return [
+class _Code(NamedTuple):
+    """What a worker must have. It travels as data: another Python could crash on our bytecode."""
+
+    python: str
+    modules: dict[str, str]
+    digests: dict[str, str]
+
+    @classmethod
+    def of(cls, design: Design) -> "_Code":
+        modules = provenance.installed_modules(design)
+        digests = provenance.installed_digests(list(modules.values()))
+        return cls(platform.python_version(), modules, digests)
+
+    def other_python(self, version: str) -> str:
+        theirs, ours = (".".join(text.split(".")[:2]) for text in (version, self.python))
+        return "" if theirs == ours else f"has Python {theirs}, not {ours}"
+
+    def other_modules(self, theirs: Mapping[str, str] | Exception) -> str:
+        if isinstance(theirs, Exception):
+            return f"cannot import baranov ({theirs})"
+        return " and ".join(
             f"lacks '{name}'" if theirs[module] == "missing" else f"has another version of '{name}'"
-            for name, module in modules.items()
-            if theirs[module] != ours[module]
-        ]
+            for name, module in self.modules.items()
+            if theirs[module] != self.digests[module]
+        )
 
-    return differences
+
+def _refuse(faults: Mapping[str, str]) -> None:
+    if found := [f"{who} {fault}" for who, fault in faults.items() if fault]:
+        more = [f"and {len(found) - 3} more"] if len(found) > 3 else []
+        raise InputError(f"{'; '.join(found[:3] + more)}. {_REMEDY}")
+
+
+def _check_cluster(client: Any, code: _Code) -> None:
+    versions = client.get_versions()
+    hosts = {f"worker {address}": found for address, found in versions["workers"].items()}
+    hosts["the scheduler"] = versions["scheduler"]
+    _refuse({who: code.other_python(found["host"]["python"]) for who, found in hosts.items()})
+    digests = client.run(provenance.installed_digests, list(code.digests), on_error="return")
+    _refuse({f"worker {address}": code.other_modules(found) for address, found in digests.items()})
 
 
 @contextmanager
 def connect(address: str, design: Design) -> Iterator[Any]:
-    """A client of the scheduler, all of whose present workers have the design's code."""
+    """A client of the scheduler, all of whose present workers have this Python and this code."""
     try:
         from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'baranov[cluster]'") from None
     try:
-        client = Client(address, timeout=10, set_as_default=False)
+        # Dask's table of differing versions is held back, as a refusal would say it better.
+        with warnings.catch_warnings(record=True) as doubts:
+            client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at '{address}': {error}") from None
     with client:
-        found = client.run(_versions_check(design))
-        faults = [f"worker {name} {' and '.join(wrong)}" for name, wrong in found.items() if wrong]
-        if faults:
-            raise InputError(f"{'; '.join(faults)}. Install the same versions on every worker")
+        try:
+            _check_cluster(client, _Code.of(design))
+        except OSError as error:
+            raise RunError(f"the cluster failed: {error}") from None
+        for doubt in doubts:
+            logging.getLogger("baranov").warning(f"Dask: {doubt.message}")
         yield client
 
 
+def _perform_checked(task: bytes, code: _Code) -> Outcome:
+    """Workers may join after the run has started, so each checks itself before it opens a task."""
+    from distributed import get_worker
+
+    if fault := code.other_python(platform.python_version()) or code.other_modules(
+        provenance.installed_digests(list(code.digests))
+    ):
+        raise RunError(f"worker {get_worker().address} {fault}. {_REMEDY}")
+    return perform_pickled(task)
+
+
 def on_cluster(cut: Cut, indices: Iterable[int], client: Any) -> Outcomes:
-    """Dask itself runs a dead worker's tasks again, until one task has seen several deaths."""
-    import logging
-    from concurrent.futures import CancelledError
+    """Dask itself runs a dead worker's tasks again, until one task has seen several deaths.
 
-    from distributed import KilledWorker, as_completed, get_worker
+    It cannot say whether a component or the cluster ended them, so such a task is left undone.
+    """
+    from distributed import KilledWorker, as_completed
 
-    differences = _versions_check(cut.design)
-
-    def checked(task: bytes) -> Any:
-        # Workers may join after the run has started.
-        if wrong := differences():
-            raise RuntimeError(f"worker {get_worker().address} {' and '.join(wrong)}")
-        return perform_pickled(task)
-
+    code, undone = _Code.of(cut.design), 0
     running: dict[Any, int] = {}
     waiting, finished = deque(indices), as_completed(loop=client.loop)
     if not client.nthreads():
@@ -76,7 +112,7 @@ def on_cluster(cut: Cut, indices: Iterable[int], client: Any) -> Outcomes:
             most = 2 * sum(client.nthreads().values()) + 2
             while waiting and len(running) < most:
                 index = waiting.popleft()
-                future = client.submit(checked, pickled(cut, index), pure=False)
+                future = client.submit(_perform_checked, pickled(cut, index), code, pure=False)
                 running[future] = index
                 finished.add(future)
             future = next(finished)
@@ -84,7 +120,15 @@ def on_cluster(cut: Cut, indices: Iterable[int], client: Any) -> Outcomes:
             try:
                 outcome = future.result()
             except KilledWorker:
-                outcome = failed(cut.task(index), WORKER_DIED)
-            yield index, outcome
-    except (OSError, CancelledError, RuntimeError) as error:
+                undone += 1
+            else:
+                yield index, outcome
+    except RunError:
+        raise
+    except (OSError, ImportError, CancelledError, RuntimeError) as error:
         raise RunError(f"the cluster failed: {error}. Run the same command to resume") from None
+    if undone:
+        raise RunError(
+            f"the workers died each time that they ran {undone:,} of the tasks, perhaps for lack "
+            "of memory or time. Run the same command to resume, with or without --scheduler"
+        )

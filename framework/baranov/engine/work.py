@@ -19,6 +19,7 @@ from baranov.engine.memory import keep_freed_memory
 from baranov.engine.statistics import summarise
 from baranov.engine.tasks import Task, pass_lanes
 from baranov.experiment.wiring import wire
+from baranov.faults import stop_for_machine_fault
 from baranov.interfaces.parameters import parameter_of
 from baranov.interfaces.run import Run
 from baranov.interfaces.signals import Signals
@@ -177,9 +178,8 @@ def perform(task: Task) -> Outcome:
         try:
             with np.errstate(all="ignore"):
                 _run_pass(task, members, outcome)
-        except MemoryError:
-            raise
         except Exception as error:
+            stop_for_machine_fault(error, cause_of(error))
             if len(members) > 1:
                 waiting += [members[: len(members) // 2], members[len(members) // 2 :]]
             else:
