@@ -150,7 +150,10 @@ def _print_table(columns: Sequence[str], rows: list[list[Any]], title: str) -> N
         [short_number(v) if isinstance(v, float) else "" if v is None else str(v) for v in row]
         for row in rows
     ]
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    console = terminal()
+    # Windows's shells read a pipe in their own code page, which garbles any line that is not ASCII.
+    lines = box.ASCII if sys.platform == "win32" and not console.is_terminal else box.SIMPLE_HEAD
+    table = Table(box=lines, show_edge=False, pad_edge=False, collapse_padding=True)
     needed = 0
     for index, name in enumerate(columns):
         numeric = all(row[index] is None or isinstance(row[index], int | float) for row in rows)
@@ -164,7 +167,6 @@ def _print_table(columns: Sequence[str], rows: list[list[Any]], title: str) -> N
         needed += least + 2
     for row in texts:
         table.add_row(*row)
-    console = terminal()
     # A line that runs over is easier to read than words broken in the middle.
     console.width = max(console.width, needed)
     if title:

@@ -2,9 +2,7 @@
 
 import atexit
 import gc
-import io
 import logging
-import os
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -29,8 +27,10 @@ from baranov.cli import (
     show,
     tune,
 )
+from baranov.cli.streams import guarded_notes, guarded_results
 from baranov.console import note
 from baranov.errors import InputError, RunError
+from baranov.faults import machine_fault
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "run": run.run,
@@ -114,6 +114,7 @@ def _application(catalog: Catalog, arguments: Sequence[str]) -> typer.Typer:
     return app
 
 
+@guarded_notes()
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit with 0 on success, 2 for a user's mistake, 1 for a failure, and 130 if interrupted."""
     words = list(sys.argv[1:] if arguments is None else arguments)
@@ -121,9 +122,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # Importing numba and pandas makes many lasting objects, which there is no use in scanning.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
     log, handler = logging.getLogger("baranov"), _Notes()
     level = log.level
     log.addHandler(handler)
@@ -131,15 +129,19 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         catalog = Catalog(_take_registry(words))
         words = words or ["--help"]
-        with catalog.active():
+        with catalog.active(), guarded_results():
             _application(catalog, words)(words, prog_name="baranov")
     except (InputError, RunError) as error:
         note(f"Error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except KeyboardInterrupt:
-        sys.exit(130)
+    except (Exception, KeyboardInterrupt) as error:
+        fault = machine_fault(error)
+        if fault is None:
+            raise
+        if isinstance(fault, KeyboardInterrupt):
+            sys.exit(130)
+        note(f"Error: {'out of memory' if isinstance(fault, MemoryError) else fault}")
+        sys.exit(1)
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
