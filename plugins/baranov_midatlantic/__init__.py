@@ -1,4 +1,4 @@
-"""Three Mid-Atlantic stocks, the P* rule and a fitted assessment (Wiedenmann 2019)."""
+"""Three Mid-Atlantic stocks and the P* rule (Wiedenmann 2019)."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,11 +8,10 @@ import baranov
 
 @baranov.hookimpl
 def register_components() -> "Iterable[type[baranov.Component] | baranov.Preset]":
-    from baranov_midatlantic import assessment, metrics, models, rule
+    from baranov_midatlantic import metrics, models, rule
 
     return [
         *(models.SummerFlounder, models.Scup, models.Butterfish),
-        assessment.CatchAtAge,
         rule.PStar,
         *metrics.METRICS,
     ]

@@ -4,9 +4,10 @@ import numpy as np
 from scipy.optimize import minimize
 
 import baranov
-from baranov_midatlantic.fit.search import search
+from baranov_catchatage.fit.search import search
 from tests.benchmarks.timing import cpu_seconds, exp_nanoseconds
-from tests.midatlantic.helpers import STOCKS, compiled_objective, one_lane, recorded_searches
+from tests.catchatage.helpers import compiled_objective, one_lane, recorded_searches
+from tests.midatlantic.helpers import STOCKS
 
 REPLICATES = 27
 

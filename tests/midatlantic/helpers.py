@@ -1,12 +1,4 @@
-"""Small experiments, and the fits that they call for."""
-
-import contextlib
-from unittest import mock
-
-import numpy as np
-
-from baranov_midatlantic.fit import fitting
-from baranov_midatlantic.fit.likelihood import Data, blank_prediction, objective
+"""Small experiments."""
 
 STOCKS = ("summer-flounder", "scup", "butterfish")
 
@@ -18,32 +10,3 @@ def experiment(model="scup", assessment="catch-at-age", rule="p-star", **keys):
 
     parts = {"model": entries(model), "assessment": entries(assessment), "rule": entries(rule)}
     return {"years": 10, "replicates": 4, "metrics": ["yield"], **parts, **keys}
-
-
-@contextlib.contextmanager
-def recorded_searches():
-    """Collects (data, start, fits) of every search."""
-    searches, search = [], fitting.search
-
-    def record(data, start):
-        fits = search(data, start)
-        searches.append((data, start, fits._make(np.copy(values) for values in fits)))
-        return fits
-
-    with mock.patch.object(fitting, "search", record):
-        yield searches
-
-
-def one_lane(data, lane):
-    return Data._make(item[lane] if isinstance(item, np.ndarray) else item for item in data)
-
-
-def compiled_objective(data):
-    """A function from one lane's parameters to the objective and its gradient."""
-    predicted = blank_prediction(*data.catch_ages.shape)
-
-    def evaluate(x):
-        gradient = np.empty(len(x))
-        return objective(x, data, predicted, gradient), gradient
-
-    return evaluate

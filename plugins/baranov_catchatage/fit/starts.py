@@ -3,7 +3,7 @@
 import numpy as np
 
 from baranov import Array, biology
-from baranov_midatlantic.fit.likelihood import (
+from baranov_catchatage.fit.likelihood import (
     CATCHABILITY,
     MEAN_RECRUITS,
     PEAK,
@@ -12,7 +12,7 @@ from baranov_midatlantic.fit.likelihood import (
     WIDTH_UP,
     Data,
 )
-from baranov_midatlantic.fit.problem import survivorship
+from baranov_catchatage.fit.problem import survivorship
 
 _HIGHEST_LOG_F = np.log(2.0)
 

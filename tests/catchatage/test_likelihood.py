@@ -6,16 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
-from baranov_midatlantic.fit.information import blank_factors, factorise, solve
-from baranov_midatlantic.fit.likelihood import SHARED, Data, blank_prediction, objective
-from tests.midatlantic import twin
-from tests.midatlantic.helpers import (
-    STOCKS,
-    compiled_objective,
-    experiment,
-    one_lane,
-    recorded_searches,
-)
+from baranov_catchatage.fit.information import blank_factors, factorise, solve
+from baranov_catchatage.fit.likelihood import SHARED, Data, blank_prediction, objective
+from tests.catchatage import twin
+from tests.catchatage.helpers import compiled_objective, one_lane, recorded_searches
+from tests.midatlantic.helpers import STOCKS, experiment
 from tests.support import run
 
 

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import baranov
-from baranov_midatlantic.fit import fitting, starts
-from tests.midatlantic.helpers import STOCKS, experiment, recorded_searches
+from baranov_catchatage.fit import fitting, starts
+from tests.catchatage.helpers import recorded_searches
+from tests.midatlantic.helpers import STOCKS, experiment
 from tests.support import run
 
 
@@ -145,3 +146,8 @@ def test_other_studies_models_are_fitted(model):
 def test_a_model_without_age_samples_is_refused():
     with pytest.raises(baranov.InputError, match="observed_catch"):
         baranov.check(experiment("constant-recruitment"))
+
+
+@pytest.mark.parametrize("plugin", ["catchatage", "midatlantic"])
+def test_it_answers_to_its_present_and_former_qualified_names(plugin):
+    assert baranov.create(f"{plugin}:catch-at-age") == baranov.create("catch-at-age")

@@ -16,7 +16,7 @@ import numpy as np
 
 from baranov import Array
 from baranov.compiled import inline, kernel
-from baranov_midatlantic.fit.likelihood import (
+from baranov_catchatage.fit.likelihood import (
     FIRST_YEAR_PRECISION,
     HIGH_F_PRECISION,
     HIGH_LOG_F,

@@ -4,7 +4,7 @@ import numpy as np
 
 from baranov import Array, Signals
 from baranov.population import KnownBiology
-from baranov_midatlantic.fit.likelihood import CATCHABILITY, MEAN_RECRUITS, Data
+from baranov_catchatage.fit.likelihood import CATCHABILITY, MEAN_RECRUITS, Data
 
 LEAST_SD = 0.02
 """Data without error are weighted as if they had this much."""

@@ -8,10 +8,10 @@ import numpy as np
 from baranov import Array, Estimate, Request, Run, Signals, biology
 from baranov.biology import ReferencePoints, StockState
 from baranov.population import KnownBiology, Sampling
-from baranov_midatlantic.fit.fitting import fit_from_data, refit
-from baranov_midatlantic.fit.likelihood import Data
-from baranov_midatlantic.fit.problem import problem
-from baranov_midatlantic.fit.search import Fits
+from baranov_catchatage.fit.fitting import fit_from_data, refit
+from baranov_catchatage.fit.likelihood import Data
+from baranov_catchatage.fit.problem import problem
+from baranov_catchatage.fit.search import Fits
 
 
 @attrs.define(eq=False)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from baranov import Array
-from baranov_midatlantic.fit import starts
-from baranov_midatlantic.fit.likelihood import Data
-from baranov_midatlantic.fit.problem import only
-from baranov_midatlantic.fit.search import Fits, search
+from baranov_catchatage.fit import starts
+from baranov_catchatage.fit.likelihood import Data
+from baranov_catchatage.fit.problem import only
+from baranov_catchatage.fit.search import Fits, search
 
 F_OVER_M = (1.0, 0.25, 3.0)
 """The guesses behind the starts from the data."""

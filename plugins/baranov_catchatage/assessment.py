@@ -30,6 +30,7 @@ class CatchAtAge(Assessment):
     """
 
     name: ClassVar[str] = "catch-at-age"
+    formerly: ClassVar[Sequence[str]] = ("midatlantic",)
     cost: ClassVar[float] = 150_000.0
 
     selectivity: str = choice(
@@ -76,7 +77,7 @@ class CatchAtAge(Assessment):
         )
 
     def start(self, run: Run) -> Assessor:
-        from baranov_midatlantic.assessor import FittingAssessor
+        from baranov_catchatage.assessor import FittingAssessor
 
         return FittingAssessor(
             run,

@@ -12,8 +12,8 @@ import numpy as np
 
 from baranov import Array
 from baranov.compiled import kernel
-from baranov_midatlantic.fit.information import Factors, blank_factors, factorise, solve
-from baranov_midatlantic.fit.likelihood import (
+from baranov_catchatage.fit.information import Factors, blank_factors, factorise, solve
+from baranov_catchatage.fit.likelihood import (
     CATCHABILITY,
     Data,
     Predicted,
