@@ -14,7 +14,7 @@ from baranov.formats import AssessedStock
 from baranov_stockfile.readers.pooling import ratio, values_of
 
 NEAREST_YEARS = 5
-_METHOD = f"the mean of that age in the nearest years that have one (up to {NEAREST_YEARS})"
+METHOD = f"the mean of that age in the nearest years that have one (up to {NEAREST_YEARS})"
 _WORDS = {
     "stock_weight": "Stock weight",
     "catch_weight": "Catch weight",
@@ -126,7 +126,7 @@ def fill(given: Mapping[str, Array], labels: Labels) -> Filled:
             raise ValueError(f"{_WORDS[name].lower()} is 0 or missing {labels.of(gaps)}")
         values[name] = filled
         expected = (f == 0) & (name == "catch_weight")
-        for cells, method in ((gaps & ~never & told, _METHOD), (never & told, source)):
+        for cells, method in ((gaps & ~never & told, METHOD), (never & told, source)):
             lacks = f"{_WORDS[name]}{labels.fleet * (name == 'catch_weight')} is 0 or missing"
             if (quiet := cells & expected).any():
                 assumptions.append(

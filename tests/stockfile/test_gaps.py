@@ -1,5 +1,7 @@
 """Zeros and NA that stand for values which were not sampled, and zeros that are real."""
 
+import re
+
 import attrs
 import numpy as np
 import pytest
@@ -165,3 +167,13 @@ def test_a_row_of_units_is_read(tmp_path, units):
 def test_units_that_contradict_the_header_are_refused(tmp_path, units):
     with pytest.raises(InputError, match="Convert it to"):
         read_stock(with_units(tmp_path, units))
+
+
+def test_one_asap_fleets_zero_is_filled_before_the_fleets_are_combined(tmp_path):
+    file = shared("peer-files", "asap3", "RUN2.rdat")
+    first = r"(WAA\.catch\.fleet\w*\W*= *structure\(c\(\s*)[\d.e+-]+"
+    text, count = re.subn(first, r"\g<1>0", file.read_text(), count=1)
+    stock, whole = read_stock(saved(tmp_path, text, "run.rdat")), read_stock(file)
+    assert count == 1
+    assert stock.catch_weight[0, 0] > 0.5 * whole.catch_weight[0, 0]
+    assert f"A fleet's catch weight is 0 at age 1 in {stock.first_year}." in stock.warnings[0]

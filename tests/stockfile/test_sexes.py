@@ -2,6 +2,8 @@
 
 import pytest
 
+from baranov.formats import read_stock
+from baranov_stockfile.sexes import Apart
 from tests.stockfile.samples import TABLES, changed, model, points, rows_of, table_of, with_curve
 from tests.support import shared
 
@@ -21,6 +23,13 @@ def test_stock_synthesis_spawns_its_own_females_at_the_time_that_is_set():
     made = model(shared("peer-files", "ss3", "simple_small", "Report.sso"), spawning_time=0.5)
     stock = made.imported.assessed
     assert stock.spawning_biomass == pytest.approx(stock.sexes["female"].spawning_biomass)
+
+
+@pytest.mark.parametrize("name", ["t_discard", "dogfish"])
+def test_the_sexes_apart_give_the_assessments_own_unfished_spawners_per_recruit(name):
+    stock = read_stock(shared("peer-files", "ss3", name, "Report.sso"))
+    own = stock.stated.ssb_unfished / stock.stated.recruits_unfished
+    assert Apart(stock, 5, True).per_recruit(0.0)[0] == pytest.approx(own, rel=5e-5)
 
 
 def test_unequal_fishing_is_warned_of_with_both_values():

@@ -116,6 +116,8 @@ class AssessedStock:
         immortal = (self.ages == self.ages[-1]) & ~self.natural_mortality.any(axis=0)
         alive = np.ones(shape, dtype=bool) if self.numbers is None else self.numbers > 0
         self._insist(~(immortal & alive), "natural_mortality is 0")
+        if any(sex.numbers is None or sex.numbers.shape != shape for sex in self.sexes.values()):
+            raise ValueError("each of the sexes needs numbers for the stock's years and ages")
         if not 0 <= (self.spawning_time or 0) <= 1:
             raise ValueError("spawning_time is a fraction of the year, from 0 to 1")
         if not 0 <= (self.recruitment_lag or 0) <= MOST_AGES:

@@ -8,6 +8,7 @@ import numpy as np
 
 from baranov import Array
 from baranov.formats import AssessedStock, Stated, StockReader, read_text
+from baranov_stockfile import gaps
 from baranov_stockfile.readers.pooling import counted, ratio
 from baranov_stockfile.readers.r_source import Vector, items_of, parse
 
@@ -56,8 +57,8 @@ def _matrix(value: Any, what: str, shape: tuple[int, int]) -> Array:
     return values.reshape(shape, order="F")
 
 
-def _catch_weight(data: Any, f: Array) -> Array:
-    """The mean weight of all the fish that fishing kills, whichever fleet lands or drops them."""
+def _catch_weight(data: Any, f: Array) -> tuple[Array, Array]:
+    """The mean weight of the fish that fishing kills, and where a fleet's own had to be filled."""
 
     def each(group: str, start: str) -> list[Array]:
         # By order and not by name: with ten fleets or more, every one is called "fleet0".
@@ -68,11 +69,17 @@ def _catch_weight(data: Any, f: Array) -> Array:
     rates = each("fleet.FAA", "FAA.directed.") + each("fleet.FAA", "FAA.discarded.")
     weights = each("WAA.mats", "WAA.catch.fleet") + each("WAA.mats", "WAA.discard.fleet")
     overall = _matrix(_find(data, "WAA.mats", "WAA.catch.all"), "WAA.catch.all", f.shape)
+    unweighed = np.zeros(f.shape, dtype=bool)
     if not rates:
-        return overall
+        return overall, unweighed
     if len(rates) != len(weights) or not np.allclose(sum(rates), f, rtol=1e-3, atol=1e-9):
         raise ValueError("its fleets' F at age ('fleet.FAA') does not add up to 'F.age'")
-    return ratio(np.sum(np.multiply(rates, weights), axis=0), np.sum(rates, axis=0), overall)
+    # One fleet's 0 would be hidden in the mean, where it could no longer be told from a value.
+    for index, (rate, weight) in enumerate(zip(rates, weights, strict=True)):
+        weights[index] = np.nan_to_num(gaps.from_other_years(weight, weight == 0))
+        unweighed |= (rate > 0) & (weights[index] != weight)
+    caught = np.sum(np.multiply(rates, weights), axis=0)
+    return ratio(caught, np.sum(rates, axis=0), overall), unweighed
 
 
 def _stock(data: Any) -> AssessedStock:
@@ -95,6 +102,13 @@ def _stock(data: Any) -> AssessedStock:
         "weight their mean, weighted by F.",
     ]
     warnings = []
+    first_year = int(_number(data, "parms", "styr"))
+    catch_weight, unweighed = _catch_weight(data, f)
+    if unweighed.any():
+        labels = gaps.Labels(first_year + np.arange(shape[0]), 1 + np.arange(shape[1]))
+        warnings.append(
+            f"A fleet's catch weight is 0 {labels.of(unweighed)}. We fill in {gaps.METHOD}."
+        )
     if _number(data, "options", "isfecund"):
         maturity, spawning_weight = np.ones(shape), maturity
         warnings.append("Spawning biomass is the file's fecundity, in its own unit and not tonnes.")
@@ -102,14 +116,14 @@ def _stock(data: Any) -> AssessedStock:
     # Steepness at 0.99 or 1 is how ASAP is told to fit no curve, and says nothing of the stock.
     informative = isinstance(steepness, float) and 0.2 < steepness < 0.985
     return AssessedStock(
-        first_year=int(_number(data, "parms", "styr")),
+        first_year=first_year,
         first_age=1,
         numbers=matrix("N.age"),
         fishing_mortality=f,
         natural_mortality=matrix("M.age"),
         maturity=maturity,
         stock_weight=matrix("WAA.mats", "WAA.jan1"),
-        catch_weight=_catch_weight(data, f),
+        catch_weight=catch_weight,
         spawning_weight=spawning_weight,
         spawning_time=_number(data, "options", "frac.yr.spawn"),
         recruitment_lag=1,
