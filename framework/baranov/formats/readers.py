@@ -1,12 +1,11 @@
 """Readers of stock files, and the choice among them."""
 
-import hashlib
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
 from baranov.errors import InputError
-from baranov.formats.text import opening, read_bytes
 
 if TYPE_CHECKING:
     from baranov.formats.stock import AssessedStock
@@ -31,16 +30,23 @@ class StockReader(ABC):
         """Read the file, or raise ValueError to say what is wrong or cannot be represented."""
 
 
+offered_readers: Callable[[], Sequence[StockReader]] = tuple
+"""Gives the readers that plugins offer. The package sets it, since plugins are found elsewhere."""
+
+
 def read_stock(path: str | Path) -> "AssessedStock":
     """Read a stock file with the last of the plugins' readers that recognises it.
 
     So an installed plugin's reader goes before the bundled ones. Contents that were read lately
     are not parsed again.
     """
-    from baranov.catalog.catalog import current
+    # Not at the top, because `import baranov` loads this module.
+    import hashlib
+
+    from baranov.formats.text import opening, read_bytes
 
     path = Path(path)
-    data, readers = read_bytes(path), current().readers
+    data, readers = read_bytes(path), offered_readers()
     start = opening(data)
     reader = next((r for r in reversed(readers) if r.recognises(path, start)), None)
     if reader is None:
