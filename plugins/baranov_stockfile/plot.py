@@ -85,7 +85,9 @@ def draw(model: StockFile, file: Path) -> None:
         axes.spines[["top", "right"]].set_visible(False)
         axes.legend(fontsize="small")
         if axes.get_xlabel() in ("Year", "Age"):
-            axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+            axes.xaxis.set_major_locator(
+                MaxNLocator(6, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
+            )
         for axis in (axes.xaxis, axes.yaxis):
             if axis.get_view_interval()[1] > 1e4:
                 axis.set_major_formatter(EngFormatter(sep=""))
