@@ -6,7 +6,8 @@ import attrs
 import numpy as np
 
 from baranov import Array, choice, number
-from baranov_foodweb.dynamics import Rates, rates_of, simulate
+from baranov_foodweb.dynamics import rates_of, simulate
+from baranov_foodweb.rates import Rates
 from baranov_foodweb.web import Web, balance
 
 SETTLING_YEARS = 50

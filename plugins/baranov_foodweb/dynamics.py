@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baranov import Array, RunError
+from baranov_foodweb.rates import Rates
 from baranov_foodweb.web import Web, balance
 
 TOLERANCE = 1e-4
@@ -23,30 +24,6 @@ _LARGEST = 1e100
 
 class Stalled(RunError):
     """The integrator's steps shrank to nothing."""
-
-
-class Rates(NamedTuple):
-    """The terms of the equations. Flows are in t/km² a year, at y = 1."""
-
-    biomass: Array
-    production: Array
-    efficiency: Array
-    """(P/B) / (Q/B) of a consumer."""
-    unassimilated: Array
-    primary: Array
-    """P* of a producer."""
-    producer_vulnerability: Array
-    losses: Array
-    """All but predation: catch, and other deaths or export."""
-    other_deaths: Array
-    discards: Array
-    pools: tuple[int, int]
-    first_link: Array
-    """Predator j's links run from `first_link[j]` to before `first_link[j + 1]`."""
-    prey: Array
-    eaten: Array
-    vulnerability: Array
-    handling: float
 
 
 def rates_of(

@@ -7,15 +7,13 @@ Each run chooses its own steps, so runs are taken one at a time and not side by 
 """
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from baranov import Array
 from baranov.compiled import decay, inline, kernel
-
-if TYPE_CHECKING:
-    from baranov_foodweb.dynamics import Rates
+from baranov_foodweb.rates import Rates
 
 FINISHED, STRAYED, STALLED = range(3)
 
@@ -60,7 +58,7 @@ _index: Any = np.uint64
 
 
 @inline
-def _inflows(rates: "Rates", work: Array) -> tuple[float, float]:
+def _inflows(rates: Rates, work: Array) -> tuple[float, float]:
     """What reaches the pools: other deaths with unassimilated food, and discards."""
     waste = discarded = 0.0
     for i in range(len(rates.biomass)):
@@ -70,7 +68,7 @@ def _inflows(rates: "Rates", work: Array) -> tuple[float, float]:
 
 
 @inline
-def _derivative(rates: "Rates", forced: int, slope: float, x: Array, work: Array, f: Array) -> None:
+def _derivative(rates: Rates, forced: int, slope: float, x: Array, work: Array, f: Array) -> None:
     """Fill `f` with dx/dt, and `work` with the terms that it is made of."""
     n = len(x)
     for i in range(n):
@@ -105,7 +103,7 @@ def _derivative(rates: "Rates", forced: int, slope: float, x: Array, work: Array
 
 
 @inline
-def _jacobian(rates: "Rates", forced: int, work: Array, by: Array) -> None:
+def _jacobian(rates: Rates, forced: int, work: Array, by: Array) -> None:
     """Fill `by[k, i]` with the derivative of f[i] by x[k], at the state that `work` describes."""
     n, d = len(by), rates.handling
     general, discards = rates.pools
@@ -199,7 +197,7 @@ def _add_stages(total: Array, weights: Array, over: float, stages: Array, stage:
 
 @kernel
 def integrate(
-    rates: "Rates",
+    rates: Rates,
     start: Array,
     times: Array,
     forced: int,
