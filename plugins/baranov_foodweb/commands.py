@@ -65,6 +65,13 @@ def perturb(
         float | None,
         Option(help="1.1 takes a tenth of the group's P/B off its other mortality."),
     ] = None,
+    mortality: Annotated[
+        float | None,
+        Option(
+            help="Scale the group's losses to predators and to other mortality. 0.9 is the "
+            "authors' own 10% scenario."
+        ),
+    ] = None,
     group: Annotated[
         str | None,
         Option(help="The group to change. Default: Commercial small pelagics, mostly herring."),
@@ -98,7 +105,8 @@ def perturb(
     """Change one group, and show the change in every group's production (0.1 is +10%).
 
     Each drawn web settles for 50 years, and is kept if no group strays by a factor of 1,000. It is
-    then compared with its own unperturbed run, over the last 10 of 100 years.
+    then compared with its own unperturbed run, over the last 10 of 100 years. With --biomass, that
+    run holds the group at its settled biomass.
     """
     import attrs
 
@@ -111,7 +119,9 @@ def perturb(
         except InputError:
             names = ", ".join(web.living_groups)
             raise InputError(f"name the group to change with --group: {names}") from None
-    scenario = scenarios.Scenario(biomass=biomass, production=production, group=group)
+    scenario = scenarios.Scenario(
+        biomass=biomass, production=production, mortality=mortality, group=group
+    )
     assumptions = drawing.Assumptions(
         vulnerability=vulnerability,
         handling=handling,

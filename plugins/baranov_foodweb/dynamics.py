@@ -59,6 +59,7 @@ def rates_of(
         eaten=flows.eaten[predator, prey],
         vulnerability=1 + (vulnerability - 1) * np.exp(as_predator[predator] + as_prey[prey]),
         handling=float(handling),
+        predation_scale=np.ones(groups),
     )
 
 
@@ -68,6 +69,17 @@ def with_fewer_deaths(rates: Rates, group: int, spared: float) -> Rates:
     losses[group] -= spared
     deaths[group] = max(deaths[group] - spared, 0.0)
     return rates._replace(losses=losses, other_deaths=deaths)
+
+
+def with_mortality_scaled(rates: Rates, group: int, multiple: float) -> Rates:
+    """Scale a group's losses to predators and to other mortality, as the authors' code does.
+
+    As there, predators and detritus receive what they would have without it, so mass is not kept.
+    """
+    losses, scale = rates.losses.copy(), rates.predation_scale.copy()
+    losses[group] -= (1 - multiple) * rates.other_deaths[group]
+    scale[group] *= multiple
+    return rates._replace(losses=losses, predation_scale=scale)
 
 
 class Trajectory(NamedTuple):

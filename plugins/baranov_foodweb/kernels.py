@@ -88,6 +88,7 @@ def _derivative(rates: Rates, forced: int, slope: float, x: Array, work: Array, 
             work[_PRESSURE, prey] += search * y
         work[_INTAKE, j] = intake
     for i in range(n):
+        work[_PRESSURE, i] *= rates.predation_scale[i]
         y, v = work[_Y, i], rates.producer_vulnerability[i]
         gain = rates.efficiency[i] * work[_INTAKE, i] + rates.primary[i] * v / (v - 1 + y)
         work[_PRODUCTION, i] = gain * y
@@ -120,7 +121,7 @@ def _jacobian(rates: Rates, forced: int, work: Array, by: Array) -> None:
             by_prey = search * satiation * (1 - 1 / d)
             by_own -= search * crowding * work[_Y, i]
             by[i, j] += rates.efficiency[j] * by_prey
-            by[j, i] -= search * crowding * (v - 1)
+            by[j, i] -= search * crowding * (v - 1) * rates.predation_scale[i]
             if general >= 0:
                 by[i, general] += share * rates.unassimilated[j] * y * by_prey
         v = rates.producer_vulnerability[j]

@@ -27,3 +27,5 @@ class Rates(NamedTuple):
     eaten: Array
     vulnerability: Array
     handling: float
+    predation_scale: Array
+    """What a group loses for each tonne of it that predators eat: 1, but for a scenario."""

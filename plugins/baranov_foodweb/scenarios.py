@@ -5,7 +5,7 @@ import numpy as np
 
 from baranov import Array, InputError, number, text
 from baranov_foodweb.drawing import Member
-from baranov_foodweb.dynamics import Trajectory, simulate, with_fewer_deaths
+from baranov_foodweb.dynamics import Trajectory, simulate, with_fewer_deaths, with_mortality_scaled
 from baranov_foodweb.tables import HERRING
 from baranov_foodweb.web import Web
 
@@ -19,44 +19,59 @@ def _scored(run: Trajectory) -> Array:
     return np.asarray(run.produced[1 - len(_SCORED) :].sum(axis=0))
 
 
+def _changed(member: Member, group: int, what: str, multiple: float) -> Trajectory | None:
+    rates, start = member
+    if what == "biomass":
+        path = start[group] * np.interp(_TIMES, [0, RAMP_YEARS], [1, multiple])
+        return simulate(rates, _TIMES, start, (group, path))
+    if what == "production":
+        rates = with_fewer_deaths(rates, group, (multiple - 1) * rates.production[group])
+    else:
+        rates = with_mortality_scaled(rates, group, multiple)
+    return simulate(rates, _TIMES, start)
+
+
 @attrs.frozen
 class Scenario:
-    """Either `biomass` or `production`, as a multiple.
+    """One of `biomass`, `production` and `mortality`, as a multiple.
 
     `biomass` forces the group to that multiple of its start over ten years, and holds it there.
     `production` takes (production - 1) x P/B off its other mortality, below zero if need be.
+    `mortality` scales its losses to predators and to other mortality; the authors' code uses 0.9.
     """
 
     biomass: float | None = number(None, ge=0, le=1000, help="The multiple of its biomass")
     production: float | None = number(None, ge=0, le=10, help="The multiple of its production")
+    mortality: float | None = number(None, ge=0, le=10, help="The multiple of its natural losses")
     group: str = text(HERRING, help="The group that changes")
 
     def __attrs_post_init__(self) -> None:
-        if (self.biomass is None) == (self.production is None):
-            raise InputError("give one scenario, such as --biomass 1.5 or --production 1.1")
+        if len(self._given) != 1:
+            raise InputError(
+                "give one scenario, such as --biomass 1.5, --production 1.1 or --mortality 0.9"
+            )
+
+    @property
+    def _given(self) -> list[tuple[str, float]]:
+        names = ("biomass", "production", "mortality")
+        return [(name, value) for name in names if (value := getattr(self, name)) is not None]
 
     def describe(self, web: Web) -> str:
-        what, value = ("production", self.production)
-        if self.biomass is not None:
-            what, value = ("biomass", self.biomass)
-        return f"{web.groups[web.find(self.group)]} at {value:g} x {what}"
+        ((what, multiple),) = self._given
+        return f"{web.groups[web.find(self.group)]} at {multiple:g} x {what}"
 
     def run(self, member: Member, group: int) -> Trajectory | None:
-        rates, start = member
-        if self.production is not None:
-            spared = (self.production - 1) * rates.production[group]
-            return simulate(with_fewer_deaths(rates, group, spared), _TIMES, start)
-        assert self.biomass is not None
-        path = start[group] * np.interp(_TIMES, [0, RAMP_YEARS], [1, self.biomass])
-        return simulate(rates, _TIMES, start, (group, path))
+        ((what, multiple),) = self._given
+        return _changed(member, group, what, multiple)
 
     def change(self, web: Web, member: Member) -> Array | None:
         """By living group: production in the last 10 of 100 years, over the unperturbed run's, - 1.
 
-        It is None if a group grows without bound, or if the unperturbed run loses one altogether.
+        The unperturbed run is the same scenario with a multiple of 1, so if one run holds the group
+        then both do. It is None if a group grows without bound, or if that run loses one.
         """
-        perturbed = self.run(member, web.find(self.group))
-        usual = simulate(member.rates, _TIMES, member.start)
+        ((what, _),), group = self._given, web.find(self.group)
+        perturbed, usual = self.run(member, group), _changed(member, group, what, 1.0)
         if perturbed is None or usual is None:
             return None
         with np.errstate(all="ignore"):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 from baranov_foodweb.drawing import Assumptions, draw_rates, settle
-from baranov_foodweb.dynamics import rates_of, simulate, with_fewer_deaths
+from baranov_foodweb.dynamics import rates_of, simulate, with_fewer_deaths, with_mortality_scaled
 from baranov_foodweb.tables import HERRING, read_folder
 from tests.foodweb import twin
 from tests.foodweb.webs import DIETS, GROUPS, write
@@ -47,6 +47,13 @@ def test_a_small_web_follows_the_equations_as_written(tmp_path):
     np.testing.assert_allclose((later - y) / 1e-8, expected, rtol=1e-5)
 
 
+def test_scaled_mortality_spares_the_group_and_takes_nothing_from_the_others(tmp_path):
+    rates = with_mortality_scaled(rates_of(read_folder(write(tmp_path))), 1, 0.9)
+    later = simulate(rates, [0, 1e-8]).relative_biomass[1]
+    # Of 5 t of sprats, seals eat 4 a year and 4.5 die otherwise. The catch is not scaled.
+    np.testing.assert_allclose((later - 1) / 1e-8, [0, 0.1 * (4 + 4.5) / 5, 0, 0], atol=1e-6)
+
+
 @pytest.mark.parametrize("draw", range(14))
 def test_drawn_webs_agree_with_lsoda(draw):
     rates = draw_rates(WEB, Assumptions(), seed=1, draw=draw)
@@ -75,6 +82,7 @@ def test_a_web_whose_plankton_cycle_agrees_with_lsoda():
 def test_the_method_is_of_fourth_order():
     # A wrong term in the Jacobian would lower the order, and adaptive steps would hide it.
     rates = draw_rates(WEB, Assumptions(handling=3, vulnerability_spread=1), seed=1, draw=0)
+    rates = with_mortality_scaled(rates, WEB.find("small copepods"), 0.5)
     start = np.random.default_rng(0).uniform(0.5, 2, 31)
     change = twin.equations(rates)
 

@@ -57,8 +57,20 @@ def test_production_takes_a_share_of_pb_off_other_mortality_even_below_zero(mult
     np.testing.assert_allclose(list(ours.values()), expected, atol=1e-4)
 
 
-def test_no_change_in_production_changes_nothing_in_any_drawn_web():
-    assert not perturb(WEB, Scenario(production=1), 30).changes.any()
+def test_the_authors_scenario_gives_whales_less_than_ours():
+    theirs, ours = (
+        medians(*words, "--draws", 0) for words in (["--mortality", 0.9], ["--production", 1.1])
+    )
+    assert theirs["Baleen whales"] == pytest.approx(0.027, abs=0.0006)
+    assert ours["Baleen whales"] == pytest.approx(0.041, abs=0.0006)
+
+
+@pytest.mark.parametrize("other_mortality", ["rebalanced", "drawn"])
+@pytest.mark.parametrize("what", ["biomass", "production", "mortality"])
+def test_a_multiple_of_one_changes_nothing_in_any_drawn_web(what, other_mortality):
+    assumptions = Assumptions(other_mortality=other_mortality)
+    result = perturb(WEB, Scenario(**{what: 1}), 30, assumptions=assumptions)
+    assert not result.changes.any()
 
 
 @given(st.integers(0, 2**32), st.floats(0, 1))
@@ -144,6 +156,7 @@ def test_a_users_web_is_perturbed_in_the_group_that_they_name(tmp_path):
     [
         ("", "give one scenario"),
         ("--biomass 2 --production 1.1", "give one scenario"),
+        ("--mortality 0.9 --production 1.1", "give one scenario"),
         ("--biomass -1", "biomass must be"),
         ("--production nan", "production must be"),
         ("--production 10 --draws 0", "without bound"),

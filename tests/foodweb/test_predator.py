@@ -64,6 +64,14 @@ def test_mammals_outlive_a_collapse(uncertain):
     assert 0.1 < np.median(last["baleen_whale_production"]) < 1
 
 
+def test_squid_make_up_for_the_loss_of_herring_to_toothed_whales():
+    predator = FoodWeb()
+    gone, fewer = respond(predator, [[1, 1]] + [[0, 0.9]] * 100)[
+        predator.provides.index("toothed_whale_production"), -1
+    ]
+    assert fewer < 0.99 < 1 < gone < 1.02
+
+
 def test_a_replicate_keeps_its_drawn_web_under_every_rule_and_in_every_task():
     predator, series = FoodWeb(uncertain=True), np.linspace(1, 2, 6)[:, None]
     two_rules = respond(predator, np.tile(series, 6), replicates=range(3))

@@ -16,7 +16,7 @@ def equations(rates):
         eaten = balanced * (v * y[:, None] / (v - 1 + y[:, None])) * (d * y / (d - 1 + y))
         food, w = eaten.sum(axis=1), rates.producer_vulnerability
         production = rates.efficiency * food + rates.primary * w * y / (w - 1 + y)
-        net = production - eaten.sum(axis=0) - rates.losses * y
+        net = production - eaten.sum(axis=0) * rates.predation_scale - rates.losses * y
         if general >= 0:
             net[general] += rates.other_deaths @ y + rates.unassimilated @ food
         if discards >= 0:
