@@ -171,8 +171,8 @@ class MeasuresRule(PeriodicRule):
             rhl=coming,
             harvest=harvest,
             rhl_place=rhl_place(coming, harvest, known.mrip_cv, len(reports), self.confidence),
-            rhl_exceeded=np.asarray(
-                sum(r.harvest for r in reports) > sum(r.rhl for r in reports) * (1 + 1e-6)
+            rhl_exceeded=biology.exceeds(
+                sum(r.harvest for r in reports), sum(r.rhl for r in reports)
             ),
         )
 
@@ -180,10 +180,16 @@ class MeasuresRule(PeriodicRule):
 def _prospects(
     estimate: Estimate, situation: Situation, known: KnownFishery, catch: Array
 ) -> Prospects:
-    """Project the estimate to the coming year at its last F, and take `catch` from it."""
+    """Project the estimate to the coming year at its last F, and take `catch` from it.
+
+    A committed catch takes the place of either.
+    """
     at_age = attrs.evolve(estimate.stock.at_age, catch_weight=known.catch_weight)
     stock = attrs.evolve(estimate.stock, at_age=at_age)
-    for _ in range(situation.data.last_year, situation.year):
+    for year in range(situation.data.last_year + 1, situation.year + 1):
         stock = stock.next_year()
-    alive = biology.harvest(stock.numbers, stock.at_age, stock.f_for(catch)).mean_numbers
+        if (fixed := situation.committed_catch(year)) is not None:
+            stock = stock.fished_at(stock.f_for(fixed))
+    f = stock.f_for(catch) if situation.committed_catch(situation.year) is None else stock.f
+    alive = biology.harvest(stock.numbers, stock.at_age, f).mean_numbers
     return known.anglers.meet(stock.numbers, stock.at_age, alive)

@@ -74,6 +74,7 @@ class TwoSectors(Population):
 
     def step(self, year: int, advice: Mapping[str, Array]) -> Mapping[str, Any]:
         signals = super().step(year, advice)
+        self._extras |= self._changes(self._prospects, Measures.of(advice))
         if year == 1:
             self._reports = [advice["rhl"]] * self._known.mrip_lag
         error = self.run.spread(self._survey_error[year])
@@ -85,8 +86,8 @@ class TwoSectors(Population):
     def fish(self, year: int, at_age: AtAge, advice: Mapping[str, Array]) -> Fishing:
         numbers, known, spread = self.numbers, self._known, self.run.spread
         measures = _checked(advice)
-        prospects = self._anglers.meet(numbers, at_age, numbers)
-        rates = prospects.rates(measures)
+        self._prospects = self._anglers.meet(numbers, at_age, numbers)
+        rates = self._prospects.rates(measures)
         killed = rates.kept + rates.discarded
         effort = np.minimum(spread(self._effort_error[year]), ratio(self.max_f, killed.max(axis=0)))
 
@@ -114,7 +115,6 @@ class TwoSectors(Population):
             "commercial_landings": landed,
             "commercial_dead_discards": landed * known.commercial_discards,
             "angler_trips": rates.trips * effort,
-            **self._changes(prospects, measures),
         }
 
         overall, _ = biology.f_for_catch(numbers, at_age, both.catch, 2 * self.max_f)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from baranov import Array, Estimate, PerLane
+from baranov.biology import exceeds
 from baranov_recreational.anglers import ratio
 
 TRENDS = ("falling", "stable", "rising")
@@ -21,7 +22,7 @@ def f_ratio(estimate: Estimate) -> Array:
 
 def overfishing(estimate: Estimate) -> Array:
     """Whether F was above F_MSY, by more than rounding."""
-    return f_ratio(estimate) > 1 + 1e-6
+    return exceeds(f_ratio(estimate), 1.0)
 
 
 def trend(biomass: Array, years: int, threshold: PerLane) -> Array:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from baranov import Array, Metric, Preset, Signals, integer, number
+from baranov import Array, Metric, Preset, Signals, biology, integer, number
 
 
 @attrs.frozen
@@ -44,8 +44,8 @@ class MissedTarget(Metric):
         return min(self.year, years), min(self.year, years)
 
     def compute(self, signals: Signals) -> Array:
-        least = self.target * signals["biomass_msy"][-1] * (1 - 1e-6)
-        return np.asarray(signals["next_biomass"][-1] < least, dtype=np.float64)
+        least = self.target * signals["biomass_msy"][-1]
+        return biology.falls_below(signals["next_biomass"][-1], least).astype(np.float64)
 
 
 def _preset(name: str, summary: str, of: str, signal: str, **parameters: Any) -> Preset:
@@ -54,10 +54,7 @@ def _preset(name: str, summary: str, of: str, signal: str, **parameters: Any) ->
 
 
 def _exceeded(limit: str, summary: str, signal: str) -> Preset:
-    # A catch exactly at its limit must not cross it through rounding.
-    return _preset(
-        f"p_{limit}_exceeded", summary, "share_above", signal, over=limit, threshold=1 + 1e-6
-    )
+    return _preset(f"p_{limit}_exceeded", summary, "share_above", signal, over=limit, threshold=1)
 
 
 def _tonnes(signal: str, summary: str, better: str) -> Preset:

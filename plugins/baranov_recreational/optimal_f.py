@@ -21,7 +21,8 @@ class OptimalF(Rule):
 
     The stock at the start of year 1 is projected with mean recruitment. With `binned`, F is instead
     the mean of that answer over the points of `grid` that lie in the stock's bin. On a stock with
-    several ages, B is spawning biomass.
+    several ages, B is spawning biomass. Committed catches are taken first, and F is found for the
+    years that are left, or for one year if none is.
     """
 
     name: ClassVar[str] = "optimal-f"
@@ -69,8 +70,12 @@ class OptimalF(Rule):
         stock = attrs.evolve(stock, numbers=stock.numbers * seen)
         for _ in range(situation.data.last_year + 1, situation.year):
             stock = stock.next_year()
+        year = situation.year
+        while (fixed := situation.committed_catch(year)) is not None:
+            stock, year = stock.fished_at(stock.f_for(fixed)).next_year(), year + 1
+        left = max(situation.year + self.horizon - year, 1)
         if not self.binned:
-            return Advice(target_f=self._best_f(stock, points, np.ones((1, 1)))[0])
+            return Advice(target_f=self._best_f(stock, points, left, np.ones((1, 1)))[0])
 
         status = stock.spawning_biomass / points.ssb_msy
         grid = _PAPER_GRID[:, None]
@@ -80,21 +85,25 @@ class OptimalF(Rule):
         if not same.any(axis=0).all():
             lone = status[~same.any(axis=0)][0]
             raise ValueError(f"no point of `grid` is in the bin of a stock at {lone:.3g} B_MSY")
-        best = self._best_f(stock, points, grid / status)
+        best = self._best_f(stock, points, left, grid / status)
         return Advice(target_f=sum(np.where(same, best, 0.0)) / same.sum(axis=0))
 
     def _bin(self, status: Array) -> Array:
         return np.searchsorted(self.edges, np.round(status, 9), side="right")
 
-    def _best_f(self, stock: StockState, points: ReferencePoints, scales: Array) -> Array:
+    def _best_f(
+        self, stock: StockState, points: ReferencePoints, years: int, scales: Array
+    ) -> Array:
         """The F for each of several multiples of the stock, as `(multiple, lane)`."""
         at_age = stock.at_age
 
         def shortfall(f: Array) -> Array:
             z = at_age.natural_mortality[:, None] + at_age.selectivity[:, None] * f
             numbers, survival = stock.numbers[:, None] * scales, np.exp(-z)
-            for _ in range(self.horizon):
-                numbers = biology.grow_older(numbers * survival, stock.mean_recruitment)
+            for _ in range(years):
+                numbers = biology.grow_older(
+                    numbers * survival, stock.mean_recruitment, at_age.plus_group
+                )
             spawners = numbers * np.exp(-at_age.spawning_time * z) * at_age.fecundity[:, None]
             return np.asarray(points.ssb_msy - sum(spawners))
 

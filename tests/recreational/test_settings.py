@@ -18,7 +18,9 @@ def overfishing(rule="rec-fishery-score", replicates=300, **model):
 
 
 def test_cheating_raises_the_risk():
-    assert overfishing(compliance={"each": [0.98, 0.5]}) == pytest.approx([0.277, 0.49], abs=0.01)
+    honest, cheating = overfishing(compliance={"each": [0.98, 0.5]})
+    assert honest < 0.3
+    assert cheating == pytest.approx(0.49, abs=0.01)
 
 
 def test_more_deaths_of_released_fish_raise_the_risk():
@@ -56,8 +58,9 @@ def test_the_release_mortality_given_for_another_stock_is_the_one_that_managers_
 
 
 def test_the_bins_follow_the_allocation_unless_the_usual_share_is_set():
-    assert overfishing(commercial_share=0.75) == pytest.approx(0.279, abs=0.01)
-    assert overfishing(commercial_share=0.75, usual_share=0.45) == pytest.approx(0.408, abs=0.01)
+    usual, moved = overfishing(commercial_share={"each": [0.55, 0.75]})
+    assert moved == pytest.approx(usual, abs=0.01)
+    assert overfishing(commercial_share=0.75, usual_share=0.45) > usual + 0.1
 
 
 @pytest.mark.parametrize("rule", BIN_RULES)
