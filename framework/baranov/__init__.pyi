@@ -6,9 +6,13 @@ from .api import experiment_text as experiment_text
 from .api import list_components as list_components
 from .api import reference_points as reference_points
 from .api import run as run
+from .api import select as select
 from .arrays import Array as Array
 from .arrays import PerLane as PerLane
 from .catalog.hooks import hookimpl as hookimpl
+from .engine.forecast import Forecast as Forecast
+from .engine.resimulate import Results as Results
+from .engine.resimulate import open_results as open_results
 from .errors import InputError as InputError
 from .errors import RunError as RunError
 from .interfaces.assessment import Assessment as Assessment
@@ -40,10 +44,6 @@ from .interfaces.run import Run as Run
 from .interfaces.signals import Signals as Signals
 from .report.page import write_report as write_report
 from .report.plots import plot as plot
-from .results.reading import Results as Results
-from .results.reading import open_results as open_results
-from .results.running import Forecast as Forecast
-from .results.selection import select as select
 from .scaffold.writing import new_plugin as new_plugin
 from .tuning import Tuned as Tuned
 from .tuning import tune as tune

@@ -5,7 +5,7 @@ import tempfile
 import weakref
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -13,14 +13,22 @@ import numpy as np
 from baranov.catalog import describing
 from baranov.catalog.building import Builder
 from baranov.catalog.catalog import current
+from baranov.engine.forecast import Forecast, forecast
+from baranov.engine.resimulate import Results, opened
+from baranov.engine.running import Options, run_design
+from baranov.engine.tasks import Cut
 from baranov.errors import InputError, unknown
 from baranov.experiment import overrides
 from baranov.experiment.design import Design, design
 from baranov.experiment.document import Source, tables
+from baranov.files import at_home
 from baranov.formats.text import read_text
 from baranov.interfaces.run import Run
-from baranov.results.reading import Results
-from baranov.results.running import Forecast, forecast, run_design
+from baranov.results import selection
+from baranov.results.conditions import Where
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Registry = str | Path | None
 Settings = Mapping[str, Any] | str | Sequence[str] | None
@@ -55,21 +63,24 @@ def run(
     """Run an experiment: a file, the name of a bundled one, or a dict with a file's keys.
 
     `set` changes it, as in {"rule.max_f": 0.8, "window": [1, 10]}.
-    Without `out`, the results last only as long as
-    the object returned. An unfinished run in `out` is resumed. Cells that fail are named in a
-    warning, and have their `error` in `Results.cells()`.
+    Without `out`, the results last only as long as the object returned. An unfinished run in `out`
+    is resumed, unless `overwrite` starts it afresh. Cells that fail are named in a warning, and
+    have their `error` in `Results.cells()`.
     """
     made = _design(experiment, set, registry, replicates=replicates, years=years, seed=seed)
-    folder = Path(tempfile.mkdtemp(prefix="baranov-") if out is None else out)
     try:
-        run_design(
-            made,
-            folder,
-            workers=workers,
-            scheduler=scheduler,
-            overwrite=overwrite,
-            progress=progress,
-        )
+        folder = at_home(tempfile.mkdtemp(prefix="baranov-") if out is None else out)
+    except OSError as error:
+        raise InputError(f"cannot make a temporary folder ({error.strerror}); give --out") from None
+    options = Options(
+        workers=workers,
+        scheduler=scheduler,
+        overwrite=overwrite,
+        progress=progress,
+        temporary=out is None,
+    )
+    try:
+        run_design(made, folder, options)
         results = Results(folder, made.builder.catalog, made)
     except BaseException:
         if out is None:
@@ -90,10 +101,28 @@ def check(
     set: Settings = None,
     registry: Registry = None,
 ) -> Forecast:
-    """Check an experiment without running it, and estimate its size."""
-    return forecast(
-        _design(experiment, set, registry, replicates=replicates, years=years, seed=seed)
-    )
+    """Check an experiment, and estimate its size and time from a trial of a few replicates."""
+    made = _design(experiment, set, registry, replicates=replicates, years=years, seed=seed)
+    return forecast(Cut(made), timed=True)
+
+
+def select(
+    results: Results | str | Path,
+    require: str | Sequence[str] = (),
+    *,
+    maximize: str | None = None,
+    minimize: str | None = None,
+    across: str = "every",
+    where: Where = None,
+) -> "pd.DataFrame":
+    """The rules whose means meet objectives such as "p_overfished<=0.1", best first.
+
+    Objectives must hold in "every" operating model or on "average". The column of each gives the
+    value that was judged. Rules are ranked by their average over operating models. `borderline`
+    marks a verdict within Monte Carlo error of a limit, and `tied_with_best` a rule that cannot be
+    told from the first. If none qualifies, the nearest are given, with `meets` false.
+    """
+    return selection.select(opened(results), require, maximize, minimize, across, where)
 
 
 def create(name: str, kind: str | None = None, /, **parameters: Any) -> Any:

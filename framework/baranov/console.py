@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TextIO
 import typer
 
 from baranov.errors import InputError
-from baranov.files import replacing
+from baranov.files import refuse_foreign, replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -178,15 +178,16 @@ def check_picture(file: Path) -> None:
     """Refuse a picture's name before the work of drawing it."""
     if file.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"cannot draw to '{file}': the name must end in .png, .svg or .pdf")
+    refuse_foreign(file)
 
 
 def save_figure(figure: "Figure", file: Path) -> None:
     """Save a matplotlib figure as PNG, SVG or PDF, by the file's name."""
-    import matplotlib
+    from baranov.figures import picture
 
     check_picture(file)
-    with replacing(file) as partial, matplotlib.rc_context({"svg.fonttype": "none"}):
-        figure.savefig(partial, format=file.suffix.lower()[1:], dpi=150)
+    with replacing(file) as partial:
+        partial.write_bytes(picture(figure, file.suffix.lower()[1:], dpi=150)[0])
 
 
 @contextmanager

@@ -13,12 +13,12 @@ from baranov import api
 from baranov.arrays import Array
 from baranov.catalog.building import Builder
 from baranov.catalog.catalog import current
-from baranov.engine.statistics import summarise
 from baranov.errors import InputError, RunError
 from baranov.experiment import overrides
 from baranov.experiment.design import design
 from baranov.experiment.document import Document, Source, load
 from baranov.results import conditions
+from baranov.results.statistics import summarise
 
 _GRID = 9
 _TOLERANCE = 1e-4

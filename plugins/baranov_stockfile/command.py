@@ -29,6 +29,7 @@ def import_stock(
     from baranov_stockfile import editable, summary
 
     model = baranov.create_model({"use": "stockfile:stock-file", "path": file}, settings(changes))
+    out = out and out.expanduser()
     written = [] if out is None else editable.write(model, out, overwrite)
     for picture in ([] if out is None else [out / editable.PLOT]) + ([plot] if plot else []):
         from baranov_stockfile.plot import draw

@@ -38,6 +38,14 @@ project = true
 """
 
 
+def _holds_an_import(folder: Path) -> bool:
+    """Whether its experiment, however much edited, still starts as ours does."""
+    try:
+        return read_text(folder / "experiment.toml").startswith(_EXPERIMENT.partition(".")[0])
+    except InputError:
+        return False
+
+
 def write(model: StockFile, folder: Path, overwrite: bool) -> list[Path]:
     """Write the stock and an experiment on it. Files that may hold edits are not replaced."""
     stock = model.imported.assessed
@@ -46,18 +54,24 @@ def write(model: StockFile, folder: Path, overwrite: bool) -> list[Path]:
     for file in (data, experiment, folder / PLOT):
         if file.resolve() == model.path:
             raise InputError(f"'{file}' is the file being imported. Choose another folder.")
+        if file.exists() and not _holds_an_import(folder):
+            raise InputError(
+                f"'{file}' exists. Choose another folder: not even --overwrite replaces a file "
+                "that is not from an earlier import."
+            )
         if file.exists() and not overwrite:
             raise InputError(f"'{file}' exists. Choose another folder, or add --overwrite.")
     lines = [f"{name} = {json.dumps(value)}" for name, value in _parameters(model, data).items()]
     try:
         folder.mkdir(parents=True, exist_ok=True)
+        (folder / PLOT).unlink(missing_ok=True)
         if stock.numbers is None:
             data.write_text(read_text(model.path), encoding="utf-8")
         else:
             _write_table(stock, data)
         experiment.write_text(_EXPERIMENT.format(parameters="\n".join(lines)), encoding="utf-8")
     except OSError as error:
-        raise InputError(f"cannot write to '{folder}': {error.strerror}") from None
+        raise InputError(f"cannot write '{error.filename or folder}': {error.strerror}") from None
     return [data, experiment]
 
 

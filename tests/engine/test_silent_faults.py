@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import baranov
 from baranov import Advice
-from baranov.results import tables
+from baranov.engine import assembly
 from tests.support import ROOT, command, refusal, run, series, small
 
 
@@ -100,7 +100,7 @@ def unfinished(tmp_path, monkeypatch):
 
     def stop(experiment):
         with monkeypatch.context() as patch:
-            patch.setattr(tables, "assemble", lambda *_: 1 / 0)
+            patch.setattr(assembly, "assemble", lambda *_: 1 / 0)
             with pytest.raises(ZeroDivisionError):
                 run(experiment, tmp_path)
 
@@ -115,13 +115,6 @@ def test_reordered_sweeps_do_not_resume_under_each_others_labels(tmp_path, unfin
     unfinished(small(model={"use": "herring", **growth, **productivity}))
     with pytest.raises(baranov.InputError, match=r"swept\.model\.1 was"):
         run(small(model={"use": "herring", **productivity, **growth}), tmp_path)
-
-
-def test_overwrite_keeps_the_finished_tasks_of_the_same_run(tmp_path, unfinished, caplog):
-    caplog.set_level("INFO", "baranov")
-    unfinished(small())
-    run(small(), tmp_path, overwrite=True)
-    assert "Resuming: 1 of 1" in caplog.text
 
 
 def test_a_file_that_changes_after_it_was_checked_is_refused(tmp_path):

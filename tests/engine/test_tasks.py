@@ -6,9 +6,9 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from baranov.catalog.catalog import current
-from baranov.engine.statistics import summarise
 from baranov.engine.tasks import Cut
 from baranov.experiment.design import design
+from baranov.results.statistics import summarise
 from tests.support import small
 
 

@@ -20,6 +20,7 @@ from baranov.catalog.catalog import current
 from baranov.cli.app import _application
 from baranov.experiment.document import LISTS, SETTINGS
 from baranov.interfaces import streams
+from baranov.results.reading import StoredResults
 from tests.product.test_bundled import STOCK, filled
 from tests.support import run, small
 
@@ -60,7 +61,8 @@ def members(name, value):
         return
     yield name
     fields = [field.name for field in attrs.fields(value)] if attrs.has(value) else []
-    for member in sorted({*vars(value), *fields, *getattr(value, "_fields", ())}):
+    inherited = vars(StoredResults) if value is baranov.Results else ()
+    for member in sorted({*vars(value), *inherited, *fields, *getattr(value, "_fields", ())}):
         if not member.startswith("_"):
             found = getattr(value, member, None)
             yield f"{name}.{member}{arguments(found) if inspect.isroutine(found) else ''}"

@@ -1,8 +1,11 @@
+import warnings
+
 import pytest
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
 import baranov
+from baranov import figures
 from baranov.report.plots import KINDS
 from tests.support import command, refusal, run, small
 
@@ -75,3 +78,21 @@ def test_many_rules_with_long_names_are_drawn_with_a_key(rules):
 def test_a_folder_will_do_and_a_wrong_signal_is_named(results):
     with pytest.raises(baranov.InputError, match="a metric; its signal is 'spawning_biomass'"):
         baranov.plot(results.folder, "fan", signals="ssb")
+
+
+def test_letters_that_the_usual_font_lacks_come_from_another(caplog, tmp_path):
+    """matplotlib brings STIX, which has this hiragana."""
+    results = run(small(rule={"use": "constant-f", "label": "\N{HIRAGANA LETTER NO}"}))
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        for kind in ("fan", "box", "tradeoff"):
+            baranov.plot(results, kind, by="rule" * (kind == "box")).savefig(tmp_path / "p.png")
+    assert caplog.text == ""
+
+
+def test_letters_in_no_font_get_one_warning_and_a_note_in_the_report(tmp_path, monkeypatch):
+    monkeypatch.setattr(figures, "_fonts", list)
+    run(small(rule={"use": "constant-f", "label": "鱈"}), tmp_path)
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        for words in (["plot", tmp_path, "fan"], ["report", tmp_path]):
+            assert command(*words).err.count("No font on this computer has the letters 鱈") == 1
+    assert "No font on this computer" in (tmp_path / "report.html").read_text("utf-8")

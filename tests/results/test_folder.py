@@ -29,14 +29,6 @@ def test_another_experiment_is_refused_with_the_difference_and_nothing_is_lost(t
     assert (tmp_path / "notes.txt").read_text() == "mine"
 
 
-@pytest.mark.parametrize("name", ["summary.parquet", "manifest.json", "report.html"])
-def test_someone_elses_file_is_not_overwritten(tmp_path, name):
-    (tmp_path / name).write_text("{}")
-    assert "--overwrite" in refusal(*QUICK, "--out", tmp_path)
-    assert "it is a file" in refusal(*QUICK, "--out", tmp_path / name)
-    assert (tmp_path / name).read_text() == "{}"
-
-
 def test_a_changed_plugin_or_input_file_is_refused(tmp_path):
     plugin, data = tmp_path / "mine.py", tmp_path / "quota.txt"
     data.write_text("100")

@@ -9,7 +9,7 @@ import baranov
 from baranov.formats import read_stock
 from baranov.testing import check_component
 from tests.stockfile.samples import ASAP, SYNTHESIS, VALUES, model, saved, simulated
-from tests.support import command, run, shared
+from tests.support import ROOT, command, run, shared
 
 REAL = [("asap3", name) for name in ASAP] + [("ss3", name, "Report.sso") for name in SYNTHESIS]
 
@@ -140,6 +140,14 @@ def test_import_tells_what_it_assumed_and_keeps_edits(tmp_path):
     edited = saved(tmp_path, "my edits")
     reply = command("import", file, "--out", tmp_path)
     assert (reply.status, "--overwrite" in reply.err, edited.read_text()) == (2, True, "my edits")
+
+
+def test_overwrite_replaces_an_earlier_import_and_nothing_else(tmp_path):
+    line = ["import", ROOT / "tests/product/stock.toml", "--out", tmp_path, "--overwrite"]
+    assert [command(*line).status for _ in range(2)] == [0, 0]
+    (tmp_path / "experiment.toml").write_text("years = 3")
+    assert "not from an earlier import" in command(*line).err
+    assert (tmp_path / "experiment.toml").read_text() == "years = 3"
 
 
 def test_an_unknown_kind_of_file_is_told_the_known_ones(tmp_path):

@@ -11,6 +11,7 @@ from baranov.catalog.catalog import Catalog
 from baranov.catalog.digests import InputFiles
 from baranov.catalog.entry import Entry
 from baranov.errors import InputError
+from baranov.files import at_home
 from baranov.interfaces.component import Component
 
 
@@ -71,13 +72,14 @@ class Builder:
             except InputError as error:
                 raise InputError(f"{name}: {error}") from None
         if parameter.form == "path" and isinstance(value, str | Path):
-            file = entry.checked(name, self._path(value))
+            file = entry.checked(name, self.path(value))
             self.files.add(file)
             return file
         return entry.checked(name, value)
 
-    def _path(self, value: str | Path) -> Path:
-        return self.folder / Path(str(value).replace("\\", "/")).expanduser()
+    def path(self, value: str | Path, folder: Path | None = None) -> Path:
+        """A file's name, as written on any system, within the experiment's folder or another."""
+        return (folder or self.folder) / at_home(str(value).replace("\\", "/"))
 
     def create(self, kind: str | None, given: Any) -> Any:
         """Build one component, with no sweeps."""
@@ -102,7 +104,7 @@ class Builder:
                 k: self.written(inner, k, v) for k, v in values.items()
             }
         if parameter.form == "path":
-            return str(self._path(value).resolve())
+            return str(self.path(value).resolve())
         return plain(value if parameter.form == "component" else entry.checked(name, value))
 
 

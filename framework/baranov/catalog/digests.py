@@ -1,5 +1,6 @@
 """Digests, by which a run notices that its code or its files have changed."""
 
+import codecs
 import hashlib
 import inspect
 from collections.abc import Iterator
@@ -14,8 +15,33 @@ from baranov.errors import InputError
 from baranov.formats.text import read_bytes
 
 
+def _with_line_ends(data: bytes, end: str) -> bytes:
+    marks = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
+    both, carriage, feed, wanted = (
+        text.encode(marks.get(data[:2], "ascii")) for text in ("\r\n", "\r", "\n", end)
+    )
+    if data[:2] not in marks and b"\0" in data:
+        return data  # It is not text.
+    return data.replace(both, feed).replace(carriage, feed).replace(feed, wanted)
+
+
+def file_digest(data: bytes) -> str:
+    """A SHA-256 that ignores line ends, which Git and editors change from system to system."""
+    return hashlib.sha256(_with_line_ends(data, "\n")).hexdigest()
+
+
+def has_digest(file: Path, digest: str) -> bool:
+    """Whether the file is there and is the same. Format 1 took line ends as they came."""
+    with suppress(OSError, InputError):
+        if file.is_file():
+            data = read_bytes(file)
+            forms = (_with_line_ends(data, "\n"), data, _with_line_ends(data, "\r\n"))
+            return any(hashlib.sha256(form).hexdigest() == digest for form in forms)
+    return False
+
+
 class InputFiles:
-    """The SHA-256 of each input file, as it was when first seen."""
+    """The digest of each input file, as it was when first seen."""
 
     def __init__(self) -> None:
         self.digests: dict[str, str] = {}
@@ -24,14 +50,12 @@ class InputFiles:
     def add(self, file: Path) -> None:
         if file not in self._stamps:
             self._stamps[file] = _stamp(file)
-            self.digests[str(file)] = hashlib.sha256(read_bytes(file)).hexdigest()
+            self.digests[str(file)] = file_digest(read_bytes(file))
 
     def check(self) -> None:
         """Call this after making a component, which may have read its file again."""
         for file, stamp in self._stamps.items():
-            if _stamp(file) != stamp and (
-                hashlib.sha256(read_bytes(file)).hexdigest() != self.digests[str(file)]
-            ):
+            if _stamp(file) != stamp and file_digest(read_bytes(file)) != self.digests[str(file)]:
                 raise InputError(
                     f"'{file}' has changed since the run began. Put it back, or start again"
                 )

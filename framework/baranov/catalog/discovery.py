@@ -67,7 +67,8 @@ def _import_file(file: Path, name: str) -> ModuleType:
 
 def _local(name: str, file: Path, **described: str) -> Plugin:
     files = sorted(file.rglob("*.py")) if file.is_dir() else [file]
-    digest = hashlib.sha256(b"".join(map(read_bytes, files))).hexdigest()[:12]
+    code = b"".join(map(read_bytes, files)).replace(b"\r\n", b"\n")
+    digest = hashlib.sha256(code).hexdigest()[:12]
     start = file / "__init__.py" if file.is_dir() else file
     return Plugin(name=name, module=str(file), version=digest, file=start, **described)
 

@@ -20,7 +20,7 @@ def check(
     metric: o.Names = None,
     format: FormatOption = Format.table,
 ) -> None:
-    """Check an experiment and estimate its size, without running it."""
+    """Check an experiment and estimate its size and time from a short trial."""
     import attrs
 
     parts = {"model": model, "assessment": assessment, "rule": rule, "predator": predator}

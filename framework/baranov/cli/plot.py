@@ -27,7 +27,7 @@ def plot(
     baseline: o.Baseline = None,
     signal: Annotated[list[str] | None, Option(help="What a fan chart shows.")] = None,
 ) -> None:
-    """Draw the results. Trajectories that were not kept are simulated again."""
+    """Draw the results. What the folder lacks is simulated again, and checked against it."""
     file = out or folder / f"{kind}.png"
     check_picture(file)
     figure = baranov.plot(

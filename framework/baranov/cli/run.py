@@ -33,7 +33,7 @@ def run(
         str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
     ] = None,
     overwrite: Annotated[
-        bool, Option("--overwrite", help="Replace the results that are in the folder.")
+        bool, Option("--overwrite", help="Start afresh, and replace the folder's results.")
     ] = False,
     format: FormatOption = Format.table,
 ) -> None:
@@ -58,7 +58,8 @@ def run(
             progress=True,
         )
     except KeyboardInterrupt:
-        note("Interrupted." + (" Run the same command to resume." if out else ""))
+        again = "the command without --overwrite" if overwrite else "the same command"
+        note("Interrupted." + (f" Run {again} to resume." if out else ""))
         raise typer.Exit(130) from None
     print_summary(results, format)
     if out is None:

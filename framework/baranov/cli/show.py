@@ -38,6 +38,8 @@ def show(
 
     if out is not None and format is not Format.table and out.suffix.lower() != f".{format}":
         raise baranov.InputError("--out takes its format from the file's name; leave out --format")
+    if out is not None:
+        export.check_name(out)
     results = baranov.open_results(folder)
     for warning in results.manifest["warnings"]:
         note(f"Warning: {warning}")

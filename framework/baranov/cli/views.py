@@ -8,11 +8,11 @@ import numpy as np
 
 from baranov.arrays import Array
 from baranov.console import Format, note, print_rows, short_number, terminal
-from baranov.engine.statistics import summarise
+from baranov.engine.resimulate import Results
 from baranov.errors import InputError
 from baranov.results import conditions, export
 from baranov.results.naming import cell_name, counted, troubles, value_text, varying, with_none
-from baranov.results.reading import Results
+from baranov.results.statistics import summarise
 
 _MOST_ROWS = 60
 
@@ -40,8 +40,7 @@ class View:
             values = summary[self.statistic].to_numpy(float).reshape(-1, len(labels))
         else:
             names = results.cells(self.where)[columns]
-            chosen = np.ix_(names.index, results._places(labels))
-            values = results._statistic(self.statistic)[chosen]
+            values = results._statistic(self.statistic, labels)[names.index]
         if not self.by:
             return names, labels, values
         import pandas as pd

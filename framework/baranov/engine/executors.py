@@ -38,11 +38,9 @@ def in_process(cut: Cut, indices: Iterable[int]) -> Outcomes:
 
 def pickled(cut: Cut, index: int) -> bytes:
     """A task, with the code of any class that workers could not import."""
-    import cloudpickle
-
     task = cut.task(index)
     try:
-        return bytes(cloudpickle.dumps(task))
+        return task.pickled()
     except Exception as error:
         raise InputError(
             f"a component cannot be sent to the workers ({error}). Run with one worker, or keep "

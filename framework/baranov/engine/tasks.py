@@ -1,12 +1,16 @@
 """Cutting a design into tasks. The cut depends on the design alone, and never on the workers."""
 
+import io
 import math
 import uuid
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import attrs
+import cloudpickle
+import numpy as np
 
 from baranov.experiment.design import Design, Size
 from baranov.experiment.sweep import Settings
@@ -20,9 +24,22 @@ _MOST_VALUES = 8_000_000
 """Of metrics or trajectories held for one task or block, which bounds memory."""
 
 
+def _local_path(text: str) -> Path:
+    return Path(text)
+
+
+class _PortablePickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """A path travels as text, since Linux cannot make a WindowsPath, nor Windows a PosixPath."""
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, Path):
+            return _local_path, (value.as_posix(),)
+        return super().reducer_override(value)
+
+
 @attrs.frozen(kw_only=True, eq=False)
 class Task:
-    """One model and assessment, some consecutive rules, and some of the replicates."""
+    """One model and assessment, some rules, and some of the replicates."""
 
     model: Any
     assessment: Any
@@ -37,6 +54,12 @@ class Task:
     @property
     def settings(self) -> int:
         return sum(map(len, self.rules))
+
+    def pickled(self) -> bytes:
+        """For a worker on any system, with the code of any class that it could not import."""
+        data = io.BytesIO()
+        _PortablePickler(data).dump(self)
+        return data.getvalue()
 
 
 def pass_lanes(years: int, wiring: Wiring | None = None) -> int:
@@ -112,13 +135,29 @@ class Cut:
         step = self.tasks_per_block
         return (range(start, start + step) for start in range(0, len(self), step))
 
-    def _settings(self, kind: str, start: int, count: int) -> list[Settings]:
-        found = []
-        for sweep in self.design.sweeps[kind]:
-            if start < len(sweep.settings) and start + count > 0:
-                found.append(sweep.settings.only(slice(max(start, 0), start + count)))
-            start -= len(sweep.settings)
-        return found
+    def block_of(self, cell: int) -> range:
+        """The tasks that run a cell."""
+        rules, step = self.design.shape[2], self._extent[0]
+        block = cell // rules * math.ceil(rules / step) + cell % rules // step
+        return range(block * self.tasks_per_block, (block + 1) * self.tasks_per_block)
+
+    def _shares(self, kind: str, places: Sequence[int]) -> Iterator[tuple[int, Settings]]:
+        """For sorted places on an axis: each entry that has some, and those settings of it."""
+        own = np.asarray(places)
+        for number, sweep in enumerate(self.design.sweeps[kind]):
+            if len(inside := own[(own >= 0) & (own < len(sweep.settings))]):
+                yield number, sweep.settings.only(inside)
+            own = own - len(sweep.settings)
+
+    def _places(self, cells: Sequence[int]) -> dict[str, list[int]]:
+        pair, rules = divmod(np.asarray(cells), self.design.shape[2])
+        model, assessment = divmod(int(pair[0]), self.design.shape[1])
+        return {"model": [model], "assessment": [assessment], "rule": rules.tolist()}
+
+    def entries(self, index: int) -> frozenset[tuple[str, int]]:
+        """The kind and number of each entry of the experiment that a task uses."""
+        places = self._places(self.cells(index))
+        return frozenset((k, n) for k in AXES for n, _ in self._shares(k, places[k]))
 
     @cached_property
     def _built(self) -> dict[str, tuple[int, Any]]:
@@ -126,17 +165,15 @@ class Cut:
 
     def _component(self, kind: str, index: int) -> Any:
         if self._built.get(kind, (None,))[0] != index:
-            self._built[kind] = index, self._settings(kind, index, 1)[0].components()[0]
+            self._built[kind] = index, next(self._shares(kind, [index]))[1].components()[0]
         return self._built[kind][1]
 
-    def task_for(self, cells: range, replicates: range) -> Task:
-        """A task for consecutive cells that differ only in the rule."""
-        design = self.design
-        pair, first_rule = divmod(cells.start, design.shape[2])
-        model, assessment = divmod(pair, design.shape[1])
+    def task_for(self, cells: Sequence[int], replicates: range) -> Task:
+        """A task for sorted cells that differ only in the rule."""
+        design, places = self.design, self._places(cells)
         with design.builder.catalog.active():
-            made = self._component("model", model), self._component("assessment", assessment)
-            rules = [some.portable() for some in self._settings("rule", first_rule, len(cells))]
+            made = [self._component(kind, places[kind][0]) for kind in ("model", "assessment")]
+            rules = [some.portable() for _, some in self._shares("rule", places["rule"])]
         design.builder.files.check()
         return Task(
             model=made[0],
@@ -146,7 +183,7 @@ class Cut:
             size=design.size,
             readers=design.readers,
             keep_values=design.keep_replicates or len(replicates) < design.size.replicates,
-            share=(self._token, pair, replicates),
+            share=(self._token, cells[0] // design.shape[2], replicates),
         )
 
     def task(self, index: int) -> Task:

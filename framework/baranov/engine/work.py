@@ -16,13 +16,13 @@ import numpy as np
 from baranov.arrays import Array
 from baranov.engine.loop import COUNTS, simulate
 from baranov.engine.memory import keep_freed_memory
-from baranov.engine.statistics import summarise
 from baranov.engine.tasks import Task, pass_lanes
 from baranov.experiment.wiring import wire
 from baranov.faults import stop_for_machine_fault
 from baranov.interfaces.parameters import parameter_of
 from baranov.interfaces.run import Run
 from baranov.interfaces.signals import Signals
+from baranov.results.statistics import summarise
 
 Outcome: TypeAlias = dict[str, Array]
 """A task's results, with one row for each rule.

@@ -8,6 +8,7 @@ import attrs
 
 from baranov.catalog.catalog import Catalog
 from baranov.errors import InputError, unknown
+from baranov.files import at_home
 from baranov.formats.text import lower_keys, read_toml
 
 Source: TypeAlias = "str | Path | Mapping[str, Any] | Document"
@@ -41,7 +42,7 @@ def tables(given: Any) -> list[dict[str, Any]]:
 
 def find_file(source: str | Path, catalog: Catalog) -> Path:
     """The file of that path or, if there is none, the bundled experiment of that name."""
-    file, name = Path(source), str(source).lower()
+    file, name = at_home(source), str(source).lower()
     if file.is_file():
         return file
     if name in catalog.experiments:

@@ -4,6 +4,7 @@ import logging
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from baranov.errors import InputError, unknown
 from baranov.experiment.document import LISTS, SETTINGS, tables
 from baranov.formats.text import lower_keys
 from baranov.interfaces.component import KINDS
+from baranov.interfaces.parameters import Parameter
 
 
 class Typed(str):
@@ -60,7 +62,7 @@ def _meaning(value: Any, form: str) -> Any:
     if text.startswith(("[", "{", '"', "'")):
         return _literal(text)
     if form == "path":
-        return text if text.lower() == "none" else Path(text).expanduser().resolve()
+        return text
     if form in ("number", "integer") and text.count(":") == 2:
         return dict(zip(("from", "to", "step"), map(_literal, text.split(":")), strict=True))
     if form in ("number", "integer", "list"):
@@ -71,6 +73,37 @@ def _meaning(value: Any, form: str) -> Any:
     return {"each": items}
 
 
+def _working_file(builder: Builder, name: str | Path) -> Path:
+    """A file in the working folder or, if it is only there, in the experiment's."""
+    here, beside = (builder.path(name, folder).resolve() for folder in (Path.cwd(), None))
+    if here != beside and here.is_file() and beside.is_file():
+        logging.getLogger("baranov").warning(
+            f"'{name}' is in the working folder and also beside the experiment; '{here}' is read"
+        )
+    return beside if beside.is_file() and not here.is_file() else here
+
+
+def _with_files(builder: Builder, parameter: Parameter, value: Any) -> Any:
+    """The value, with the full path of each file that it names."""
+    if isinstance(value, Mapping) and isinstance(value.get("each"), list | tuple):
+        return {**value, "each": [_with_files(builder, parameter, v) for v in value["each"]]}
+    if parameter.form == "path" and isinstance(value, str | Path) and str(value).lower() != "none":
+        return _working_file(builder, value)
+    if parameter.form == "component" and isinstance(value, Mapping):
+        return _table_with_files(builder, parameter.kind, value)
+    return value
+
+
+def _table_with_files(builder: Builder, kind: str, table: Mapping[str, Any]) -> dict[str, Any]:
+    found = dict(table)
+    with suppress(InputError):  # It is reported when the experiment is read.
+        entry = builder.split(kind, table)[0]
+        for key, value in table.items():
+            if parameter := entry.parameters.get(entry.spelt(key)):
+                found[key] = _with_files(builder, parameter, value)
+    return found
+
+
 def _set_parameter(
     builder: Builder, entry: Entry, table: dict[str, Any], key: str, value: Any
 ) -> None:
@@ -79,6 +112,8 @@ def _set_parameter(
     if not inner_key:
         form = entry.parameters[name].form if name in entry.parameters else ""
         table[word] = _meaning(value, form or {"label": "text", "window": "list"}.get(name, ""))
+        if form:
+            table[word] = _with_files(builder, entry.parameters[name], table[word])
         return
     if name not in entry.parameters or entry.parameters[name].form != "component":
         raise InputError(f"'{name}' is not a component, so it has no '{inner_key}'")
@@ -147,7 +182,8 @@ def apply(builder: Builder, content: dict[str, Any], settings: Mapping[str, Any]
             if "." in key:
                 _set_on_components(builder, content, key, value)
             elif key in LISTS:
-                content[key] = tables(_meaning(value, "list"))
+                kind, listed = key.replace("metrics", "metric"), tables(_meaning(value, "list"))
+                content[key] = [_table_with_files(builder, kind, table) for table in listed]
             elif key in SETTINGS:
                 content[key] = str(value) if key == "title" else _meaning(value, "list")
             else:

@@ -10,12 +10,13 @@ from matplotlib.patches import Rectangle
 
 from baranov.arrays import Array
 from baranov.errors import InputError
-from baranov.report import featured, style
-from baranov.results import conditions
+from baranov.report import style
+from baranov.results import conditions, featured
 from baranov.results.comparing import paired_values
 from baranov.results.conditions import Where
 from baranov.results.grid import Grid
 from baranov.results.naming import value_text, varying
+from baranov.results.reading import NotStored
 
 _BOX_KEY = "Median, mean (diamond), quartiles and middle 90% of the"
 _MOST_BOXES = 60
@@ -30,15 +31,15 @@ def _over(grid: Grid) -> str:
 def _two_metrics(grid: Grid, labels: Sequence[str]) -> tuple[Figure, Any]:
     figure = Figure(figsize=(9, 5.4))
     axes = figure.subplots()
-    axes.set_xlabel(style.axis_label(grid.about(labels[0])))
-    axes.set_ylabel(style.wrapped(style.axis_label(grid.about(labels[1])), 55))
+    axes.set_xlabel(style.axis_label(grid.results._about(labels[0])))
+    axes.set_ylabel(style.wrapped(style.axis_label(grid.results._about(labels[1])), 55))
     style.plain_numbers(axes)
     return figure, axes
 
 
 def tradeoff(grid: Grid, metrics: Sequence[str]) -> Figure:
     """Each rule's means of two metrics, and the Pareto front."""
-    labels = featured.axes(grid, metrics)
+    labels = featured.axes(grid.results, metrics)
     values = grid.statistic("mean", labels).mean(axis=1)
     figure, axes = _two_metrics(grid, labels)
     names, group = style.groups(grid)
@@ -58,7 +59,7 @@ def tradeoff(grid: Grid, metrics: Sequence[str]) -> Figure:
         across, up = grid.statistic("se", labels).mean(axis=1)
         axes.errorbar(*values, xerr=across, yerr=up, fmt="none", ecolor="#aaaaaa", elinewidth=0.8)
         title += "\nBars: one Monte Carlo error of a mean"
-    on_front = featured.front(grid, labels, values)
+    on_front = featured.front(grid.results, labels, values)
     best, front_key = values[:, on_front], ""
     if len(names) < len(group) and len(on_front) <= 16:
         for number, point in enumerate(best.T, 1):
@@ -77,13 +78,13 @@ def tradeoff(grid: Grid, metrics: Sequence[str]) -> Figure:
 
 def quartiles(grid: Grid, metrics: Sequence[str]) -> Figure:
     """A few rules in every operating model: boxes from the 25th to the 75th percentile."""
-    labels = featured.axes(grid, metrics, spread=True)
-    rules, note = featured.rules(grid, metrics)
+    labels = featured.axes(grid.results, metrics, spread=True)
+    rules, note = featured.rules(grid.results, grid.cells, metrics)
     names, key = style.lettered(grid.rule_names(rules))
     some = np.unique(np.linspace(0, len(grid.scenarios) - 1, _MOST_SCENARIOS).round().astype(int))
     low, middle, high = (grid.statistic(q, labels)[:, some] for q in ("q25", "median", "q75"))
     for index, label in enumerate(labels):
-        if featured.is_yes_or_no(grid, label):
+        if featured.is_yes_or_no(grid.results, label):
             low[index] = middle[index] = high[index] = grid.statistic("mean", [label])[0, some]
             note += f"\n{label} is yes or no in each replicate, so its mean is shown"
     if len(some) < len(grid.scenarios):
@@ -140,7 +141,7 @@ def _labels(grid: Grid, metrics: Sequence[str]) -> list[str]:
     return (
         grid.results._labels(metrics)
         if metrics
-        else list(dict.fromkeys(featured.axes(grid, (), spread=True)))
+        else list(dict.fromkeys(featured.axes(grid.results, (), spread=True)))
     )
 
 
@@ -154,11 +155,20 @@ def box(grid: Grid, metrics: Sequence[str], by: str | None) -> Figure:
     levels = np.array([value_text(value) or "none" for value in table[factor]])
     names = list(dict.fromkeys(levels.tolist()))
     if len(cells) < 5 * len(names):
-        values, what = results._values(cells, labels), "replicates"
+        try:
+            values, what = results._values(cells, labels), "replicates"
+        except NotStored:
+            if not (held := np.isin(cells, results._excerpt["cells"])).any():
+                raise
+            values, levels = results._values(cells[held], labels), levels[held]
+            names = list(dict.fromkeys(levels.tolist()))
+            what = (
+                f"replicates\nOnly the {held.sum()} of {len(cells)} cells whose values are stored"
+            )
     else:
         values, what = grid.statistic("mean", labels).reshape(len(labels), -1).T, "cells' means"
     samples = [[values[levels == n, i].ravel() for n in names] for i in range(len(labels))]
-    figure, row = _boxes(names, samples, [grid.about(label) for label in labels])
+    figure, row = _boxes(names, samples, [grid.results._about(label) for label in labels])
     row[0].set_ylabel(factor)
     figure.suptitle(f"{_BOX_KEY} {what}", size=10)
     return figure
@@ -167,16 +177,24 @@ def box(grid: Grid, metrics: Sequence[str], by: str | None) -> Figure:
 def differences(grid: Grid, metrics: Sequence[str], baseline: Where) -> Figure:
     """Each rule less a baseline, in the same futures."""
     labels = _labels(grid, metrics)
-    rules, note = featured.rules(grid, metrics)
-    names, key = style.lettered(grid.rule_names(rules))
+    rules, note = featured.rules(grid.results, grid.cells, metrics)
     cells = grid.cells[:, rules]
-    values = paired_values(grid.results, cells.ravel(), labels, baseline)
+    try:
+        values = paired_values(grid.results, cells.ravel(), labels, baseline)
+    except NotStored:
+        scenarios, rules = featured.stored(grid.results, grid.cells)
+        if not len(rules):
+            raise
+        cells = grid.cells[np.ix_(scenarios, rules)]
+        values = paired_values(grid.results, cells.ravel(), labels, baseline)
+        note = f"Only the {cells.size:,} of {grid.cells.size:,} cells whose values are stored"
+    names, key = style.lettered(grid.rule_names(rules))
     values = values.reshape(*cells.shape, len(labels), -1)
     against = ", ".join(map(str, conditions.parse(baseline)))
     if not baseline:
         values, against = values - values[:, :1], names[0]
     samples = [[values[:, r, i].ravel() for r in range(len(rules))] for i in range(len(labels))]
-    abouts = [grid.about(label) for label in labels]
+    abouts = [grid.results._about(label) for label in labels]
     abouts = [about | {"title": f"Difference in: {about['title']}"} for about in abouts]
     figure, row = _boxes(names, samples, abouts)
     for axes in row:

@@ -1,8 +1,8 @@
 """The report: one HTML file that needs nothing else."""
 
 import base64
-import io
 import json
+import logging
 import math
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
@@ -14,13 +14,16 @@ import matplotlib
 import tomli_w
 from matplotlib.figure import Figure
 
+from baranov.engine.resimulate import Results, opened
 from baranov.errors import InputError
-from baranov.files import replacing
-from baranov.report import featured, rule_shapes, style, time_plots
+from baranov.figures import picture
+from baranov.files import at_home, refuse_foreign, replacing
+from baranov.report import rule_shapes, style, time_plots
+from baranov.results import featured, inputs
 from baranov.results.conditions import Where
+from baranov.results.folder import REPORT
 from baranov.results.grid import Grid
 from baranov.results.naming import cell_name, counted, troubles, value_text
-from baranov.results.reading import Results, opened
 
 _HERE = Path(__file__).parent
 
@@ -40,7 +43,7 @@ def _data(grid: Grid, metrics: Sequence[str]) -> str:
         parameters[name.removeprefix("rule.")] = {"levels": levels, "codes": codes.tolist()}
     data = {
         "metrics": results.manifest["metrics"],
-        "axes": results._places(featured.axes(grid, metrics)).tolist(),
+        "axes": results._places(featured.axes(results, metrics)).tolist(),
         "scenarios": grid.scenario_names,
         "settings": list(parameters.items()),
         "groups": names,
@@ -55,15 +58,16 @@ def _data(grid: Grid, metrics: Sequence[str]) -> str:
 def _picture(
     draw: Callable[[time_plots.Series], Figure], series: time_plots.Series, alt: str
 ) -> str:
-    drawn = io.BytesIO()
     try:
         with matplotlib.rc_context(style.SETTINGS):
             figure = draw(series)
-            figure.savefig(drawn, format="png", dpi=130)
+            drawn, lack = picture(figure, "png", dpi=130)
     except InputError as error:
+        logging.getLogger("baranov").warning(f"the report lacks a picture: {error}")
         return f'<p class="note">Not drawn: {escape(str(error))}.</p>'
-    source = f"data:image/png;base64,{base64.b64encode(drawn.getvalue()).decode()}"
-    return f'<img alt="{alt}" width="{figure.get_figwidth() * 96:.0f}" src="{source}">'
+    source = f"data:image/png;base64,{base64.b64encode(drawn).decode()}"
+    image = f'<img alt="{alt}" width="{figure.get_figwidth() * 96:.0f}" src="{source}">'
+    return image + (f'<p class="note">{escape(lack)}.</p>' if lack else "")
 
 
 def _items(lines: Iterable[str], otherwise: str = "None.") -> str:
@@ -109,10 +113,14 @@ def write_report(
     and shapes are drawn; the trade-offs and tables always have all cells.
     """
     results = opened(results)
-    manifest, grid = results.manifest, Grid(results)
+    file = results.folder / REPORT if out is None else at_home(out)
+    refuse_foreign(file)
+    # The page is for sending to others, so it has no absolute path.
+    paths = inputs.relative_paths(results.manifest["files"], results.folder)
+    manifest, grid = inputs.renamed(results.manifest, paths, results._shortened), Grid(results)
     experiment, shape = manifest["experiment"], manifest["shape"]
     series = time_plots.Series(Grid(results, where), metrics)
-    warnings = _warnings(results)
+    warnings = list(map(results._shortened, _warnings(results)))
     versions = manifest["versions"] | manifest["packages"]
     page = Template((_HERE / "page.html").read_text("utf-8")).substitute(
         style=(_HERE / "page.css").read_text("utf-8"),
@@ -137,7 +145,6 @@ def write_report(
         experiment=escape(tomli_w.dumps(_without_none(experiment))),
         versions=escape(", ".join(f"{name} {version}" for name, version in versions.items())),
     )
-    file = results.folder / "report.html" if out is None else Path(out)
     with replacing(file) as partial:
         partial.write_text(page, encoding="utf-8")
     return file

@@ -1,19 +1,21 @@
 """The plots by name."""
 
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 
 import matplotlib
 from matplotlib.figure import Figure
 
+from baranov.engine.resimulate import Results, opened
 from baranov.errors import InputError
+from baranov.figures import fit_fonts
 from baranov.report import metric_plots, rule_shapes, style, time_plots
 from baranov.results import conditions
 from baranov.results.conditions import Where
+from baranov.results.folder import PLOTS as KINDS
 from baranov.results.grid import Grid
-from baranov.results.reading import Results, opened
 
-KINDS = ("tradeoff", "fan", "kobe", "rules", "quartiles", "box", "differences")
 _OVER_TIME = {"fan": time_plots.fan, "kobe": time_plots.kobe, "rules": rule_shapes.shapes}
 
 
@@ -52,11 +54,14 @@ def plot(
         raise InputError(f"the plot '{kind}' takes two metrics at most")
     with matplotlib.rc_context(style.SETTINGS):
         if kind in _OVER_TIME:
-            return _OVER_TIME[kind](time_plots.Series(grid, labels, _listed(signals)))
-        if kind == "box":
-            return metric_plots.box(grid, labels, by)
-        if kind == "differences":
-            return metric_plots.differences(grid, labels, baseline)
-        return (metric_plots.tradeoff if kind == "tradeoff" else metric_plots.quartiles)(
-            grid, labels
-        )
+            figure = _OVER_TIME[kind](time_plots.Series(grid, labels, _listed(signals)))
+        elif kind == "box":
+            figure = metric_plots.box(grid, labels, by)
+        elif kind == "differences":
+            figure = metric_plots.differences(grid, labels, baseline)
+        else:
+            draw = metric_plots.tradeoff if kind == "tradeoff" else metric_plots.quartiles
+            figure = draw(grid, labels)
+    if lack := fit_fonts(figure):
+        logging.getLogger("baranov").warning(lack)
+    return figure

@@ -10,10 +10,11 @@ from matplotlib.ticker import MaxNLocator
 
 from baranov.arrays import Array
 from baranov.errors import InputError
-from baranov.report import featured, style
+from baranov.report import style
+from baranov.results import featured
 from baranov.results.grid import Grid
+from baranov.results.reading import DRAWN_REPLICATES
 
-_REPLICATES = 200
 _TITLES = {
     "spawning_biomass": "Spawning biomass (t)",
     "biomass": "Biomass (t)",
@@ -26,29 +27,38 @@ STATUS = ("spawning_biomass", "ssb_msy", "f", "f_msy")
 
 
 class Series:
-    """Trajectories of the featured rules. They are fetched once, as they may be simulated again."""
+    """Trajectories of the featured rules or, if those cannot be had, of rules that are stored."""
 
     def __init__(self, grid: Grid, metrics: Sequence[str], signals: Sequence[str] = ()) -> None:
-        self.grid = grid
-        self.rules, note = featured.rules(grid, metrics)
+        self.grid, self.signals = grid, list(signals)
+        self._kept = grid.results.manifest["experiment"]["signals"]
+        self.rules, note = featured.rules(grid.results, grid.cells, metrics)
+        self._values = self._fetched(self.rules)
+        if isinstance(self._values, InputError):
+            stored = featured.stored(grid.results, grid.cells[:1])[1]
+            if len(stored) and not isinstance(values := self._fetched(stored), InputError):
+                self.rules, self._values = stored, values
+                note = f"{len(stored)} of {len(grid.rules):,} rules, whose trajectories are stored"
         self.names, self.key = style.lettered(grid.rule_names(self.rules))
         self.caption = "; ".join(filter(None, (grid.scenario_names[0], note)))
-        self.signals = list(signals)
-        self._kept = grid.results.manifest["experiment"]["signals"]
-        self._values: dict[str, Array] = {}
+
+    def _fetched(self, rules: Array) -> dict[str, Array] | InputError:
+        cells, names = self.grid.cells[0, rules], list(dict.fromkeys([*self._kept, *self.signals]))
+        try:
+            data = self.grid.results.trajectories(
+                names, {"cell": cells.tolist()}, replicates=DRAWN_REPLICATES
+            )
+        except InputError as error:
+            return error
+        return {name: data[name].sel(cell=cells).to_numpy() for name in names}
 
     def has(self, name: str) -> bool:
         return name in self._kept or name in self.signals
 
     def __getitem__(self, name: str) -> Array:
         """`(rule, replicate, year)`."""
-        if not self._values:
-            cells = self.grid.cells[0, self.rules]
-            names = list(dict.fromkeys([*self._kept, *self.signals]))
-            data = self.grid.results.trajectories(
-                names, {"cell": cells.tolist()}, replicates=_REPLICATES
-            )
-            self._values = {name: data[name].sel(cell=cells).to_numpy() for name in names}
+        if isinstance(self._values, InputError):
+            raise self._values
         return self._values[name]
 
     def status(self) -> tuple[Array, Array]:

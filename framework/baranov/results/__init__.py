@@ -1,1 +1,1 @@
-"""The results folder: writing it, reading it, and choosing rules from it."""
+"""The results folder: storing it, reading it, and choosing rules from it. Nothing here runs."""

@@ -1,24 +1,34 @@
 """Paired differences from a baseline, and splits of the replicates."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import numpy as np
 
 from baranov.arrays import Array
-from baranov.engine.statistics import summarise
 from baranov.errors import InputError
 from baranov.interfaces.component import AXES
 from baranov.results import conditions
 from baranov.results.conditions import Where
-
-if TYPE_CHECKING:
-    from baranov.results.reading import Results
+from baranov.results.statistics import summarise
 
 _MOST_VALUES = 4_000_000
 
 
-def baseline_cells(results: "Results", cells: Array, baseline: Where) -> Array:
+class Comparable(Protocol):
+    """What a comparison reads of a folder's results."""
+
+    manifest: dict[str, Any]
+
+    @property
+    def metrics(self) -> list[str]: ...
+
+    def cells(self) -> Any: ...
+
+    def _values(self, cells: Array, labels: Sequence[str]) -> Array: ...
+
+
+def baseline_cells(results: Comparable, cells: Array, baseline: Where) -> Array:
     """For each cell, the one that meets `baseline` and is otherwise the same."""
     table, shape = results.cells(), results.manifest["shape"]
     columns = results.manifest["columns"]
@@ -56,7 +66,7 @@ def baseline_cells(results: "Results", cells: Array, baseline: Where) -> Array:
 
 
 def paired_values(
-    results: "Results", cells: Array, labels: Sequence[str], baseline: Where
+    results: Comparable, cells: Array, labels: Sequence[str], baseline: Where
 ) -> Array:
     """`(cell, metric, replicate)`, less any baseline's value in the same replicate."""
     if not baseline:
@@ -68,7 +78,7 @@ def paired_values(
 
 
 def compared(
-    results: "Results", cells: Array, labels: Sequence[str], baseline: Where, split: str | None
+    results: Comparable, cells: Array, labels: Sequence[str], baseline: Where, split: str | None
 ) -> tuple[list[str], Array]:
     """The names of the groups, if any, and statistics as `(cell, [group,] metric, statistic)`."""
     name = split and conditions.resolve("metric", split, results.metrics)

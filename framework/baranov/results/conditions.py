@@ -9,13 +9,19 @@ import attrs
 import numpy as np
 
 from baranov.arrays import Array
-from baranov.engine.statistics import STATISTICS
 from baranov.errors import InputError, unknown
+from baranov.results.statistics import STATISTICS
 
 Where: TypeAlias = str | Sequence[str] | Mapping[str, Any] | None
 """Conditions as text, or a dict of the value or list of values that each column must have."""
 
 ORDERS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
+
+
+def _path_ends(words: Sequence[str]) -> list[str]:
+    """A column of input files has only the end of each path, but a full path picks one too."""
+    paths = [re.split(r"[/\\]", word) for word in words if re.match(r"(\w:)?[/\\]", word)]
+    return ["/".join(parts[start:]) for parts in paths for start in range(1, len(parts))]
 
 
 @attrs.frozen
@@ -55,7 +61,7 @@ class Condition:
         else:
             # A label may itself contain commas.
             text = column.astype(str).str.lower().str.replace(r"\s*,\s*", ",", regex=True)
-            equal |= text.isin([*words, ",".join(words)]).to_numpy()
+            equal |= text.isin([*words, ",".join(words), *_path_ends(words)]).to_numpy()
         return np.asarray(equal if self.relation == "=" else ~equal)
 
 

@@ -1,23 +1,62 @@
-"""A results folder while a run writes it. Every file appears whole or not at all."""
+"""A results folder while a run writes it.
 
-import json
+Tasks and new tables wait in `parts/`. Results that were there before stay whole until the new ones
+are ready, and then the two change places.
+"""
+
+import errno
+import logging
+import sys
+import tempfile
 import zipfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import filelock
 import numpy as np
 
-from baranov.engine.work import Outcome
-from baranov.errors import InputError, RunError
-from baranov.files import whole
+from baranov import files
+from baranov.arrays import Array
+from baranov.authorship import head, is_foreign
+from baranov.errors import InputError
 from baranov.results import manifest as manifests
 from baranov.results.manifest import MANIFEST, PARTS
 
-TABLES = ("summary", "cells", "replicates", "trajectories")
-_OWN_FILES = (*(f"{name}.parquet" for name in TABLES), "report.html")
+PLOTS = ("tradeoff", "fan", "kobe", "rules", "quartiles", "box", "differences")
+REPORT = "report.html"
+
+_COLUMNS = {
+    "summary": {"model", "assessment", "rule", "metric", "mean", "q05"},
+    "cells": {"cell", "model", "assessment", "rule", "error"},
+    "replicates": {"cell", "metric", "replicate", "value"},
+    "trajectories": {"cell", "replicate", "year"},
+    "shapes": {"cell", "ssb_over_ssb_msy", "f_over_f_msy"},
+}
+"""Some columns of each table, by which it is known for Baranov's."""
+_TABLES = [
+    *(f"{name}.parquet" for name in _COLUMNS if name != "shapes"),
+    *(f"excerpt/{name}.parquet" for name in ("replicates", "trajectories", "shapes")),
+]
+_DRAWN = [REPORT, *(f"{kind}.png" for kind in PLOTS)]
+
+State = Literal["new", "unfinished", "complete"]
+
+
+def _is_our_table(file: Path, expected: bool) -> bool:
+    """A damaged one counts as ours only where a manifest of ours expects it."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        with file.open("rb") as opened:
+            schema = pq.read_schema(opened)
+    except PermissionError:
+        return expected
+    except (OSError, pa.ArrowException):
+        return expected and file.is_file()
+    return _COLUMNS[file.stem] <= set(schema.names)
 
 
 class Folder:
@@ -25,17 +64,23 @@ class Folder:
 
     def __init__(self, path: Path, manifest: dict[str, Any]) -> None:
         self.path, self.manifest = path, manifest
-
-    def save_manifest(self) -> None:
-        with whole(self.path / MANIFEST) as partial:
-            partial.write_text(json.dumps(self.manifest, indent=1), encoding="utf-8")
+        self.staging = path / PARTS / "new"
+        """Where the new results are put together."""
+        self._next_manifest = path / PARTS / "next-manifest.json"
+        """Stands for an unfinished run, as long as the manifest is that of older results."""
 
     def _part(self, index: int) -> Path:
         return self.path / PARTS / f"task-{index:07d}.npz"
 
-    def save(self, index: int, outcome: Outcome) -> None:
+    def _parts(self) -> list[Path]:
+        return list((self.path / PARTS).glob(f"task-{'[0-9]' * 7}*.npz*"))
+
+    def saved_bytes(self) -> int:
+        return sum(file.stat().st_size for file in self._parts())
+
+    def save(self, index: int, outcome: Mapping[str, Array]) -> None:
         (self.path / PARTS).mkdir(exist_ok=True)
-        with whole(self._part(index)) as partial, partial.open("wb") as file:
+        with files.whole(self._part(index)) as partial, partial.open("wb") as file:
             np.savez(file, allow_pickle=False, **outcome)
 
     def has(self, index: int) -> bool:
@@ -46,28 +91,46 @@ class Folder:
         except (OSError, EOFError, ValueError, NotImplementedError, zipfile.BadZipFile):
             return False
 
-    def load(self, index: int, names: Sequence[str] = ()) -> Outcome:
-        with np.load(self._part(index)) as archive:
+    def load(self, index: int, names: Sequence[str] = ()) -> dict[str, Array]:
+        with files.patiently(lambda: np.load(self._part(index))) as archive:
             return {name: archive[name] for name in names or archive}
 
-    def remove_parts(self) -> None:
-        for file in (self.path / PARTS).glob("task-*.npz*"):
-            file.unlink()
-        with suppress(OSError):
-            (self.path / PARTS).rmdir()
+    def _old_manifest(self) -> dict[str, Any]:
+        with suppress(InputError):
+            return manifests.read(self.path)
+        return {}
 
-    def finish(self, facts: dict[str, Any]) -> None:
-        self.manifest |= facts | {"complete": True}
-        self.save_manifest()
-        self.remove_parts()
+    def _refuse_foreign_files(self) -> None:
+        manifest, old = self.path / MANIFEST, self._old_manifest()
+        ours = bool(old) or (manifest.is_file() and manifests.is_ours(head(manifest)))
+        listed = [f"{name}.parquet" for name in manifests.tables(old)] or _TABLES
+        foreign = [
+            name
+            for name in _TABLES
+            if (file := self.path / name).exists()
+            and not _is_our_table(file, ours and name in listed)
+        ]
+        if not ours:
+            foreign += [name for name in (MANIFEST, REPORT) if is_foreign(self.path / name)]
+        if foreign:
+            raise InputError(
+                f"'{self.path}' has files that Baranov did not write, and will not replace: "
+                f"{', '.join(foreign)}. Choose another folder"
+            )
 
-    def _refuse_other_contents(self) -> None:
+    def state(self, overwrite: bool) -> State:
+        """How far this very run has got here. A folder that holds anything else is refused."""
+        self._refuse_foreign_files()
+        if overwrite:
+            return "new"
+        with suppress(InputError):
+            if not manifests.differences(manifests.load(self._next_manifest), self.manifest):
+                return "unfinished"
         remedy = "Choose another folder, or replace its results with --overwrite"
         if not (self.path / MANIFEST).exists():
-            if found := [name for name in _OWN_FILES if (self.path / name).exists()]:
+            if found := [name for name in (*_TABLES, REPORT) if (self.path / name).exists()]:
                 raise InputError(f"'{self.path}' already has a {found[0]}. {remedy}")
-            self.remove_parts()
-            return
+            return "new"
         try:
             old = manifests.read(self.path)
         except InputError as error:
@@ -76,48 +139,106 @@ class Folder:
             more = [f"and {len(changes) - 8} more"] if len(changes) > 8 else []
             listed = "".join(f"\n  {line}" for line in changes[:8] + more)
             raise InputError(f"'{self.path}' holds another experiment. {remedy}.{listed}")
-        tables = (self.path / f"{name}.parquet" for name in old.get("tables", ()))
-        if old["complete"] and all(table.is_file() for table in tables):
-            self.manifest = old
+        if not old["complete"]:
+            return "unfinished"
+        tables = (self.path / f"{name}.parquet" for name in manifests.tables(old))
+        return "complete" if all(table.is_file() for table in tables) else "new"
 
-    def _is_this_run_unfinished(self) -> bool:
-        with suppress(InputError):
-            old = manifests.read(self.path)
-            return not old["complete"] and not manifests.differences(old, self.manifest)
-        return False
+    def _old_files(self) -> list[str]:
+        """What new results must move out of their way."""
+        names = [MANIFEST] if self._old_manifest().get("complete") else []
+        return [name for name in (*_TABLES, *names) if (self.path / name).exists()]
 
-    def prepare(self, overwrite: bool) -> None:
-        if overwrite and not self._is_this_run_unfinished():
-            # The old manifest goes first, so that a crash cannot leave it vouching for new parts.
-            for name in (MANIFEST, *_OWN_FILES):
-                (self.path / name).unlink(missing_ok=True)
-        self._refuse_other_contents()
-        if self.manifest["complete"]:
-            self.remove_parts()
-        else:
-            self.save_manifest()
+    def start_afresh(self) -> None:
+        """Remove every saved task, and only then let a manifest vouch for those to come."""
+        old = self._old_files()
+        for name in old:
+            # This changes nothing, and shows before a long run that a file could not be replaced.
+            files.move(self.path / name, self.path / name)
+        for file in (self._next_manifest, *self._parts()):
+            files.remove(file)
+        file = self._next_manifest if MANIFEST in old else self.path / MANIFEST
+        manifests.save(file, self.manifest)
+
+    def publish(self, manifest: dict[str, Any]) -> None:
+        """Put the staged results in place of any old ones."""
+        manifests.save(self.staging / MANIFEST, manifest)
+        drawn = []
+        for name in _DRAWN:
+            with suppress(OSError):
+                drawn += [] if is_foreign(self.path / name) else [self.path / name]
+        aside = self.path / PARTS / "old"
+        new = [*(f"{name}.parquet" for name in manifests.tables(manifest)), MANIFEST]
+        files.move_together(
+            [(self.path / name, aside / name) for name in self._old_files()]
+            + [(self.staging / name, self.path / name) for name in new]
+        )
+        files.tidy(drawn)
+        for file in filter(Path.exists, drawn):
+            logging.getLogger("baranov").warning(
+                f"'{file}' could not be removed, and is of the results that were here before"
+            )
+        files.tidy([self._next_manifest])
+        self.tidy()
+
+    def tidy(self) -> None:
+        """Clear away what finished results do not need, unless a later run is under way."""
+        if self._next_manifest.exists():
+            return
+        holders = (self.staging, self.path / PARTS / "old")
+        names = [f"{name}*" for name in (*_TABLES, MANIFEST)]
+        files.tidy([*self._parts(), *(f for h in holders for name in names for f in h.glob(name))])
+        for folder in (
+            *(h / "excerpt" for h in (*holders, self.path)),
+            *holders,
+            self.path / PARTS,
+        ):
+            with suppress(OSError):
+                folder.rmdir()
+
+
+def _has_locks(folder: Path) -> bool:
+    """Some network file systems have none."""
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    with tempfile.TemporaryFile(dir=folder) as file:
+        try:
+            fcntl.flock(file.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            return error.errno == errno.EWOULDBLOCK
+    return True
 
 
 @contextmanager
-def claim(path: Path, manifest: dict[str, Any], overwrite: bool) -> Iterator[Folder]:
-    """Lock a folder that is new, or that holds this very run."""
-    lock = filelock.FileLock(path / ".lock", timeout=0)
-    try:
-        path.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except filelock.Timeout:
-        raise InputError(f"another run is writing to '{path}'; wait for it, or stop it") from None
-    except OSError as error:
-        reason = "it is a file" if path.is_file() else error.strerror
-        raise InputError(f"cannot use '{path}' as the results folder: {reason}") from None
-    try:
-        folder = Folder(path, manifest)
-        folder.prepare(overwrite)
-        yield folder
-    except OSError as error:
-        raise RunError(
-            f"cannot write to '{path}': {error.strerror or error}. Finished work is kept: free "
-            "some space or mend the cause, and run the same command to resume"
-        ) from None
-    finally:
-        lock.release()
+def claim(path: Path, manifest: dict[str, Any]) -> Iterator[Folder]:
+    """Make and lock the folder. One that was made in vain is removed again."""
+    lock, is_new = path / ".lock", False
+    with ExitStack() as stack:
+        try:
+            is_new = not path.exists()
+            path.mkdir(parents=True, exist_ok=True)
+            if lock.exists() and lock.stat().st_size:  # Someone else's, which locking would empty.
+                lock = path / ".baranov.lock"
+            if _has_locks(path):
+                stack.enter_context(filelock.FileLock(lock, timeout=0))
+            else:
+                logging.getLogger("baranov").warning(
+                    f"the file system of '{path}' has no locks, so see that no other run uses it"
+                )
+        except filelock.Timeout:
+            raise InputError(
+                f"another run is writing to '{path}'; wait for it, or stop it"
+            ) from None
+        except OSError as error:
+            reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+            raise InputError(f"cannot use '{path}' as the results folder: {reason}") from None
+        try:
+            yield Folder(path, manifest)
+        finally:
+            with suppress(OSError):
+                stack.close()
+                if is_new and not (path / MANIFEST).exists():
+                    lock.unlink(missing_ok=True)
+                    path.rmdir()

@@ -10,13 +10,13 @@ from baranov.arrays import Array
 from baranov.errors import InputError
 from baranov.results.conditions import Where
 from baranov.results.naming import cell_name, varying, with_none
-from baranov.results.reading import Results
+from baranov.results.reading import StoredResults
 
 
 class Grid:
     """The chosen cells as `(scenario, rule)`. A scenario is a model with an assessment."""
 
-    def __init__(self, results: Results, where: Where = None) -> None:
+    def __init__(self, results: StoredResults, where: Where = None) -> None:
         self.results = results
         rule_count = results.manifest["shape"][2]
         chosen = results._chosen(where)
@@ -42,13 +42,9 @@ class Grid:
         columns = varying(self.scenarios, list(self.scenarios.columns))
         return _names(with_none(self.scenarios), columns or ["model"])
 
-    def about(self, label: str) -> dict[str, Any]:
-        """A metric's title, unit, window and the way that is better."""
-        return dict(self.results.manifest["metrics"][self.results.metrics.index(label)])
-
     def statistic(self, name: str, labels: Sequence[str]) -> Array:
         """`(metric, scenario, rule)`."""
-        values = self.results._statistic(name)[:, self.results._places(labels)]
+        values = self.results._statistic(name, labels)
         return np.asarray(values.T[:, self.cells])
 
 

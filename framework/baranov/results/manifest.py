@@ -2,19 +2,22 @@
 
 import json
 import platform
+import re
 from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from baranov.errors import InputError
+from baranov.files import patiently, whole
+from baranov.results import inputs
 from baranov.results.naming import value_text
 
 if TYPE_CHECKING:
-    from baranov.engine.tasks import Cut
+    from baranov.experiment.design import Design
     from baranov.experiment.sweep import Sweep
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 PARTS = "parts"
 
@@ -30,11 +33,10 @@ def _title(sweep: "Sweep") -> str:
     return sweep.outline.entry.summary + (f" ({changes})" if changes else "")
 
 
-def describe(cut: "Cut") -> dict[str, Any]:
-    """The manifest of a run that has not yet finished."""
+def describe(design: "Design", tasks: int, folder: Path) -> dict[str, Any]:
+    """The manifest of a run that has not yet finished. It holds no absolute path."""
     from baranov.experiment import provenance
 
-    design = cut.design
     metrics = [
         {
             "label": score.label,
@@ -60,7 +62,7 @@ def describe(cut: "Cut") -> dict[str, Any]:
         "versions": provenance.versions(design),
         "packages": {name: metadata.version(name) for name in ("numpy", "numba", "scipy")}
         | {"python": platform.python_version()},
-        "tasks": len(cut),
+        "tasks": tasks,
         "shape": design.shape,
         "dropped": provenance.dropped(design),
         "metrics": metrics,
@@ -68,8 +70,32 @@ def describe(cut: "Cut") -> dict[str, Any]:
         "warnings": provenance.warnings(design),
         "assumptions": provenance.assumptions(design),
         "citations": provenance.citations(design),
+        "excerpt": {"tables": [], "cells": []},
     }
-    return dict(json.loads(json.dumps(manifest)))
+    files = design.builder.files.digests
+    paths, shortened = inputs.relative_paths(files, folder), inputs.shortener(files)
+    return dict(inputs.renamed(json.loads(json.dumps(manifest)), paths, shortened))
+
+
+def save(file: Path, manifest: dict[str, Any]) -> None:
+    file.parent.mkdir(parents=True, exist_ok=True)
+    with whole(file) as partial:
+        partial.write_text(json.dumps(manifest, indent=1), encoding="utf-8")
+
+
+def is_ours(start: bytes) -> bool:
+    """Whether a file that starts so is a manifest of Baranov's, however damaged or new."""
+    return bool(re.match(rb'\{\s*"format_version":\s*\d+,\s*"complete":', start))
+
+
+def excerpt(manifest: dict[str, Any]) -> dict[str, Any]:
+    """The tables and cells of the excerpt. Format 1 has none."""
+    return dict(manifest.get("excerpt", {"tables": [], "cells": []}))
+
+
+def tables(manifest: dict[str, Any]) -> list[str]:
+    """Every table of the folder, as its path there without `.parquet`."""
+    return [*manifest.get("tables", ()), *(f"excerpt/{t}" for t in excerpt(manifest)["tables"])]
 
 
 def read(folder: Path) -> dict[str, Any]:
@@ -78,8 +104,12 @@ def read(folder: Path) -> dict[str, Any]:
     if not file.is_file():
         problem = f"it has no {MANIFEST}" if folder.is_dir() else "there is no such folder"
         raise InputError(f"'{folder}' does not hold results: {problem}")
+    return load(file)
+
+
+def load(file: Path) -> dict[str, Any]:
     try:
-        manifest = json.loads(file.read_bytes())
+        manifest = json.loads(patiently(file.read_bytes))
         newer = manifest["format_version"] > FORMAT_VERSION
         if not newer and not manifest.keys() >= {"complete", *_IDENTITY}:
             raise ValueError
@@ -87,8 +117,8 @@ def read(folder: Path) -> dict[str, Any]:
         raise InputError(f"'{file}' is damaged, or was not written by Baranov") from None
     if newer:
         raise InputError(
-            f"'{folder}' has results format {manifest['format_version']}, and this release reads "
-            f"up to {FORMAT_VERSION}. Upgrade Baranov"
+            f"'{file.parent}' has results format {manifest['format_version']}, and this "
+            f"release reads up to {FORMAT_VERSION}. Upgrade Baranov"
         )
     return dict(manifest)
 
@@ -104,9 +134,20 @@ def _differences(path: str, old: Any, new: Any) -> Iterator[str]:
         yield f"{path.removeprefix('experiment.')} was {was}, and is now {now}"
 
 
-def differences(old: dict[str, Any], new: dict[str, Any], keys: Any = _IDENTITY) -> list[str]:
+def _by_content(manifest: dict[str, Any], other: dict[str, Any]) -> dict[str, Any]:
+    """With input files named by their digests wherever they lie, or by name if they changed."""
+    theirs = set(other["files"].values())
+    names = {
+        path: digest if digest in theirs else inputs.file_name(path)
+        for path, digest in manifest["files"].items()
+    }
+    return dict(inputs.renamed(manifest, names))
+
+
+def differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
     """How two runs differ in anything that their results depend on."""
-    found = [line for key in keys for line in _differences(key, old[key], new[key])]
+    old, new = _by_content(old, new), _by_content(new, old)
+    found = [line for key in _IDENTITY for line in _differences(key, old[key], new[key])]
     found = [line for line in found if not line.startswith("title was")]
     # A changed experiment changes these too, which is not worth saying.
     return [line for line in found if not line.startswith(("tasks", "swept", "defaults"))] or found

@@ -2,7 +2,8 @@
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,33 +11,42 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from baranov.arrays import Array
-from baranov.catalog.catalog import Catalog, current
-from baranov.engine.statistics import STATISTICS
 from baranov.errors import InputError
-from baranov.results import conditions, manifest
+from baranov.files import at_home
+from baranov.results import comparing, conditions, inputs, manifest
 from baranov.results.conditions import Where
 from baranov.results.naming import cell_name, counted
+from baranov.results.statistics import STATISTICS
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-    from baranov.experiment.design import Design
-
 Names = str | Sequence[str] | None
 
+DRAWN_REPLICATES = 200
+"""The most replicates that a plot of trajectories draws on."""
 
-class Results:
-    """The results of one experiment. `where` chooses cells, as in "rule.max_f<=0.5".
 
-    Cells are numbered from 0; replicates and years from 1.
-    """
+class NotStored(InputError):
+    """Values that the folder does not hold, and that cannot be had in any other way."""
 
-    def __init__(self, folder: Path, catalog: Catalog, design: "Design | None" = None) -> None:
-        self.folder = folder
-        self.manifest = manifest.read(folder)
-        """The experiment, versions, warnings, assumptions, citations and counts."""
-        self._catalog, self._made = catalog, design
+
+class StoredResults:
+    """What a folder holds. A subclass may supply what it lacks, through the `_missing` methods."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder = at_home(folder)
+        self._as_stored = stored = manifest.read(folder)
+        self.manifest: dict[str, Any] = inputs.renamed(
+            stored, inputs.found(stored["files"], folder)
+        )
+        """The experiment, versions, warnings, assumptions, citations and counts.
+
+        Here its input files have full paths, so that the experiment runs from any folder.
+        """
+        self._excerpt = manifest.excerpt(stored)
+        self._shortened = inputs.shortener(self.manifest["files"])
         if not self.manifest["complete"]:
             done = len(list((folder / manifest.PARTS).glob("task-*.npz")))
             raise InputError(
@@ -53,24 +63,35 @@ class Results:
         """The labels of the metrics."""
         return [metric["label"] for metric in self.manifest["metrics"]]
 
-    def _read(self, table: str, **options: Any) -> Any:
-        import pyarrow as pa
-        import pyarrow.parquet as pq
+    def _about(self, label: str) -> dict[str, Any]:
+        """A metric's title, unit, window and the way that is better."""
+        return dict(self.manifest["metrics"][self.metrics.index(label)])
 
-        if manifest.read(self.folder) != self.manifest:
+    @contextmanager
+    def _opened(self, table: str) -> Iterator[Any]:
+        import pyarrow as pa
+
+        if manifest.read(self.folder) != self._as_stored:
             raise InputError(
                 f"another run has replaced the results in '{self.folder}'; open them again"
             )
         file = self.folder / f"{table}.parquet"
         try:
-            if "filters" in options:
-                return pq.read_table(file, **options)
-            with pq.ParquetFile(file) as opened:
-                return opened.read(**options)
+            # Arrow would take a name such as run-18:30 for an address, so it is given an open file.
+            with pa.OSFile(str(file)) as opened:
+                yield opened
         except (OSError, pa.ArrowException):
-            raise InputError(
+            raise NotStored(
                 f"'{file}' is missing or damaged; run it again with --overwrite"
             ) from None
+
+    def _read(self, table: str, **options: Any) -> Any:
+        import pyarrow.parquet as pq
+
+        with self._opened(table) as file:
+            if "filters" in options:
+                return pq.read_table(file, **options)
+            return pq.ParquetFile(file).read(**options)
 
     @cached_property
     def _cells(self) -> "pd.DataFrame":
@@ -87,7 +108,7 @@ class Results:
     @cached_property
     def _failed(self) -> Array:
         """True for each cell that has an error."""
-        return np.asarray(self._cells["error"].notna())
+        return np.asarray(self._read("cells", columns=["error"])["error"].is_valid(), bool)
 
     def _chosen(self, where: Where) -> Array:
         return np.flatnonzero(conditions.matching(self._cells, conditions.parse(where)))
@@ -98,12 +119,6 @@ class Results:
 
     def _places(self, labels: Sequence[str]) -> Array:
         return np.array([self.metrics.index(label) for label in labels])
-
-    def _design(self) -> "Design":
-        from baranov.results.again import rebuild
-
-        self._made = self._made or rebuild(self.manifest, self._catalog)
-        return self._made
 
     def _warn_of_failures(self) -> None:
         if not self.manifest["counts"]["failed_cells"]:
@@ -122,29 +137,83 @@ class Results:
         """A row for each cell: its labels and parameters, counts of trouble, and any `error`."""
         return self._cells.iloc[self._chosen(where)].copy()
 
-    def _statistic(self, name: str) -> Array:
-        """`(cell, metric)`."""
-        column = self._read("summary", columns=[name])[name]
-        return np.asarray(column.to_numpy(), float).reshape(-1, len(self.metrics))
+    def _statistic(self, name: str, labels: Sequence[str] = ()) -> Array:
+        """`(cell, metric)`, for some metrics or all. The others are never all in memory."""
+        import pyarrow.parquet as pq
+
+        places, width = self._places(labels or self.metrics), len(self.metrics)
+        chosen, rest = [], np.empty(0)
+        with self._opened("summary") as file:
+            table = pq.ParquetFile(file)
+            for group in range(table.num_row_groups):
+                rows = np.append(rest, table.read_row_group(group, [name])[name].to_numpy())
+                of_whole_cells, rest = np.split(rows, [len(rows) // width * width])
+                chosen.append(of_whole_cells.reshape(-1, width)[:, places])
+        return np.concatenate(chosen)
+
+    def _statistics(self, cells: Array, labels: Sequence[str]) -> Array:
+        """`(cell, metric, statistic)`."""
+        return np.stack([self._statistic(name, labels)[cells] for name in STATISTICS], axis=-1)
+
+    def _holder(self, table: str, cells: Array) -> str | None:
+        """The whole table, or that of the excerpt if it has these cells. Failed ones need none."""
+        if table in self.manifest["tables"]:
+            return table
+        if table in self._excerpt["tables"]:
+            held = np.isin(cells, self._excerpt["cells"]) | self._failed[cells]
+            return f"excerpt/{table}" if held.all() else None
+        return None
+
+    def _stored_values(self, cells: Array, labels: Sequence[str], count: int) -> Array | None:
+        """`(cell, metric, replicate)`, for the first `count` replicates of sorted cells."""
+        if (holder := self._holder("replicates", cells)) is None:
+            return None
+        wanted = [("cell", "in", cells.tolist()), ("metric", "in", list(labels))]
+        table = self._read(holder, columns=["value"], filters=[*wanted, ("replicate", "<=", count)])
+        rows = np.full(len(cells), holder == "replicates") | ~self._failed[cells]
+        values = np.full((len(cells), len(labels), count), np.nan)
+        values[rows] = np.asarray(table["value"].to_numpy(), float).reshape(-1, len(labels), count)
+        return values[:, np.argsort(np.argsort(self._places(labels)))]
+
+    def _stored_series(self, cells: Array, signals: Sequence[str], count: int) -> Array | None:
+        """`(signal, cell, replicate, year)`, for the first `count` replicates of sorted cells."""
+        holder, experiment = self._holder("trajectories", cells), self.manifest["experiment"]
+        if holder is None or not set(signals) <= set(experiment["signals"]):
+            return None
+        if holder != "trajectories" and count > DRAWN_REPLICATES:
+            return None
+        wanted = [("cell", "in", cells.tolist()), ("replicate", "<=", count)]
+        table = self._read(holder, filters=wanted)
+        cell, replicate, year = (table[key].to_numpy() for key in ("cell", "replicate", "year"))
+        values = np.full((len(signals), len(cells), count, experiment["years"]), np.nan)
+        for series, name in zip(values, signals, strict=True):
+            series[np.searchsorted(cells, cell), replicate - 1, year - 1] = table[name].to_numpy()
+        return values
+
+    def _missing_values(self, cells: Array, labels: Sequence[str]) -> Array:
+        raise NotStored("the replicates of these cells were not kept")
+
+    def _missing_series(self, cells: Array, signals: Sequence[str], count: int) -> Array:
+        raise NotStored("these trajectories were not kept")
+
+    def _missing_shape(self, cell: int) -> tuple[Array, Array] | None:
+        return None
 
     def _values(self, cells: Array, labels: Sequence[str]) -> Array:
-        """`(*cells.shape, metric, replicate)`; simulated again if they were not kept."""
-        replicates = self.manifest["experiment"]["replicates"]
-        needed, columns = np.unique(cells), self._places(labels)
-        shape = (len(needed), len(labels), replicates)
-        if "replicates" in self.manifest["tables"]:
-            wanted = [("cell", "in", needed.tolist()), ("metric", "in", list(labels))]
-            stored = self._read("replicates", columns=["value"], filters=wanted)["value"].to_numpy()
-            values = np.asarray(stored, float).reshape(shape)[:, np.argsort(np.argsort(columns))]
-        else:
-            from baranov.results.again import outcomes
-
-            values = np.empty(shape)
-            for span, some, outcome in outcomes(self._design(), needed, (), replicates):
-                rows = np.searchsorted(needed, span)
-                values[rows, :, some.start : some.stop] = outcome["values"][:, columns]
-            values[self._failed[needed]] = np.nan
+        """`(*cells.shape, metric, replicate)`."""
+        needed = np.unique(cells)
+        values = self._stored_values(needed, labels, self.manifest["experiment"]["replicates"])
+        values = self._missing_values(needed, labels) if values is None else values
         return np.asarray(values[np.searchsorted(needed, cells)])
+
+    def _shape(self, cell: int) -> tuple[Array, Array] | None:
+        """SSB over SSB_MSY, and the F over F_MSY that the cell's rule asks for, if it can say."""
+        if "shapes" in self._excerpt["tables"]:
+            table = self._read("excerpt/shapes", filters=[("cell", "==", cell)])
+            if len(table):
+                status, f = (table[n].to_numpy() for n in ("ssb_over_ssb_msy", "f_over_f_msy"))
+                return None if np.isnan(f).all() else (status, f)
+        return self._missing_shape(cell)
 
     def _named(self, cells: Array, repeats: int) -> "pd.DataFrame":
         naming = self._cells[self.manifest["columns"]]
@@ -163,14 +232,11 @@ class Results:
         With `baseline`, they are of the paired differences from the cell that it picks out.
         `split` gives two rows instead: replicates in which that metric is below 0, and the rest.
         """
-        from baranov.results.comparing import compared
-
         cells, labels = self._chosen(where), self._labels(metrics)
         if baseline or split:
-            groups, statistics = compared(self, cells, labels, baseline, split)
+            groups, statistics = comparing.compared(self, cells, labels, baseline, split)
         else:
-            groups, block = [], np.ix_(cells, self._places(labels))
-            statistics = np.stack([self._statistic(name)[block] for name in STATISTICS], axis=-1)
+            groups, statistics = [], self._statistics(cells, labels)
         frame = self._named(cells, len(labels) * max(len(groups), 1))
         if groups:
             frame["split"] = np.tile(np.repeat(groups, len(labels)), len(cells))
@@ -199,34 +265,15 @@ class Results:
         shape = (len(cells), count, experiment["years"])
         if math.prod(shape) * len(names) > 250_000_000:
             raise InputError("these trajectories would take over 2 GB; choose fewer cells")
-        values = np.full((len(names), *shape), np.nan)
-        if "trajectories" in self.manifest["tables"] and set(names) <= set(experiment["signals"]):
-            wanted = [("cell", "in", cells.tolist()), ("replicate", "<=", count)]
-            table = self._read("trajectories", filters=wanted)
-            cell, replicate, year = (table[key].to_numpy() for key in ("cell", "replicate", "year"))
-            for series, name in zip(values, names, strict=True):
-                series[np.searchsorted(cells, cell), replicate - 1, year - 1] = table[
-                    name
-                ].to_numpy()
-        else:
-            from baranov.results.again import outcomes
-
-            self._design().check_signals(names)
-            for span, some, outcome in outcomes(self._design(), cells, names, count):
-                for cell, error in zip(span, outcome["errors"], strict=True):
-                    if error and not self._failed[cell]:
-                        raise InputError(f"cannot give {', '.join(names)}: {error}")
-                rows = np.searchsorted(cells, span)
-                values[:, rows, some.start : some.stop] = outcome["trajectories"].swapaxes(0, 1)
-            values[:, self._failed[cells]] = np.nan
+        values = self._stored_series(cells, names, count)
+        values = self._missing_series(cells, names, count) if values is None else values
         numbered = {"replicate": 1 + np.arange(count), "year": 1 + np.arange(shape[2])}
         return self._dataset(cells, dict(zip(names, values, strict=True)), **numbered)
 
     def to_xarray(self, metrics: Names = None, where: Where = None) -> "xr.Dataset":
         """The summary: each metric by cell and statistic, with settings as coordinates."""
         cells, labels = self._chosen(where), self._labels(metrics)
-        statistics = np.stack([self._statistic(name)[cells] for name in STATISTICS], axis=-1)
-        data = {label: statistics[:, self.metrics.index(label)] for label in labels}
+        data = dict(zip(labels, self._statistics(cells, labels).swapaxes(0, 1), strict=True))
         return self._dataset(cells, data, statistic=list(STATISTICS))
 
     def _dataset(self, cells: Array, data: dict[str, Array], **axes: Any) -> "xr.Dataset":
@@ -244,13 +291,3 @@ class Results:
             {name: (("cell", *axes), values, about.get(name)) for name, values in data.items()},
             coords={"cell": cells, **axes, **settings},
         )
-
-
-def open_results(folder: str | Path, *, registry: str | Path | None = None) -> Results:
-    """Open a results folder. `registry` is needed only to simulate a local plugin's cells again."""
-    return Results(Path(folder), current(registry))
-
-
-def opened(results: Results | str | Path) -> Results:
-    """Results, or the folder that holds them."""
-    return results if isinstance(results, Results) else open_results(results)

@@ -2,18 +2,17 @@
 
 import logging
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from baranov.arrays import Array
-from baranov.engine.statistics import summarise
 from baranov.errors import InputError
 from baranov.results import conditions
 from baranov.results.conditions import ORDERS, Condition, Where
 from baranov.results.grid import Grid, sign
-from baranov.results.reading import Results, opened
+from baranov.results.reading import StoredResults
+from baranov.results.statistics import summarise
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +28,7 @@ def _requirements(grid: Grid, require: str | Sequence[str]) -> list[Condition]:
         if condition.relation not in ORDERS:
             raise InputError(f"the objective '{condition}' must use <=, >=, < or >")
         label = conditions.resolve("metric", condition.name, grid.results.metrics)
-        if grid.about(label)["unit"].startswith("share") and condition.number > 1:
+        if grid.results._about(label)["unit"].startswith("share") and condition.number > 1:
             raise InputError(
                 f"'{condition}': {label} is a share, from 0 to 1. "
                 f"Write {condition.number / 100:g} or {condition.number:g}%"
@@ -57,25 +56,17 @@ def _tied(grid: Grid, label: str, ranked: Array) -> Array:
 
 
 def select(
-    results: Results | str | Path,
-    require: str | Sequence[str] = (),
-    *,
-    maximize: str | None = None,
-    minimize: str | None = None,
-    across: str = "every",
-    where: Where = None,
+    results: StoredResults,
+    require: str | Sequence[str],
+    maximize: str | None,
+    minimize: str | None,
+    across: str,
+    where: Where,
 ) -> "pd.DataFrame":
-    """The rules whose means meet objectives such as "p_overfished<=0.1", best first.
-
-    Objectives must hold in "every" operating model or on "average". The column of each gives the
-    value that was judged. Rules are ranked by their average over operating models. `borderline`
-    marks a verdict within Monte Carlo error of a limit, and `tied_with_best` a rule that cannot be
-    told from the first. If none qualifies, the nearest are given, with `meets` false.
-    """
+    """The table that `baranov.select` describes."""
     across = conditions.resolve("value for `across`", across, ACROSS)
     if maximize and minimize:
         raise InputError("give maximize or minimize, not both")
-    results = opened(results)
     if results.manifest["experiment"]["replicates"] < 2:
         logging.getLogger("baranov").warning(
             "with one replicate, ties and borderline cases cannot be judged"

@@ -6,6 +6,7 @@ from string import Template
 
 from baranov.catalog.catalog import current
 from baranov.errors import InputError
+from baranov.files import at_home
 from baranov.interfaces.component import KINDS
 from baranov.results.conditions import resolve
 
@@ -25,7 +26,7 @@ def _refuse_taken(name: str, kind: str, package: str) -> None:
 
 def new_plugin(folder: str | Path, kind: str = "rule") -> Path:
     """Write an installable plugin into a new folder, whose name its component takes too."""
-    folder, kind = Path(folder), resolve("kind", kind, KINDS)
+    folder, kind = at_home(folder), resolve("kind", kind, KINDS)
     name = folder.name
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*([-_][A-Za-z0-9]+)*", name):
         raise InputError(

@@ -1,0 +1,88 @@
+"""Joining the outcomes of tasks into the folder's tables, one block at a time."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from baranov.arrays import Array
+from baranov.engine.loop import COUNTS
+from baranov.engine.tasks import Cut
+from baranov.results import inputs
+from baranov.results.folder import Folder
+from baranov.results.statistics import STATISTICS, summarise
+from baranov.results.tables import (
+    numbers,
+    replicate_rows,
+    setting_columns,
+    trajectory_rows,
+    writing_table,
+)
+
+
+def assemble(cut: Cut, folder: Folder, finish: Callable[[range], None]) -> dict[str, Any]:
+    """Write the tables, and return what the manifest says of them. `finish` waits for tasks."""
+    design, signals = cut.design, cut.design.readers.trajectories
+    labels = [score.label for score in design.readers.scores]
+    naming = setting_columns(design)
+    names = ["summary", "cells"] + ["replicates"] * design.keep_replicates
+    names += ["trajectories"] if signals else []
+    totals, undefined = np.zeros(len(COUNTS), np.int64), np.zeros(len(labels), np.int64)
+    failed_cells, shortened = 0, inputs.shortener(design.builder.files.digests)
+
+    def named(cells: Array) -> dict[str, Any]:
+        settings = np.unravel_index(cells, design.shape)
+        return {name: column.take(settings[axis]) for name, axis, column in naming}
+
+    with ExitStack() as stack:
+        tables = {
+            n: stack.enter_context(writing_table(folder.staging / f"{n}.parquet")) for n in names
+        }
+        for block in cut.blocks():
+            finish(block)
+            cells, parts = cut.cells(block[0]), []
+            causes = zip(
+                *(folder.load(i, ["errors"])["errors"].tolist() for i in block), strict=True
+            )
+            errors = [next(map(shortened, filter(None, row)), None) for row in causes]
+            # The replicates of a failed cell that did not fail would be a biased sample.
+            ran = np.array([error is None for error in errors])
+            for index in block:
+                parts.append(folder.load(index))
+                series = parts[-1].pop("trajectories")
+                if signals:
+                    series[~ran] = np.nan
+                    rows = trajectory_rows(cells, cut.replicates(index), signals, series)
+                    tables["trajectories"].add(rows)
+            counts = sum(part["counts"] for part in parts) * ran[:, None]
+            statistics = parts[0].get("statistics")
+            if statistics is None:
+                values = np.concatenate([part["values"] for part in parts], axis=-1)
+                values[~ran] = np.nan
+                statistics = summarise(values)
+                if design.keep_replicates:
+                    tables["replicates"].add(replicate_rows(cells, labels, values))
+
+            n = statistics[..., -1].astype(np.int64)
+            summary = named(np.repeat(cells, len(labels)))
+            summary["metric"] = pa.array(labels).take(np.tile(np.arange(len(labels)), len(cells)))
+            summary |= {name: numbers(statistics[..., i]) for i, name in enumerate(STATISTICS)}
+            tables["summary"].add(summary | {"n": n.ravel()})
+            tables["cells"].add(
+                {"cell": np.array(cells, np.int32), **named(np.array(cells))}
+                | dict(zip(COUNTS, counts.T, strict=True))
+                | {"error": pa.array(errors, pa.string())}
+            )
+            totals += counts.sum(axis=0)
+            undefined += (design.size.replicates - n[ran]).sum(axis=0)
+            failed_cells += int((~ran).sum())
+
+    counted = dict(zip(COUNTS, totals.tolist(), strict=True)) | {"failed_cells": failed_cells}
+    return {
+        "tables": names,
+        "columns": [name for name, _, _ in naming],
+        "counts": counted,
+        "undefined": {label: int(n) for label, n in zip(labels, undefined, strict=True) if n},
+    }

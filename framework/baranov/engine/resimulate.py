@@ -1,0 +1,205 @@
+"""Results that simulate again what their folder did not keep, and check it against what it did."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from baranov.arrays import Array
+from baranov.catalog.catalog import Catalog, current
+from baranov.catalog.digests import has_digest
+from baranov.engine import probing
+from baranov.engine.tasks import Cut, pass_lanes
+from baranov.engine.work import perform
+from baranov.errors import InputError
+from baranov.experiment import provenance
+from baranov.experiment.design import Design, design
+from baranov.results.reading import NotStored, StoredResults
+from baranov.results.statistics import STATISTICS, summarise
+
+_TOLERANCE = 1e-6
+"""Relative. Another processor rounds differently, and so may later code that is just as right."""
+_MOST_VALUES = 8_000_000
+_CHECKED_REPLICATES = 16
+_CHECKED_STATISTICS = ("mean", "min", "median", "max")
+_CANNOT = "these values were not kept, and the cells cannot be simulated again"
+
+
+class Disagreement(NotStored):
+    """Cells that were simulated again did not give their stored values."""
+
+
+def agree(now: Array, then: Array) -> bool:
+    """Whether values differ only by rounding, on the scale of those along the last axis."""
+    if now.shape != then.shape:
+        return False
+    scale = np.abs(np.nan_to_num(then, posinf=0, neginf=0)).max(axis=-1, keepdims=True, initial=0)
+    return bool(np.isclose(now, then, rtol=0, atol=_TOLERANCE * scale + 1e-9, equal_nan=True).all())
+
+
+class Simulated(NamedTuple):
+    cells: Array
+    values: Array
+    """`(cell, metric, replicate)`."""
+    series: Array
+    """`(signal, cell, replicate, year)`."""
+
+
+def simulate_cells(cut: Cut, cells: Array, replicates: int, with_signals: int) -> Simulated:
+    """The metrics of the first `replicates` of cells that differ only in the rule.
+
+    The design's trajectories are given for the first `with_signals` of them.
+    """
+    readers, years = cut.design.readers, cut.design.size.years
+    values = np.empty((len(cells), len(readers.scores), replicates))
+    series = np.empty((len(readers.trajectories), len(cells), with_signals, years))
+    step = pass_lanes(years)
+    starts = sorted({*range(0, replicates, step), with_signals, replicates})
+    for start, stop in pairwise(starts):
+        task = cut.task_for(cells.tolist(), range(start, stop))
+        if start >= with_signals:
+            task = attrs.evolve(task, readers=attrs.evolve(readers, trajectories=()))
+        outcome = perform(attrs.evolve(task, keep_values=True))
+        if error := next(filter(None, outcome["errors"]), ""):
+            raise Disagreement(f"cannot give {', '.join(readers.trajectories) or 'them'}: {error}")
+        values[..., start:stop] = outcome["values"]
+        if start < with_signals:
+            series[:, :, start:stop] = outcome["trajectories"].swapaxes(0, 1)
+    return Simulated(cells, values, series)
+
+
+class Results(StoredResults):
+    """The results of one experiment. `where` chooses cells, as in "rule.max_f<=0.5".
+
+    Cells are numbered from 0; replicates and years from 1.
+    """
+
+    def __init__(self, folder: Path, catalog: Catalog, design: Design | None = None) -> None:
+        super().__init__(folder)
+        self._catalog, self._made = catalog, design
+        self._checked: set[int] = set()
+
+    @cached_property
+    def _design(self) -> Design:
+        """The design of these results, if its components and files are still here."""
+        if self._made is not None:
+            return self._made
+        manifest = self.manifest
+        for file, digest in manifest["files"].items():
+            if Path(file).is_file() and not has_digest(Path(file), digest):
+                raise NotStored(f"{_CANNOT}: '{Path(file).name}' has changed since the run")
+        try:
+            made = design(manifest["experiment"], {}, self._catalog)
+        except InputError as error:
+            raise NotStored(
+                f"{_CANNOT} without their input files and plugins (a local plugin needs its "
+                f"--registry): {self._shortened(str(error))}"
+            ) from None
+        if list(made.shape) != manifest["shape"]:
+            raise NotStored(f"{_CANNOT}: a component has changed since the run")
+        return made
+
+    def _simulated(
+        self,
+        cells: Array,
+        signals: Sequence[str],
+        count: int,
+        known: Callable[[Array], Array | None] | None = None,
+    ) -> Iterator[Simulated]:
+        """The first `count` replicates of those sorted cells that did not fail, a few at a time.
+
+        They are checked against the replicates' own metrics where those are stored or `known`.
+        Elsewhere every replicate is simulated, so that the summary can serve.
+        """
+        made, cells = self._design, cells[~self._failed[cells]]
+        made.check_signals(signals)
+        cut = Cut(attrs.evolve(made, readers=attrs.evolve(made.readers, trajectories=signals)))
+        size, scenario = made.size, cells // made.shape[2]
+        each = size.replicates * len(self.metrics) + count * size.years * len(signals)
+        step = min(max(_MOST_VALUES // each, 1), 64)
+        breaks = (np.diff(scenario) != 0) | (np.arange(1, len(cells)) % step == 0)
+        for some in np.split(cells, np.flatnonzero(breaks) + 1) if len(cells) else ():
+            then = known(some) if known else self._stored_values(some, self.metrics, count)
+            replicates = size.replicates if then is None else count
+            try:
+                now = simulate_cells(cut, some, replicates, count * bool(signals))
+            except Disagreement:
+                raise
+            except InputError as error:
+                raise NotStored(f"{_CANNOT}: {error}") from None
+            if not self._agrees(now, then, signals):
+                raise Disagreement(self._why_they_differ())
+            self._checked.update(some.tolist())
+            yield now if then is None else now._replace(values=then)
+
+    @cached_property
+    def _checked_statistics(self) -> Array:
+        return np.stack([self._statistic(name) for name in _CHECKED_STATISTICS], axis=-1)
+
+    def _agrees(self, now: Simulated, then: Array | None, signals: Sequence[str]) -> bool:
+        if then is None:
+            places = [STATISTICS.index(name) for name in _CHECKED_STATISTICS]
+            statistics = summarise(now.values)[..., places]
+            return agree(statistics, self._checked_statistics[now.cells])
+        kept = [name for name in signals if name in self.manifest["experiment"]["signals"]]
+        series = self._stored_series(now.cells, kept, now.series.shape[2]) if kept else None
+        return agree(now.values, then[..., : now.values.shape[-1]]) and (
+            series is None or agree(now.series[[signals.index(name) for name in kept]], series)
+        )
+
+    def _why_they_differ(self) -> str:
+        then, now = self.manifest["versions"], provenance.versions(self._design)
+        changed = [name for name in then if then[name] != now.get(name)]
+        cause = (
+            f"The code of {', '.join(changed)} has changed since the run"
+            if changed
+            else "A file that a component reads has changed, or it draws random numbers of its own"
+        )
+        return (
+            "these values were not kept, and simulating the cells again does not give the stored "
+            f"results. {cause}. Run the experiment again to have both"
+        )
+
+    def _check(self, cells: Array) -> None:
+        """Raise Disagreement unless today's components give what is stored for these cells."""
+        count = min(_CHECKED_REPLICATES, self._design.size.replicates)
+        for _ in self._simulated(np.setdiff1d(cells, list(self._checked)).astype(int), (), count):
+            continue
+
+    def _missing_values(self, cells: Array, labels: Sequence[str]) -> Array:
+        replicates = self.manifest["experiment"]["replicates"]
+        values = np.full((len(cells), len(labels), replicates), np.nan)
+        for some in self._simulated(cells, (), replicates):
+            values[np.searchsorted(cells, some.cells)] = some.values[:, self._places(labels)]
+        return values
+
+    def _missing_series(self, cells: Array, signals: Sequence[str], count: int) -> Array:
+        years = self.manifest["experiment"]["years"]
+        series = np.full((len(signals), len(cells), count, years), np.nan)
+        for some in self._simulated(cells, signals, count):
+            series[:, np.searchsorted(cells, some.cells)] = some.series
+        return series
+
+    def _missing_shape(self, cell: int) -> tuple[Array, Array] | None:
+        try:
+            self._check(np.array([cell]))
+            f = probing.shape(Cut(self._design), cell)
+        except InputError as error:
+            logging.getLogger("baranov").debug(f"the rule of cell {cell} is not asked: {error}")
+            return None
+        return None if f is None else (probing.STATUSES, f)
+
+
+def open_results(folder: str | Path, *, registry: str | Path | None = None) -> Results:
+    """Open a results folder. `registry` is needed only to simulate a local plugin's cells again."""
+    return Results(Path(folder), current(registry))
+
+
+def opened(results: Results | str | Path) -> Results:
+    """Results, or the folder that holds them."""
+    return results if isinstance(results, Results) else open_results(results)

@@ -1,0 +1,211 @@
+"""Running a design into a folder, from the start or from where it stopped."""
+
+import logging
+import shutil
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+from baranov import console
+from baranov.engine import cluster, executors
+from baranov.engine.excerpt import store_excerpt
+from baranov.engine.forecast import forecast, size_text
+from baranov.engine.resimulate import Disagreement, Results, agree
+from baranov.engine.tasks import Cut
+from baranov.errors import InputError, RunError
+from baranov.experiment.design import Design
+from baranov.files import FileHeld
+from baranov.results import manifest
+from baranov.results.folder import Folder, claim
+
+_LOG = logging.getLogger("baranov")
+_WORTH_WORKERS = 3.0
+"""Seconds of CPU below which starting workers would take longer than the run."""
+_MOST_CHECKS = 8
+_AFRESH = (
+    "A file that a component reads has changed, or it draws random numbers of its own. "
+    "Put that right, or start afresh with --overwrite"
+)
+
+Executor = Callable[[Sequence[int]], executors.Outcomes]
+
+
+@attrs.frozen(kw_only=True)
+class Options:
+    """How to run, which has no bearing on the results."""
+
+    workers: int | None = None
+    scheduler: str | None = None
+    overwrite: bool = False
+    progress: bool = False
+    temporary: bool = False
+    """Whether the folder will be removed once the results are no longer in use."""
+
+
+def _has_local_code(design: Design) -> bool:
+    """Whether some component is from a script or a file, and not from an installed plugin."""
+    plugins = design.builder.catalog.plugins
+    return any(not entry.plugin or plugins[entry.plugin].file for entry in design.builder.used)
+
+
+def _one_for_each_entry(cut: Cut, tasks: Sequence[int], usable: Callable[[int], bool]) -> list[int]:
+    """Few of the tasks, which between them use each model, assessment and rule that any uses."""
+    chosen: list[int] = []
+    covered: set[tuple[str, int]] = set()
+    for index in tasks:
+        entries = cut.entries(index)
+        if len(chosen) < _MOST_CHECKS and not entries <= covered and usable(index):
+            chosen.append(index)
+            covered |= entries
+    return chosen
+
+
+def _check_saved_tasks(cut: Cut, folder: Folder, saved: Sequence[int], execute: Executor) -> None:
+    """Digests cannot see all that a component rests on, so run some saved work again."""
+
+    def ran(index: int) -> bool:
+        return not all(folder.load(index, ["errors"])["errors"])
+
+    with closing(execute(_one_for_each_entry(cut, saved, ran))) as outcomes:
+        for index, now in outcomes:
+            then = folder.load(index)
+            if not all(agree(now[name], then[name]) for name in then.keys() - {"errors"}):
+                raise InputError(
+                    f"the run in '{folder.path}' cannot be resumed: a finished task gives other "
+                    f"values when it is run again. {_AFRESH}"
+                )
+
+
+def _accept_finished(cut: Cut, folder: Folder) -> None:
+    design = cut.design
+    if _has_local_code(design):
+        results = Results(folder.path, design.builder.catalog, design)
+        tasks = _one_for_each_entry(cut, range(0, len(cut), cut.tasks_per_block), lambda _: True)
+        try:
+            results._check(np.array([cell for index in tasks for cell in cut.cells(index)], int))
+        except Disagreement:
+            raise InputError(
+                f"'{folder.path}' holds this experiment, but it now gives other values. {_AFRESH}"
+            ) from None
+    folder.tidy()
+    # A script's class may rest on data that its digest cannot see.
+    level = logging.INFO if all(entry.plugin for entry in design.builder.used) else logging.WARNING
+    _LOG.log(level, f"'{folder.path}' already holds these results; overwrite it to run them again.")
+
+
+def _check_room(cut: Cut, folder: Folder) -> None:
+    needed = forecast(cut, timed=False).disk_bytes - folder.saved_bytes()
+    disk = shutil.disk_usage(folder.path)
+    # Some network file systems give every size as 0.
+    if disk.total and needed > disk.free:
+        kept = cut.design.written["keep"]
+        raise InputError(
+            f"this run needs about {size_text(needed)} of disk, and '{folder.path}' has "
+            f"{size_text(disk.free) if disk.free >= 1e6 else 'under 1 MB'} free. "
+            f"{'Leave out --keep, run' if kept else 'Run'} fewer cells or replicates, or give "
+            "--out a folder on a larger disk"
+        )
+
+
+def _workers(cut: Cut, options: Options) -> int:
+    """Tell the user what to expect, and choose the number of workers if they have not."""
+    expected, workers = forecast(cut, timed=False), options.workers
+    in_doubt = workers is None and len(cut) > 1 and expected.cpu_seconds <= _WORTH_WORKERS
+    # A trial runs in this process, which the user's own code could bring down.
+    if (options.progress or in_doubt) and (workers == 1 or not _has_local_code(cut.design)):
+        expected = forecast(cut, timed=True)
+    if options.progress:
+        console.note(str(expected))
+    for warning in expected.warnings:
+        _LOG.warning(warning)
+    if workers is None:
+        return executors.cores() if expected.cpu_seconds > _WORTH_WORKERS else 1
+    return workers
+
+
+def _simulate(
+    cut: Cut, folder: Folder, waiting: Sequence[int], execute: Executor, options: Options
+) -> None:
+    """Run the tasks that are waiting, and publish the results."""
+    lanes, unsaved = cut.design.cells * cut.design.size.replicates, set(waiting)
+    with ExitStack() as stack:
+        outcomes = stack.enter_context(closing(execute(waiting)))
+        bar = console.progress("Simulating", lanes, lanes - sum(map(cut.lanes, waiting)))
+        advance = stack.enter_context(bar) if options.progress else None
+
+        def finish(tasks: range) -> None:
+            while not unsaved.isdisjoint(tasks):
+                index, outcome = next(outcomes)
+                folder.save(index, outcome)
+                unsaved.remove(index)
+                if advance:
+                    advance(cut.lanes(index))
+
+        # The workers start first, and the tables are then written while they go on.
+        finish(range(1))
+        from baranov.engine.assembly import assemble
+
+        finished = folder.manifest | assemble(cut, folder, finish) | {"complete": True}
+    if not options.temporary:
+        finished["excerpt"] = store_excerpt(cut, folder, finished)
+    folder.publish(finished)
+
+
+def _run(cut: Cut, out: Path, options: Options, begun: Callable[[], None]) -> None:
+    design, scheduler = cut.design, options.scheduler
+    with ExitStack() as stack:
+        client = stack.enter_context(cluster.connect(scheduler, design)) if scheduler else None
+        folder = stack.enter_context(claim(out, manifest.describe(design, len(cut), out)))
+        state = folder.state(options.overwrite)
+        if state == "complete":
+            _accept_finished(cut, folder)
+            return
+        _check_room(cut, folder)
+        if state == "new":
+            folder.start_afresh()
+        begun()
+        workers = _workers(cut, options)
+
+        def execute(tasks: Sequence[int]) -> executors.Outcomes:
+            if client is not None:
+                return cluster.on_cluster(cut, tasks, client)
+            if workers > 1 and len(tasks) > (options.workers is None):
+                return executors.on_cores(cut, tasks, min(workers, len(tasks)))
+            return executors.in_process(cut, tasks)
+
+        saved = [index for index in range(len(cut)) if folder.has(index)]
+        if saved:
+            _check_saved_tasks(cut, folder, saved, execute)
+            _LOG.info(f"Resuming: {len(saved):,} of {len(cut):,} tasks are done.")
+        _simulate(cut, folder, sorted(set(range(len(cut))) - set(saved)), execute, options)
+
+
+def run_design(design: Design, out: Path, options: Options) -> None:
+    """Leave complete results in `out`."""
+    if options.workers is not None and (options.workers < 1 or options.scheduler is not None):
+        raise InputError("workers must be at least 1, and cannot be given with a scheduler")
+    next_step = "Nothing there has changed"
+
+    def begun() -> None:
+        nonlocal next_step
+        again = "the command without --overwrite" if options.overwrite else "the same command"
+        next_step = f"Finished work is kept: run {again} to resume"
+        if options.temporary:
+            next_step = "Nothing was saved; a run with --out FOLDER can be resumed"
+
+    try:
+        _run(Cut(design), out, options, begun)
+    except RunError as error:
+        # Such an error may say to run the same command again, which here would start afresh.
+        if not (options.overwrite or options.temporary):
+            raise
+        raise RunError(f"{error}. {next_step}") from None
+    except MemoryError:
+        raise RunError(f"out of memory; give fewer --workers. {next_step}") from None
+    except FileHeld as error:
+        raise RunError(f"{error.strerror}. {next_step}") from None
+    except OSError as error:
+        raise RunError(f"cannot write to '{out}': {error.strerror or error}. {next_step}") from None
