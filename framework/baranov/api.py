@@ -16,7 +16,7 @@ from baranov.catalog.catalog import current
 from baranov.engine.forecast import Forecast, forecast
 from baranov.engine.resimulate import Results, opened
 from baranov.engine.running import Options, run_design
-from baranov.engine.tasks import Cut
+from baranov.engine.tasks import TaskPlan
 from baranov.errors import InputError, unknown
 from baranov.experiment import overrides
 from baranov.experiment.design import Design, design
@@ -103,7 +103,7 @@ def check(
 ) -> Forecast:
     """Check an experiment, and estimate its size and time from a trial of a few replicates."""
     made = _design(experiment, set, registry, replicates=replicates, years=years, seed=seed)
-    return forecast(Cut(made), timed=True)
+    return forecast(TaskPlan(made), timed=True)
 
 
 def select(

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from baranov.catalog.catalog import current
-from baranov.engine.tasks import Cut
+from baranov.engine.tasks import TaskPlan
 from baranov.engine.work import perform
 from baranov.experiment.design import design
 
@@ -31,17 +31,17 @@ def exp_nanoseconds():
 
 def stock_year_nanoseconds(experiment, settings=None, tasks=12):
     """CPU for a stock-year, over evenly spaced tasks of an experiment: loop, metrics, summaries."""
-    cut = Cut(design(experiment, settings or {}, current()))
-    chosen = np.unique(np.linspace(0, len(cut) - 1, tasks).round().astype(int)).tolist()
-    perform(cut.task_for(range(1), range(2)))
+    plan = TaskPlan(design(experiment, settings or {}, current()))
+    chosen = np.unique(np.linspace(0, len(plan) - 1, tasks).round().astype(int)).tolist()
+    perform(plan.task_for(range(1), range(2)))
 
     def one(index):
-        assert not any(perform(cut.task(index))["errors"])
+        assert not any(perform(plan.task(index))["errors"])
 
     # Each task counts at the better of two rounds, as the unit does at the best of seven.
     rounds = [[cpu_seconds(partial(one, index)) for index in chosen] for _ in range(2)]
     seconds = np.min(rounds, axis=0).sum()
-    return seconds * 1e9 / (sum(map(cut.lanes, chosen)) * cut.design.size.years)
+    return seconds * 1e9 / (sum(map(plan.lanes, chosen)) * plan.design.size.years)
 
 
 def report(name, nanoseconds, unit):

@@ -6,23 +6,23 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from baranov.catalog.catalog import current
-from baranov.engine.tasks import Cut
+from baranov.engine.tasks import TaskPlan
 from baranov.experiment.design import design
 from baranov.results.statistics import summarise
 from tests.support import small
 
 
-def cut(rules, replicates, years):
+def plan(rules, replicates, years):
     rule = {"use": "constant-f", "f": {"from": 1, "to": rules, "step": 1}}
     model = {"use": "herring", "growth": {"each": ["slow", "fast"]}}
-    return Cut(
+    return TaskPlan(
         design(small(model=model, rule=rule, replicates=replicates, years=years), {}, current())
     )
 
 
 @given(st.integers(1, 200), st.integers(1, 20_000), st.integers(1, 3000))
 def test_tasks_cover_every_lane_once(rules, replicates, years):
-    tasks = cut(rules, replicates, years)
+    tasks = plan(rules, replicates, years)
     covered = np.zeros((2 * rules, replicates), np.int8)
     for index in range(len(tasks)):
         cells, some = tasks.cells(index), tasks.replicates(index)
@@ -32,7 +32,7 @@ def test_tasks_cover_every_lane_once(rules, replicates, years):
 
 
 def test_a_task_stays_small_however_large_the_run():
-    tasks = cut(1000, 200_000, 1000)
+    tasks = plan(1000, 200_000, 1000)
     assert tasks.lanes(0) * 1000 < 50_000_000
     assert len(tasks.cells(0)) * 200_000 * 3 <= 8_000_000
 

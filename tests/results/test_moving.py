@@ -17,7 +17,7 @@ from scipy.interpolate import interp1d
 import baranov
 from baranov.catalog.catalog import current
 from baranov.engine import excerpt, executors
-from baranov.engine.tasks import Cut
+from baranov.engine.tasks import TaskPlan
 from baranov.experiment import design
 from baranov.report.plots import KINDS
 from tests.support import ROOT, command, refusal, run, small
@@ -231,7 +231,7 @@ def test_a_file_that_is_set_is_sought_in_the_working_folder_first(
 def test_a_task_holds_no_path_of_one_system():
     file = ROOT / "tests/product/stock.toml"
     made = design.design(small(model={"use": "stock-file", "path": file}), {}, current())
-    task = executors.pickled(Cut(made), 0)
+    task = executors.pickled(TaskPlan(made), 0)
     words = [str(value) for _, value, _ in pickletools.genops(task)]
     assert not {"PosixPath", "WindowsPath"} & set(words)
     assert list(executors.perform_pickled(task)["errors"]) == [""]

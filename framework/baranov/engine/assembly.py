@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from baranov.arrays import Array
 from baranov.engine.loop import COUNTS
-from baranov.engine.tasks import Cut
+from baranov.engine.tasks import TaskPlan
 from baranov.results import inputs
 from baranov.results.folder import Folder
 from baranov.results.statistics import STATISTICS, summarise
@@ -22,9 +22,9 @@ from baranov.results.tables import (
 )
 
 
-def assemble(cut: Cut, folder: Folder, finish: Callable[[range], None]) -> dict[str, Any]:
+def assemble(plan: TaskPlan, folder: Folder, finish: Callable[[range], None]) -> dict[str, Any]:
     """Write the tables, and return what the manifest says of them. `finish` waits for tasks."""
-    design, signals = cut.design, cut.design.readers.trajectories
+    design, signals = plan.design, plan.design.readers.trajectories
     labels = [score.label for score in design.readers.scores]
     naming = setting_columns(design)
     names = ["summary", "cells"] + ["replicates"] * design.keep_replicates
@@ -40,9 +40,9 @@ def assemble(cut: Cut, folder: Folder, finish: Callable[[range], None]) -> dict[
         tables = {
             n: stack.enter_context(writing_table(folder.staging / f"{n}.parquet")) for n in names
         }
-        for block in cut.blocks():
+        for block in plan.blocks():
             finish(block)
-            cells, parts = cut.cells(block[0]), []
+            cells, parts = plan.cells(block[0]), []
             causes = zip(
                 *(folder.load(i, ["errors"])["errors"].tolist() for i in block), strict=True
             )
@@ -54,7 +54,7 @@ def assemble(cut: Cut, folder: Folder, finish: Callable[[range], None]) -> dict[
                 series = parts[-1].pop("trajectories")
                 if signals:
                     series[~ran] = np.nan
-                    rows = trajectory_rows(cells, cut.replicates(index), signals, series)
+                    rows = trajectory_rows(cells, plan.replicates(index), signals, series)
                     tables["trajectories"].add(rows)
             counts = sum(part["counts"] for part in parts) * ran[:, None]
             statistics = parts[0].get("statistics")

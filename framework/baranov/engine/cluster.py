@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from baranov.engine.executors import Outcomes, perform_pickled, pickled
-from baranov.engine.tasks import Cut
+from baranov.engine.tasks import TaskPlan
 from baranov.engine.work import Outcome
 from baranov.errors import InputError, RunError
 from baranov.experiment import provenance
@@ -95,14 +95,14 @@ def _perform_checked(task: bytes, code: _Code) -> Outcome:
     return perform_pickled(task)
 
 
-def on_cluster(cut: Cut, indices: Iterable[int], client: Any) -> Outcomes:
+def on_cluster(plan: TaskPlan, indices: Iterable[int], client: Any) -> Outcomes:
     """Dask itself runs a dead worker's tasks again, until one task has seen several deaths.
 
     It cannot say whether a component or the cluster ended them, so such a task is left undone.
     """
     from distributed import KilledWorker, as_completed
 
-    code, undone = _Code.of(cut.design), 0
+    code, undone = _Code.of(plan.design), 0
     running: dict[Any, int] = {}
     waiting, finished = deque(indices), as_completed(loop=client.loop)
     if not client.nthreads():
@@ -112,7 +112,7 @@ def on_cluster(cut: Cut, indices: Iterable[int], client: Any) -> Outcomes:
             most = 2 * sum(client.nthreads().values()) + 2
             while waiting and len(running) < most:
                 index = waiting.popleft()
-                future = client.submit(_perform_checked, pickled(cut, index), code, pure=False)
+                future = client.submit(_perform_checked, pickled(plan, index), code, pure=False)
                 running[future] = index
                 finished.add(future)
             future = next(finished)

@@ -13,7 +13,7 @@ import numpy as np
 from baranov.arrays import Array
 from baranov.engine import probing
 from baranov.engine.resimulate import Results
-from baranov.engine.tasks import Cut
+from baranov.engine.tasks import TaskPlan
 from baranov.errors import InputError
 from baranov.results import featured, manifest
 from baranov.results.folder import Folder
@@ -26,64 +26,64 @@ _SECONDS_A_YEAR = 5e-4
 """What a year of one operating model takes, however few its lanes."""
 
 
-def _replicates(cut: Cut) -> int:
-    return min(cut.design.size.replicates, DRAWN_REPLICATES)
+def _replicates(plan: TaskPlan) -> int:
+    return min(plan.design.size.replicates, DRAWN_REPLICATES)
 
 
-def _values_of_a_cell(cut: Cut) -> int:
-    design = cut.design
+def _values_of_a_cell(plan: TaskPlan) -> int:
+    design = plan.design
     metrics = design.size.replicates * len(design.readers.scores)
-    series = _replicates(cut) * design.size.years * len(design.written["signals"])
+    series = _replicates(plan) * design.size.years * len(design.written["signals"])
     return metrics * (not design.keep_replicates) + series * (not design.readers.trajectories)
 
 
-def excerpt_values(cut: Cut) -> int:
+def excerpt_values(plan: TaskPlan) -> int:
     """The most numbers that an excerpt of this run can hold."""
-    each = _values_of_a_cell(cut)
-    least = min(cut.design.shape[2], featured.MOST) * each
-    return max(min(cut.design.cells * each, _MOST_VALUES), least)
+    each = _values_of_a_cell(plan)
+    least = min(plan.design.shape[2], featured.MOST) * each
+    return max(min(plan.design.cells * each, _MOST_VALUES), least)
 
 
-def _scenarios_afforded(cut: Cut, rules: int) -> int:
+def _scenarios_afforded(plan: TaskPlan, rules: int) -> int:
     """For how many operating models so many rules can be stored."""
-    size = cut.design.size
-    simulated = size.replicates if cut.tasks_per_block == 1 else _replicates(cut)
-    each = size.years * (rules * simulated * cut.cost / 1e9 + _SECONDS_A_YEAR)
-    seconds = max(_SECONDS, _SHARE_OF_RUN * cut.design.stock_years * cut.cost / 1e9)
-    return int(min(seconds / each, _MOST_VALUES / (rules * _values_of_a_cell(cut))))
+    size = plan.design.size
+    simulated = size.replicates if plan.tasks_per_block == 1 else _replicates(plan)
+    each = size.years * (rules * simulated * plan.cost / 1e9 + _SECONDS_A_YEAR)
+    seconds = max(_SECONDS, _SHARE_OF_RUN * plan.design.stock_years * plan.cost / 1e9)
+    return int(min(seconds / each, _MOST_VALUES / (rules * _values_of_a_cell(plan))))
 
 
-def _chosen_cells(cut: Cut, drawn: Array) -> Array:
+def _chosen_cells(plan: TaskPlan, drawn: Array) -> Array:
     """Every cell if that is cheap; otherwise the drawn rules, in the first operating models."""
-    rules = cut.design.shape[2]
-    scenarios = cut.design.cells // rules
-    if _scenarios_afforded(cut, rules) >= scenarios:
-        return np.arange(cut.design.cells)
-    scenarios = min(max(_scenarios_afforded(cut, len(drawn)), 1), scenarios)
+    rules = plan.design.shape[2]
+    scenarios = plan.design.cells // rules
+    if _scenarios_afforded(plan, rules) >= scenarios:
+        return np.arange(plan.design.cells)
+    scenarios = min(max(_scenarios_afforded(plan, len(drawn)), 1), scenarios)
     return np.asarray(np.arange(scenarios)[:, None] * rules + np.sort(drawn)).ravel()
 
 
-def _saved_values(cut: Cut, folder: Folder, cells: Array) -> Array:
+def _saved_values(plan: TaskPlan, folder: Folder, cells: Array) -> Array:
     """`(cell, metric, replicate)`, from tasks that split the replicates and so saved them all."""
     blocks: dict[range, list[int]] = {}
     for cell in cells.tolist():
-        blocks.setdefault(cut.block_of(cell), []).append(cell)
+        blocks.setdefault(plan.block_of(cell), []).append(cell)
     values = []
     for tasks, own in blocks.items():
-        rows = np.subtract(own, cut.cells(tasks[0]).start)
+        rows = np.subtract(own, plan.cells(tasks[0]).start)
         values.append(
             np.concatenate([folder.load(i, ["values"])["values"][rows] for i in tasks], -1)
         )
     return np.concatenate(values)
 
 
-def _store_cells(cut: Cut, folder: Folder, results: Results, cells: Array) -> list[str]:
+def _store_cells(plan: TaskPlan, folder: Folder, results: Results, cells: Array) -> list[str]:
     from baranov.results.tables import replicate_rows, trajectory_rows, writing_table
 
-    design, count = cut.design, _replicates(cut)
+    design, count = plan.design, _replicates(plan)
     signals = [] if design.readers.trajectories else design.written["signals"]
     names = ["replicates"] * (not design.keep_replicates) + ["trajectories"] * bool(signals)
-    known = partial(_saved_values, cut, folder) if cut.tasks_per_block > 1 else None
+    known = partial(_saved_values, plan, folder) if plan.tasks_per_block > 1 else None
     with ExitStack() as stack:
         tables = {
             name: stack.enter_context(writing_table(folder.staging / f"excerpt/{name}.parquet"))
@@ -100,27 +100,30 @@ def _store_cells(cut: Cut, folder: Folder, results: Results, cells: Array) -> li
     return names
 
 
-def _store_shapes(cut: Cut, folder: Folder, cells: Array) -> None:
+def _store_shapes(plan: TaskPlan, folder: Folder, cells: Array) -> None:
     from baranov.results.tables import shape_rows, writing_table
 
     with writing_table(folder.staging / "excerpt/shapes.parquet") as table:
         for cell in cells.tolist():
-            table.add(shape_rows(cell, probing.STATUSES, probing.shape(cut, cell)))
+            table.add(shape_rows(cell, probing.STATUSES, probing.shape(plan, cell)))
 
 
-def store_excerpt(cut: Cut, folder: Folder, finished: dict[str, Any]) -> dict[str, Any]:
+def store_excerpt(plan: TaskPlan, folder: Folder, finished: dict[str, Any]) -> dict[str, Any]:
     """Add the excerpt to the staged tables, and return what the manifest says of it."""
-    design = cut.design
+    design = plan.design
     manifest.save(folder.staging / manifest.MANIFEST, finished)
     results = Results(folder.staging, design.builder.catalog, design)
     drawn = featured.rules(results, np.arange(design.cells).reshape(-1, design.shape[2]))[0]
     excerpt: dict[str, Any] = {"tables": [], "cells": []}
     try:
-        cells = _chosen_cells(cut, drawn) if _values_of_a_cell(cut) else np.zeros(0, int)
+        cells = _chosen_cells(plan, drawn) if _values_of_a_cell(plan) else np.zeros(0, int)
         if len(cells := cells[~results._failed[cells]]):
-            excerpt = {"tables": _store_cells(cut, folder, results, cells), "cells": cells.tolist()}
+            excerpt = {
+                "tables": _store_cells(plan, folder, results, cells),
+                "cells": cells.tolist(),
+            }
         if len(drawn := drawn[~results._failed[drawn]]):
-            _store_shapes(cut, folder, drawn)
+            _store_shapes(plan, folder, drawn)
             excerpt["tables"].append("shapes")
     except InputError as error:
         logging.getLogger("baranov").warning(

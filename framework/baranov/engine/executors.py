@@ -12,7 +12,7 @@ from contextlib import ExitStack
 from typing import Any, TypeAlias
 
 from baranov.engine.interrupts import starting_workers
-from baranov.engine.tasks import Cut
+from baranov.engine.tasks import TaskPlan
 from baranov.engine.work import Outcome, failed, perform
 from baranov.errors import InputError, RunError
 
@@ -31,14 +31,14 @@ def cores() -> int:
     return int(loky.cpu_count())
 
 
-def in_process(cut: Cut, indices: Iterable[int]) -> Outcomes:
+def in_process(plan: TaskPlan, indices: Iterable[int]) -> Outcomes:
     for index in indices:
-        yield index, perform(cut.task(index))
+        yield index, perform(plan.task(index))
 
 
-def pickled(cut: Cut, index: int) -> bytes:
+def pickled(plan: TaskPlan, index: int) -> bytes:
     """A task, with the code of any class that workers could not import."""
-    task = cut.task(index)
+    task = plan.task(index)
     try:
         return task.pickled()
     except Exception as error:
@@ -103,7 +103,7 @@ def _blame_the_task(death: BrokenExecutor, empty_task: Future[Any]) -> None:
         )
 
 
-def on_cores(cut: Cut, indices: Iterable[int], workers: int) -> Outcomes:
+def on_cores(plan: TaskPlan, indices: Iterable[int], workers: int) -> Outcomes:
     """Use worker processes. If one dies, the tasks that were under way run again, one at a time."""
     waiting, suspects = deque(indices), deque[int]()
     deaths: Counter[int] = Counter()
@@ -116,7 +116,7 @@ def on_cores(cut: Cut, indices: Iterable[int], workers: int) -> Outcomes:
                 alone = bool(suspects) or (alone and bool(running))
                 queue, most = (suspects, 1) if alone else (waiting, 2 * workers)
                 while queue and len(running) < most:
-                    running[pool.submit(perform_pickled, pickled(cut, queue[0]))] = queue[0]
+                    running[pool.submit(perform_pickled, pickled(plan, queue[0]))] = queue[0]
                     queue.popleft()
                 for future in _first_done(running):
                     outcome, any_finished = future.result(), True
@@ -131,7 +131,7 @@ def on_cores(cut: Cut, indices: Iterable[int], workers: int) -> Outcomes:
                         suspects.append(index)
                     else:
                         _blame_the_task(death, empty_task)
-                        yield index, failed(cut.task(index), _WORKER_DIED)
+                        yield index, failed(plan.task(index), _WORKER_DIED)
                 running.clear()
                 if not any_finished and deaths.total() > 20 + 2 * workers:
                     raise RunError(f"workers die in every task: {death}") from None

@@ -5,7 +5,7 @@ import time
 import attrs
 
 from baranov.engine.excerpt import excerpt_values
-from baranov.engine.tasks import Cut, Task, pass_lanes
+from baranov.engine.tasks import Task, TaskPlan, pass_lanes
 from baranov.engine.work import perform
 from baranov.experiment import provenance
 from baranov.results.naming import counted
@@ -79,41 +79,41 @@ def _task_seconds(task: Task, tasks: float) -> float:
     return last + max(last - one, 0) / max(count - 1, 1) * (whole - count)
 
 
-def _timed_seconds(cut: Cut) -> float:
+def _timed_seconds(plan: TaskPlan) -> float:
     """From trials of a task of each sort: that is, of each combination of entries."""
-    blocks = len(cut) // cut.tasks_per_block
+    blocks = len(plan) // plan.tasks_per_block
     # The golden ratio spreads them without falling in step with the sweeps.
     spread = (
         range(blocks) if blocks <= 200 else (int(i * 0.618034 % 1 * blocks) for i in range(200))
     )
-    sampled = sorted(block * cut.tasks_per_block for block in spread)
+    sampled = sorted(block * plan.tasks_per_block for block in spread)
     sorts: dict[frozenset[tuple[str, int]], list[int]] = {}
     for index in sampled:
-        sorts.setdefault(cut.entries(index), []).append(index)
+        sorts.setdefault(plan.entries(index), []).append(index)
     tried = sorted(sorts.values(), key=len, reverse=True)[:_MOST_TRIALS]
-    scenarios = cut.design.shape[0] * cut.design.shape[1]
+    scenarios = plan.design.shape[0] * plan.design.shape[1]
     seconds = 0.0
     for indices in tried:
         share, start = len(indices) / sum(map(len, tried)), time.thread_time()
-        task = cut.task(indices[len(indices) // 2])
+        task = plan.task(indices[len(indices) // 2])
         # A model is made once to check it, once to fit it to the rest, and once to run it.
         seconds += share * 3 * scenarios * (time.thread_time() - start)
-        seconds += share * len(cut) * _task_seconds(task, len(cut))
+        seconds += share * len(plan) * _task_seconds(task, len(plan))
     return seconds
 
 
-def forecast(cut: Cut, timed: bool) -> Forecast:
+def forecast(plan: TaskPlan, timed: bool) -> Forecast:
     """If `timed`, from trials of a few replicates; otherwise from components' rough costs."""
-    design = cut.design
+    design = plan.design
     size, readers = design.size, design.readers
     lanes, metrics = design.cells * size.replicates, len(readers.scores)
     values = design.cells * metrics * len(STATISTICS) + lanes * metrics * design.keep_replicates
     values += design.stock_years * len(readers.trajectories)
     # Tasks that have only some of a cell's replicates save each one's values.
-    waiting = lanes * metrics * (cut.tasks_per_block > 1 and not design.keep_replicates)
+    waiting = lanes * metrics * (plan.tasks_per_block > 1 and not design.keep_replicates)
     pass_values = min(lanes, pass_lanes(size.years)) * size.years * (10 + metrics)
-    seconds = _timed_seconds(cut) if timed else design.stock_years * cut.cost / 1e9
-    seconds += len(cut) * _SECONDS_TO_STORE["task"] + values * _SECONDS_TO_STORE["value"]
+    seconds = _timed_seconds(plan) if timed else design.stock_years * plan.cost / 1e9
+    seconds += len(plan) * _SECONDS_TO_STORE["task"] + values * _SECONDS_TO_STORE["value"]
     return Forecast(
         cells=design.cells,
         replicates=size.replicates,
@@ -123,7 +123,7 @@ def forecast(cut: Cut, timed: bool) -> Forecast:
         cpu_seconds=seconds,
         memory_bytes=200_000_000 + 4 * pass_values,
         # Tasks' files and the tables stand side by side for a moment.
-        disk_bytes=16 * values + 8 * (waiting + excerpt_values(cut)),
+        disk_bytes=16 * values + 8 * (waiting + excerpt_values(plan)),
         warnings=provenance.warnings(design),
         assumptions=provenance.assumptions(design),
         **provenance.dropped(design),

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from baranov.arrays import Array
-from baranov.engine.tasks import Cut
+from baranov.engine.tasks import TaskPlan
 from baranov.engine.work import in_lanes
 from baranov.interfaces.assessment import Estimate
 from baranov.interfaces.rule import Situation
@@ -53,9 +53,9 @@ def advised(model: Any, rule: Any, status: Array) -> Array | None:
     return np.asarray(f / points.f_msy)
 
 
-def shape(cut: Cut, cell: int) -> Array | None:
+def shape(plan: TaskPlan, cell: int) -> Array | None:
     """F over F_MSY at each of STATUSES, or None for a rule that cannot be asked out of its run."""
-    task = cut.task_for([cell], range(1))
+    task = plan.task_for([cell], range(1))
     try:
         with np.errstate(all="ignore"):
             f = advised(task.model, task.rules[0].components()[0], STATUSES)

@@ -14,7 +14,7 @@ from baranov.arrays import Array
 from baranov.catalog.catalog import Catalog, current
 from baranov.catalog.digests import has_digest
 from baranov.engine import probing
-from baranov.engine.tasks import Cut, pass_lanes
+from baranov.engine.tasks import TaskPlan, pass_lanes
 from baranov.engine.work import perform
 from baranov.errors import InputError
 from baranov.experiment import provenance
@@ -50,18 +50,18 @@ class Simulated(NamedTuple):
     """`(signal, cell, replicate, year)`."""
 
 
-def simulate_cells(cut: Cut, cells: Array, replicates: int, with_signals: int) -> Simulated:
+def simulate_cells(plan: TaskPlan, cells: Array, replicates: int, with_signals: int) -> Simulated:
     """The metrics of the first `replicates` of cells that differ only in the rule.
 
     The design's trajectories are given for the first `with_signals` of them.
     """
-    readers, years = cut.design.readers, cut.design.size.years
+    readers, years = plan.design.readers, plan.design.size.years
     values = np.empty((len(cells), len(readers.scores), replicates))
     series = np.empty((len(readers.trajectories), len(cells), with_signals, years))
     step = pass_lanes(years)
     starts = sorted({*range(0, replicates, step), with_signals, replicates})
     for start, stop in pairwise(starts):
-        task = cut.task_for(cells.tolist(), range(start, stop))
+        task = plan.task_for(cells.tolist(), range(start, stop))
         if start >= with_signals:
             task = attrs.evolve(task, readers=attrs.evolve(readers, trajectories=()))
         outcome = perform(attrs.evolve(task, keep_values=True))
@@ -118,7 +118,9 @@ class Results(StoredResults):
         """
         made, cells = self._design, cells[~self._failed[cells]]
         made.check_signals(signals)
-        cut = Cut(attrs.evolve(made, readers=attrs.evolve(made.readers, trajectories=signals)))
+        plan = TaskPlan(
+            attrs.evolve(made, readers=attrs.evolve(made.readers, trajectories=signals))
+        )
         size, scenario = made.size, cells // made.shape[2]
         each = size.replicates * len(self.metrics) + count * size.years * len(signals)
         step = min(max(_MOST_VALUES // each, 1), 64)
@@ -127,7 +129,7 @@ class Results(StoredResults):
             then = known(some) if known else self._stored_values(some, self.metrics, count)
             replicates = size.replicates if then is None else count
             try:
-                now = simulate_cells(cut, some, replicates, count * bool(signals))
+                now = simulate_cells(plan, some, replicates, count * bool(signals))
             except Disagreement:
                 raise
             except InputError as error:
@@ -188,7 +190,7 @@ class Results(StoredResults):
     def _missing_shape(self, cell: int) -> tuple[Array, Array] | None:
         try:
             self._check(np.array([cell]))
-            f = probing.shape(Cut(self._design), cell)
+            f = probing.shape(TaskPlan(self._design), cell)
         except InputError as error:
             logging.getLogger("baranov").debug(f"the rule of cell {cell} is not asked: {error}")
             return None

@@ -14,7 +14,7 @@ from baranov.engine import cluster, executors
 from baranov.engine.excerpt import store_excerpt
 from baranov.engine.forecast import forecast, size_text
 from baranov.engine.resimulate import Disagreement, Results, agree
-from baranov.engine.tasks import Cut
+from baranov.engine.tasks import TaskPlan
 from baranov.errors import InputError, RunError
 from baranov.experiment.design import Design
 from baranov.files import FileHeld
@@ -51,25 +51,29 @@ def _has_local_code(design: Design) -> bool:
     return any(not entry.plugin or plugins[entry.plugin].file for entry in design.builder.used)
 
 
-def _one_for_each_entry(cut: Cut, tasks: Sequence[int], usable: Callable[[int], bool]) -> list[int]:
+def _one_for_each_entry(
+    plan: TaskPlan, tasks: Sequence[int], usable: Callable[[int], bool]
+) -> list[int]:
     """Few of the tasks, which between them use each model, assessment and rule that any uses."""
     chosen: list[int] = []
     covered: set[tuple[str, int]] = set()
     for index in tasks:
-        entries = cut.entries(index)
+        entries = plan.entries(index)
         if len(chosen) < _MOST_CHECKS and not entries <= covered and usable(index):
             chosen.append(index)
             covered |= entries
     return chosen
 
 
-def _check_saved_tasks(cut: Cut, folder: Folder, saved: Sequence[int], execute: Executor) -> None:
+def _check_saved_tasks(
+    plan: TaskPlan, folder: Folder, saved: Sequence[int], execute: Executor
+) -> None:
     """Digests cannot see all that a component rests on, so run some saved work again."""
 
     def ran(index: int) -> bool:
         return not all(folder.load(index, ["errors"])["errors"])
 
-    with closing(execute(_one_for_each_entry(cut, saved, ran))) as outcomes:
+    with closing(execute(_one_for_each_entry(plan, saved, ran))) as outcomes:
         for index, now in outcomes:
             then = folder.load(index)
             if not all(agree(now[name], then[name]) for name in then.keys() - {"errors"}):
@@ -79,13 +83,13 @@ def _check_saved_tasks(cut: Cut, folder: Folder, saved: Sequence[int], execute: 
                 )
 
 
-def _accept_finished(cut: Cut, folder: Folder) -> None:
-    design = cut.design
+def _accept_finished(plan: TaskPlan, folder: Folder) -> None:
+    design = plan.design
     if _has_local_code(design):
         results = Results(folder.path, design.builder.catalog, design)
-        tasks = _one_for_each_entry(cut, range(0, len(cut), cut.tasks_per_block), lambda _: True)
+        tasks = _one_for_each_entry(plan, range(0, len(plan), plan.tasks_per_block), lambda _: True)
         try:
-            results._check(np.array([cell for index in tasks for cell in cut.cells(index)], int))
+            results._check(np.array([cell for index in tasks for cell in plan.cells(index)], int))
         except Disagreement:
             raise InputError(
                 f"'{folder.path}' holds this experiment, but it now gives other values. {_AFRESH}"
@@ -96,12 +100,12 @@ def _accept_finished(cut: Cut, folder: Folder) -> None:
     _LOG.log(level, f"'{folder.path}' already holds these results; overwrite it to run them again.")
 
 
-def _check_room(cut: Cut, folder: Folder) -> None:
-    needed = forecast(cut, timed=False).disk_bytes - folder.saved_bytes()
+def _check_room(plan: TaskPlan, folder: Folder) -> None:
+    needed = forecast(plan, timed=False).disk_bytes - folder.saved_bytes()
     disk = shutil.disk_usage(folder.path)
     # Some network file systems give every size as 0.
     if disk.total and needed > disk.free:
-        kept = cut.design.written["keep"]
+        kept = plan.design.written["keep"]
         raise InputError(
             f"this run needs about {size_text(needed)} of disk, and '{folder.path}' has "
             f"{size_text(disk.free) if disk.free >= 1e6 else 'under 1 MB'} free. "
@@ -110,13 +114,13 @@ def _check_room(cut: Cut, folder: Folder) -> None:
         )
 
 
-def _workers(cut: Cut, options: Options) -> int:
+def _workers(plan: TaskPlan, options: Options) -> int:
     """Tell the user what to expect, and choose the number of workers if they have not."""
-    expected, workers = forecast(cut, timed=False), options.workers
-    in_doubt = workers is None and len(cut) > 1 and expected.cpu_seconds <= _WORTH_WORKERS
+    expected, workers = forecast(plan, timed=False), options.workers
+    in_doubt = workers is None and len(plan) > 1 and expected.cpu_seconds <= _WORTH_WORKERS
     # A trial runs in this process, which the user's own code could bring down.
-    if (options.progress or in_doubt) and (workers == 1 or not _has_local_code(cut.design)):
-        expected = forecast(cut, timed=True)
+    if (options.progress or in_doubt) and (workers == 1 or not _has_local_code(plan.design)):
+        expected = forecast(plan, timed=True)
     if options.progress:
         console.note(str(expected))
     for warning in expected.warnings:
@@ -127,13 +131,13 @@ def _workers(cut: Cut, options: Options) -> int:
 
 
 def _simulate(
-    cut: Cut, folder: Folder, waiting: Sequence[int], execute: Executor, options: Options
+    plan: TaskPlan, folder: Folder, waiting: Sequence[int], execute: Executor, options: Options
 ) -> None:
     """Run the tasks that are waiting, and publish the results."""
-    lanes, unsaved = cut.design.cells * cut.design.size.replicates, set(waiting)
+    lanes, unsaved = plan.design.cells * plan.design.size.replicates, set(waiting)
     with ExitStack() as stack:
         outcomes = stack.enter_context(closing(execute(waiting)))
-        bar = console.progress("Simulating", lanes, lanes - sum(map(cut.lanes, waiting)))
+        bar = console.progress("Simulating", lanes, lanes - sum(map(plan.lanes, waiting)))
         advance = stack.enter_context(bar) if options.progress else None
 
         def finish(tasks: range) -> None:
@@ -142,45 +146,45 @@ def _simulate(
                 folder.save(index, outcome)
                 unsaved.remove(index)
                 if advance:
-                    advance(cut.lanes(index))
+                    advance(plan.lanes(index))
 
         # The workers start first, and the tables are then written while they go on.
         finish(range(1))
         from baranov.engine.assembly import assemble
 
-        finished = folder.manifest | assemble(cut, folder, finish) | {"complete": True}
+        finished = folder.manifest | assemble(plan, folder, finish) | {"complete": True}
     if not options.temporary:
-        finished["excerpt"] = store_excerpt(cut, folder, finished)
+        finished["excerpt"] = store_excerpt(plan, folder, finished)
     folder.publish(finished)
 
 
-def _run(cut: Cut, out: Path, options: Options, begun: Callable[[], None]) -> None:
-    design, scheduler = cut.design, options.scheduler
+def _run(plan: TaskPlan, out: Path, options: Options, begun: Callable[[], None]) -> None:
+    design, scheduler = plan.design, options.scheduler
     with ExitStack() as stack:
         client = stack.enter_context(cluster.connect(scheduler, design)) if scheduler else None
-        folder = stack.enter_context(claim(out, manifest.describe(design, len(cut), out)))
+        folder = stack.enter_context(claim(out, manifest.describe(design, len(plan), out)))
         state = folder.state(options.overwrite)
         if state == "complete":
-            _accept_finished(cut, folder)
+            _accept_finished(plan, folder)
             return
-        _check_room(cut, folder)
+        _check_room(plan, folder)
         if state == "new":
             folder.start_afresh()
         begun()
-        workers = _workers(cut, options)
+        workers = _workers(plan, options)
 
         def execute(tasks: Sequence[int]) -> executors.Outcomes:
             if client is not None:
-                return cluster.on_cluster(cut, tasks, client)
+                return cluster.on_cluster(plan, tasks, client)
             if workers > 1 and len(tasks) > (options.workers is None):
-                return executors.on_cores(cut, tasks, min(workers, len(tasks)))
-            return executors.in_process(cut, tasks)
+                return executors.on_cores(plan, tasks, min(workers, len(tasks)))
+            return executors.in_process(plan, tasks)
 
-        saved = [index for index in range(len(cut)) if folder.has(index)]
+        saved = [index for index in range(len(plan)) if folder.has(index)]
         if saved:
-            _check_saved_tasks(cut, folder, saved, execute)
-            _LOG.info(f"Resuming: {len(saved):,} of {len(cut):,} tasks are done.")
-        _simulate(cut, folder, sorted(set(range(len(cut))) - set(saved)), execute, options)
+            _check_saved_tasks(plan, folder, saved, execute)
+            _LOG.info(f"Resuming: {len(saved):,} of {len(plan):,} tasks are done.")
+        _simulate(plan, folder, sorted(set(range(len(plan))) - set(saved)), execute, options)
 
 
 def run_design(design: Design, out: Path, options: Options) -> None:
@@ -197,7 +201,7 @@ def run_design(design: Design, out: Path, options: Options) -> None:
             next_step = "Nothing was saved; a run with --out FOLDER can be resumed"
 
     try:
-        _run(Cut(design), out, options, begun)
+        _run(TaskPlan(design), out, options, begun)
     except RunError as error:
         # Such an error may say to run the same command again, which here would start afresh.
         if not (options.overwrite or options.temporary):

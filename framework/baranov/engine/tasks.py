@@ -1,4 +1,4 @@
-"""Cutting a design into tasks. The cut depends on the design alone, and never on the workers."""
+"""Cutting a design into tasks. The plan depends on the design alone, and never on the workers."""
 
 import io
 import math
@@ -81,7 +81,7 @@ def pass_lanes(years: int, wiring: Wiring | None = None) -> int:
 
 
 @attrs.frozen(eq=False, slots=False)
-class Cut:
+class TaskPlan:
     """A block is a range of cells that differ only in the rule. Its tasks split its replicates."""
 
     design: Design
