@@ -37,6 +37,14 @@ def unbroken(tmp_path_factory):
     return stored(out)
 
 
+@pytest.fixture(autouse=True)
+def _hear_ctrl_c():
+    """A shell starts a background job deaf to Ctrl-C, and its children would inherit that."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.fixture
 def start(tmp_path):
     """Starts Python processes that the plugin can meddle with, and ends them after the test."""
@@ -166,12 +174,18 @@ def test_ctrl_c_stops_a_run_whose_rule_is_stuck(monkeypatch, tmp_path):
     def interrupt():
         until(lambda: len(list(tmp_path.glob("held-*"))) == 2)
         _thread.interrupt_main()
+        if not stopped.wait(60):
+            for file in tmp_path.glob("hold-*"):
+                file.unlink()
 
     monkeypatch.setenv("MEDDLE", str(tmp_path))
     for task in (0, 1):
         (tmp_path / f"hold-{task}").touch()
+    stopped = threading.Event()
     threading.Thread(target=interrupt, daemon=True).start()
     assert command(*RUN, "--out", tmp_path / "out", "--workers", 2).status == 130
+    stopped.set()
+    assert (tmp_path / "hold-0").exists()
     assert not any(psutil.pid_exists(int(file.name[5:])) for file in tmp_path.glob("held-*"))
 
 

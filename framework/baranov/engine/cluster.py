@@ -37,6 +37,8 @@ class _Code(NamedTuple):
         return "" if theirs == ours else f"has Python {theirs}, not {ours}"
 
     def other_modules(self, theirs: Mapping[str, str] | Exception) -> str:
+        if isinstance(theirs, OSError):  # It has left the cluster.
+            return ""
         if isinstance(theirs, Exception):
             return f"cannot import baranov ({theirs})"
         return " and ".join(
@@ -85,7 +87,7 @@ def connect(address: str, design: Design) -> Iterator[Any]:
 
 
 def _perform_checked(task: bytes, code: _Code) -> Outcome:
-    """Workers may join after the run has started, so each checks itself before it opens a task."""
+    """A worker may take a task as soon as it joins, before it has been checked from here."""
     from distributed import get_worker
 
     if fault := code.other_python(platform.python_version()) or code.other_modules(
@@ -105,11 +107,17 @@ def on_cluster(plan: TaskPlan, indices: Iterable[int], client: Any) -> Outcomes:
     code, undone = _Code.of(plan.design), 0
     running: dict[Any, int] = {}
     waiting, finished = deque(indices), as_completed(loop=client.loop)
-    if not client.nthreads():
-        logging.getLogger("baranov").info("Waiting for workers to join the scheduler.")
+    checked: set[str] = set()
     try:
+        if not client.nthreads():
+            logging.getLogger("baranov").info("Waiting for workers to join the scheduler.")
+            client.wait_for_workers(1)
         while waiting or running:
-            most = 2 * sum(client.nthreads().values()) + 2
+            threads = client.nthreads()
+            if not checked.issuperset(threads):
+                _check_cluster(client, code)
+                checked.update(threads)
+            most = 2 * sum(threads.values()) + 2
             while waiting and len(running) < most:
                 index = waiting.popleft()
                 future = client.submit(_perform_checked, pickled(plan, index), code, pure=False)
