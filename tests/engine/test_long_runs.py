@@ -110,7 +110,6 @@ def test_one_worker_and_two_give_the_same_bits_and_the_same_files(tmp_path):
     assert (tmp_path / "1/manifest.json").read_text() == (tmp_path / "2/manifest.json").read_text()
 
 
-@posix
 @pytest.mark.parametrize(("task", "done"), [(0, 0), (3, 2), (5, 5)])
 def test_a_killed_run_resumes_to_the_same_bits(start, tmp_path, unbroken, task, done):
     process, workers = held_run(start, tmp_path, task, done)
