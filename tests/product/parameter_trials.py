@@ -1,0 +1,82 @@
+"""What test_parameters_matter.py cannot guess: a parameter's other value, or the context it needs.
+
+A key is a parameter's name, or "component.parameter" for one component alone.
+"""
+
+from pathlib import Path
+
+from tests.support import ROOT
+
+_HERE = Path(__file__).parent
+_FLOUNDER = ROOT / "plugins" / "baranov_midatlantic" / "data" / "summer_flounder.csv"
+_WITH_HISTORY = {"path": _FLOUNDER, "steepness": 0.8}
+_RESAMPLED = {"path": _FLOUNDER, "recruitment": "resampled"}
+_SMALL_WEB = {name: _HERE / "trials" / f"{name}.csv" for name in ("groups", "diets")}
+_FISHED = {"rule": ("constant-f", {})}
+_REBUILDING = {"model": ("constant-recruitment", {"start_biomass": 100})}
+
+LABELS = {"unit", "better", "prefix"}
+"""These only name or describe a result."""
+
+VALUES = {
+    "signal": "spawning_biomass",
+    "over": "quota",
+    "policy": [[0, 0.1], [9, 0.2]],
+    "path": _FLOUNDER,
+    "stock-file.recruitment_years": [1990, 2005],
+    "stock-file.recruitment_breakpoint": 60_000,
+    "stock-file.start_depletion": 0.5,
+    "draws": _HERE / "trials" / "draws.csv",
+    "fleets": [{"share": 1, "cost_per_day": 100, "catch_per_day": 50}],
+    "landings": "natural_deaths",
+    "group": "Squid",
+    "groups": _HERE / "trials" / "other_groups.csv",
+    "diets": _HERE / "trials" / "other_diets.csv",
+    "two-sector.stock": "scup",
+    "angler_selectivity": [0, 0, 1, 1, 1, 1, 1, 1],
+    "ladder": [{"season": days, "size_limit": 44, "bag_limit": 3} for days in (0, 365)],
+    "abc": {"use": "p-star", "cv": 0.2},
+    "rec-fishery-score.weights": [0, 0, 1, 0],
+    "rec-percent-change.table": [{"change": -0.1}],
+    "rec-fishery-score.table": [{"bin": 4}],
+    "rec-reference-point.table": [{"bin": 7}],
+    "rec-biomass-matrix.table": [{"bin": 6}],
+    "measures": {"1": 0.1},
+    **{f"{sign}_points": [{"points": 0}] for sign in ("status", "f", "recruitment", "rhl")},
+}
+"""The value to try, where none can be made from the default."""
+
+CONTEXTS = {
+    "constant-f.interval": {"assessment": ("lognormal-error", {"reference_point_cv": 0.2})},
+    "history_years": {"assessment": ("survey", {}), "rule": ("flowchart", {"long_term": 60})},
+    "spr_target": {"assessment": ("catch-at-age", {}), "rule": ("p-star", {"interval": 12})},
+    "assumed_overage": {"projection": "abc"},
+    "prey_weight": {"growth_link": 1.1, "growth_slope": 0.9},
+    "prey_threshold": {"recruitment_link": 1.2, "steepness": 0.3},
+    **{
+        f"{stock}.reference": {"productivity": "poor"}
+        for stock in ("summer-flounder", "scup", "butterfish")
+    },
+    "stock-file.spr_target": {"reference": "spr"},
+    "stock-file.recruitment_breakpoint": _RESAMPLED,
+    "stock-file.recent_years": _WITH_HISTORY,
+    "stock-file.recruitment_years": _WITH_HISTORY,
+    **{f"anchovy.{name}": _FISHED for name in ("catch_sd", "max_f")},
+    "anchovy.max_catch": {"rule": ("constant-catch", {})},
+    "groups": _SMALL_WEB | {"group": "Sprats"},
+    "diets": _SMALL_WEB | {"group": "Sprats"},
+    "optimal-f.horizon": _REBUILDING,
+    "optimal-f.binned": _REBUILDING,
+    "missed_target.target": _REBUILDING | _FISHED,
+    "missed_target.year": _REBUILDING | _FISHED | {"target": 0.7},
+    "start_by": {"start_status": 0.5},
+    "measures": {"table": [{"bin": 1}], "measures": {"1": 1}},
+}
+"""Other settings of the component, without which the parameter has nothing to act on.
+
+The keys model, assessment and rule choose a partner instead, as (name, settings).
+"""
+
+
+def look_up(table, entry, name):
+    return table.get(f"{entry.name}.{name}", table.get(name))
