@@ -99,6 +99,20 @@ def test_draws_have_the_moments_of_their_distributions():
     assert shares.var() == pytest.approx(0.155 * 0.845 / (25 + 1), rel=0.15)
 
 
+def test_a_links_vulnerability_has_two_uniform_effects_within_six():
+    rates = [draw_rates(WEB, Assumptions(), seed=1, draw=draw) for draw in range(200)]
+    effects = np.log([each.vulnerability[WEB.living[each.prey]] - 1 for each in rates])
+    assert effects.mean() == pytest.approx(0, abs=0.3)
+    assert effects.std() == pytest.approx(np.sqrt(2 * 12**2 / 12), rel=0.03)
+
+
+def test_biomass_is_forced_over_ten_years():
+    herring = WEB.find(HERRING)
+    run = MORE.run(Assumptions().balanced(WEB), herring)
+    theirs = twin.lsoda(rates_of(WEB), [0, 10], forcing=(herring, [1, 1.5]))[0]
+    np.testing.assert_allclose(run.relative_biomass[1], theirs[1], rtol=1e-3)
+
+
 def test_drawn_other_mortality_stays_near_its_balanced_rate():
     rates = draw_rates(WEB, Assumptions(other_mortality="drawn"), seed=1, draw=0)
     ratio = (rates.other_deaths / rates.biomass / (balance(WEB).surplus / WEB.biomass))[:29]

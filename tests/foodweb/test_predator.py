@@ -123,6 +123,12 @@ def test_the_bundled_experiment_trades_revenue_for_whales_and_seals():
     assert means["tern_productivity"].notna().all()
 
 
+def test_the_bundled_baseline_is_the_herring_models_starting_biomass():
+    changes = {"model.recruitment_variance": 0, "window": [1, 1]}
+    summary = run("marine-mammals", years=1, replicates=1, set=changes).summary(MAMMALS)
+    assert summary["mean"].to_numpy() == pytest.approx(1, abs=2e-4)
+
+
 @pytest.mark.parametrize(("model", "years"), [("herring", 1), ("butterfish", 3), ("anchovy", 3)])
 def test_it_runs_on_any_stock(model, years):
     experiment = {
