@@ -58,7 +58,7 @@ CONTEXTS = {
         for stock in ("summer-flounder", "scup", "butterfish")
     },
     "stock-file.spr_target": {"reference": "spr"},
-    "stock-file.recruitment_breakpoint": _RESAMPLED,
+    "stock-file.recruitment_breakpoint": _RESAMPLED | {"rule": ("constant-f", {"f": 3})},
     "stock-file.recent_years": _WITH_HISTORY,
     "stock-file.recruitment_years": _WITH_HISTORY,
     **{f"anchovy.{name}": _FISHED for name in ("catch_sd", "max_f")},
