@@ -3,7 +3,10 @@
 import json
 from pathlib import Path
 
+import attrs
+
 import baranov
+from baranov.population import AgeStructuredModel
 
 HEADINGS = {
     "model": "Models",
@@ -27,6 +30,20 @@ def value(parameter):
     return (f"`{text}`" if len(text) < 50 else "see `describe`") + " †" * parameter["assumed"]
 
 
+def parameter_table(parameters):
+    rows = [
+        [f"`{p['name']}`", value(p), p["unit"], f"{p['help']}. ({p['allowed']})"]
+        for p in parameters
+    ]
+    return table(["Parameter", "Default", "Unit", "Meaning"], rows)
+
+
+def general():
+    """The parameters that all age-structured models share."""
+    inherited = attrs.fields_dict(AgeStructuredModel)
+    return [p for p in baranov.describe("herring")["parameters"] if p["name"] in inherited]
+
+
 def section(about):
     parts = [f"### `{about['name']}`", f"{about['summary']}. From the plugin `{about['plugin']}`."]
     parameters = about["parameters"]
@@ -36,11 +53,8 @@ def section(about):
         return "\n\n".join([*parts, f"A preset of `{about['preset_of']}`: {', '.join(own)}."])
     if about["details"]:
         parts.append(f"```text\n{about['details']}\n```")
-    rows = [
-        [f"`{p['name']}`", value(p), p["unit"], f"{p['help']}. ({p['allowed']})"]
-        for p in parameters
-    ]
-    parts.append(table(["Parameter", "Default", "Unit", "Meaning"], rows))
+    shared = general() if about["kind"] == "model" and about["name"] != "mass-balance" else []
+    parts.append(parameter_table([p for p in parameters if p not in shared]))
     for key in ("needs", "provides"):
         if about.get(key) and about["kind"] != "model":
             parts.append(f"{key.capitalize()}: {', '.join(f'`{name}`' for name in about[key])}.")
@@ -59,7 +73,10 @@ def reference():
         "shows the same, with a model's signals. † marks a default that is our assumption.",
     ]
     for kind, heading in HEADINGS.items():
-        parts += [f"## {heading}", *map(section, bundled(kind))]
+        parts.append(f"## {heading}")
+        if kind == "model":
+            parts += ["### Parameters of every age-structured model", parameter_table(general())]
+        parts += map(section, bundled(kind))
     named = [about for about in bundled("metric") if "unit" in about]
     rows = [
         [f"`{m['name']}`", m["summary"], m["preset_of"] or "", m["unit"], m["better"], m["plugin"]]

@@ -7,9 +7,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import attrs
-import numpy as np
-
 from baranov.catalog import describing
 from baranov.catalog.building import Builder
 from baranov.catalog.catalog import current
@@ -23,7 +20,7 @@ from baranov.experiment.design import Design, design
 from baranov.experiment.document import Source, tables
 from baranov.files import at_home
 from baranov.formats.text import read_text
-from baranov.interfaces.run import Run
+from baranov.interfaces.driver import driver
 from baranov.results import selection
 from baranov.results.conditions import Where
 
@@ -133,7 +130,11 @@ def create(name: str, kind: str | None = None, /, **parameters: Any) -> Any:
 def create_model(model: Any, settings: Settings = None, registry: Registry = None) -> Any:
     """Make a model from a name, a table or a class, and settings such as {"growth": "fast"}."""
     builder, content = Builder(current(registry), Path.cwd()), {"model": tables(model)}
-    dotted = {k if "." in k else f"model.{k}": v for k, v in changes(settings).items()}
+    heads = {"model", *(str(t.get("label", t.get("use"))).lower() for t in content["model"])}
+    dotted = {
+        k if k.partition(".")[0].lower() in heads else f"model.{k}": v
+        for k, v in changes(settings).items()
+    }
     overrides.apply(builder, content, dotted)
     return builder.create("model", content["model"][0])
 
@@ -145,10 +146,8 @@ def reference_points(
 
     Where they differ by replicate, these are their medians over the first 100.
     """
-    made = create_model(model, set, registry)
-    run = Run(years=1, seed=1, replicates=range(100), past_years=made.past_years)
-    points = attrs.asdict(made.reference_points(run), recurse=False)
-    return {name: float(np.median(values)) for name, values in points.items()}
+    driving = driver(create_model(model, set, registry))
+    return driving.median_points(driving.run(1, 1, range(100)))
 
 
 def list_components(kind: str | None = None, *, registry: Registry = None) -> list[dict[str, str]]:

@@ -14,7 +14,7 @@ from baranov.arrays import Array
 from baranov.catalog.building import Builder
 from baranov.catalog.catalog import current
 from baranov.errors import InputError, RunError
-from baranov.experiment import overrides
+from baranov.experiment import nested, overrides
 from baranov.experiment.design import design
 from baranov.experiment.document import Document, Source, load
 from baranov.results import conditions
@@ -159,10 +159,10 @@ def tune(
         )
     name = vary.rpartition(".")[2].lower()
     whole = any(
-        p.form == "integer"
+        (p.form if n.lower() == name else nested.form_at(p.record, [name])) == "integer"
         for e in made.builder.used
         for n, p in e.parameters.items()
-        if n.lower() == name
+        if n.lower() in vary.lower().split(".")
     )
 
     search = _Search(document, vary, workers=workers)

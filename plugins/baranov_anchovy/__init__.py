@@ -8,11 +8,10 @@ import baranov
 
 @baranov.hookimpl
 def register_components() -> "Iterable[type[baranov.Component] | baranov.Preset]":
-    from baranov_anchovy import flowchart, metrics, model, survey
+    from baranov_anchovy import flowchart, metrics, model
 
     return [
         model.Anchovy,
-        survey.Survey,
         flowchart.Flowchart,
         metrics.AbcAboveTrueOfl,
         *metrics.PRESETS,

@@ -1,4 +1,7 @@
-"""Compiled loops behind `unfished.py`. Each year follows from the last, for thousands of years."""
+"""Compiled loops behind `unfished.py`. Each year follows from the last, for thousands of years.
+
+The shared dynamics step many lanes through few years, and would take a hundred times as long.
+"""
 
 import math
 

@@ -1,14 +1,13 @@
 """What the anchovy model adds to a plain population: a cap on catch, and one more signal."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
-import attrs
 import numpy as np
 
 from baranov import Array, Run, biology
-from baranov.population import Fishing, Population, Stock
+from baranov.population import Fishing, Population, Stock, WithSignals
 
 LOW_BIOMASS = "low_biomass_limit"
 
@@ -18,23 +17,6 @@ def _steady(values: Array) -> Array:
     values = values.copy()
     values.flags.writeable = False
     return values
-
-
-@attrs.frozen(eq=False)
-class _WithLowBiomass(Mapping[str, Any]):
-    """A year's signals, and the limit of low biomass, which is found only if it is read."""
-
-    _signals: Mapping[str, Any]
-    _limits: Callable[[], Array]
-
-    def __getitem__(self, name: str) -> Any:
-        return self._limits() if name == LOW_BIOMASS else self._signals[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter((*self._signals, LOW_BIOMASS))
-
-    def __len__(self) -> int:
-        return len(self._signals) + 1
 
 
 class CappedFishery(Population):
@@ -63,4 +45,4 @@ class CappedFishery(Population):
         return taken._replace(quota=quota)
 
     def step(self, year: int, advice: Mapping[str, Array]) -> Mapping[str, Any]:
-        return _WithLowBiomass(super().step(year, advice), self._limits)
+        return WithSignals(super().step(year, advice), {LOW_BIOMASS: self._limits})

@@ -8,8 +8,9 @@ import attrs
 import numpy as np
 
 from baranov import Advice, Array, Estimate, Rule, Situation, integer, number
-from baranov_anchovy.survey import BIOMASS, E_MSY
 from baranov_anchovy.years import Years
+
+BIOMASS, E_MSY = "estimated_biomass_age_1_plus", "estimated_e_msy"
 
 
 @attrs.frozen

@@ -1,6 +1,6 @@
 """The anchovy operating model."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -9,13 +9,13 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from baranov import Array, Run, Simulation, biology, integer, number, path
+from baranov import Array, Run, Simulation, biology, integer, number
 from baranov.population import AgeStructuredModel, Past, Sampling, Stock
-from baranov_anchovy import draws as parameter_sets
-from baranov_anchovy.draws import MOST_SIGMA_R, MOST_SSB, Draw, beverton_holt
+from baranov_anchovy import parameter_sets
 from baranov_anchovy.fishery import LOW_BIOMASS, CappedFishery
 from baranov_anchovy.life_history import AT_AGE, SPAWNERS_PER_RECRUIT
-from baranov_anchovy.unfished import Regime, low_biomass, unfished_numbers
+from baranov_anchovy.parameter_sets import MOST_SIGMA_R, MOST_SSB, Draw, beverton_holt
+from baranov_anchovy.unfished import Regime, low_biomass
 
 UNFISHED_YEARS = 60
 _REPLACED_BY_DRAWS = (*Draw._fields, "spread")
@@ -30,16 +30,14 @@ class Anchovy(AgeStructuredModel):
     spawning biomass S, a stationary AR(1) series e, and a sine curve d. Each replicate has its own
     h, R0, sigma_r and rho, and so its own reference points. Numbers are thousands and biomass is
     tonnes.
+
+    A drawn parameter replaces its values in the 100 sets. A table of `draws` may also give the size
+    of the stock as r0, in thousands, if it has steepness, sigma_r and rho too.
     """
 
     name: ClassVar[str] = "anchovy"
     cost: ClassVar[float] = 55.0
 
-    draws: Path | None = path(
-        None,
-        help="A table of parameter sets (steepness, sigma_r, rho, and r0 in thousands or "
-        "ssb_unfished), which the replicates take in turn. It replaces the next five parameters",
-    )
     steepness: float = number(
         0.319, gt=0.2, le=1, assumed=True, help="Median of the 100 sets; 0.319 gives E_MSY 0.239"
     )
@@ -72,14 +70,27 @@ class Anchovy(AgeStructuredModel):
 
     sets: tuple[Draw, ...] = attrs.field(init=False, repr=False)
     """Read once, because a worker may not have the file."""
+    _unused_columns: Sequence[str] | None = attrs.field(init=False, default=None, repr=False)
+    """Those of a table that gives whole sets; None if there is no such table."""
 
     def __attrs_post_init__(self) -> None:
-        if self.draws is None:
+        if self.drawn_parameters:
+            return
+        if isinstance(self.draws, Path) and parameter_sets.has_whole_sets(self.draws):
+            sets, unused = parameter_sets.read_sets(self.draws)
+            object.__setattr__(self, "_unused_columns", unused)
+        else:
             centre = Draw(self.steepness, self.ssb_unfished, self.sigma_r, self.rho)
             sets = parameter_sets.spread_around(centre, self.spread)
-        else:
-            sets = parameter_sets.read_draws(self.draws)
         object.__setattr__(self, "sets", sets)
+
+    def limits_of_draws(self) -> dict[str, tuple[float, float]]:
+        return {name: ends for name, ends in super().limits_of_draws().items() if name != "spread"}
+
+    def columns_of_draws(self, path: Path) -> Mapping[str, Array]:
+        if self._unused_columns is None:
+            return super().columns_of_draws(path)
+        return dict(zip(Draw._fields, np.array(self.sets).T, strict=True))
 
     @property
     def provides(self) -> Sequence[str]:
@@ -94,9 +105,9 @@ class Anchovy(AgeStructuredModel):
         return (
             "The paper's posterior is not published. The 100 parameter sets are our assumptions, "
             "so absolute values are not the paper's: compare rules with each other."
-            if self.draws is None
-            else f"The parameter sets are from '{self.draws.name}', so no default is used for "
-            f"{', '.join(_REPLACED_BY_DRAWS)}.",
+            if self._unused_columns is None
+            else f"The parameter sets are from '{Path(str(self.draws)).name}', so no default is "
+            f"used for {', '.join(_REPLACED_BY_DRAWS)}.",
             f"Fishing starts after {UNFISHED_YEARS} unfished years, anywhere in the regime cycle. "
             "With no past catch, a fitted assessment needs a prior on catchability.",
             "The paper samples only biomass. Our catch and age samples matter only if read.",
@@ -107,8 +118,12 @@ class Anchovy(AgeStructuredModel):
         doubts = []
         fields = attrs.fields_dict(Anchovy)
         changed = [n for n in _REPLACED_BY_DRAWS if getattr(self, n) != fields[n].default]
-        if self.draws is not None and changed:
+        if self._unused_columns is not None and changed:
             doubts.append(f"`draws` gives the parameter sets, so {', '.join(changed)} is not used")
+        if self._unused_columns:
+            doubts.append(
+                f"these columns of `draws` are not used: {', '.join(self._unused_columns)}"
+            )
         ssb = self._median_set.ssb_unfished
         if not _LIKELY_SSB[0] <= ssb <= _LIKELY_SSB[1]:
             doubts.append(
@@ -128,23 +143,25 @@ class Anchovy(AgeStructuredModel):
     def _rows(self, run: Run) -> list[int]:
         return [replicate % len(self.sets) for replicate in run.replicates]
 
+    def _sets(self, run: Run) -> list[Draw]:
+        """Each replicate's set, with any of its values that are drawn."""
+        columns = np.array(self.sets)[self._rows(run)]
+        for name in self.drawn_parameters.intersection(Draw._fields):
+            columns[:, Draw._fields.index(name)] = getattr(self, name)
+        return [Draw(*row) for row in columns.tolist()]
+
     def stock(self, run: Run) -> Stock:
-        sets = [self.sets[row] for row in self._rows(run)]
+        sets = self._sets(run)
         multipliers = self._recruitment_multipliers(sets, run)
+        recruitment = beverton_holt(sets)
         # The unfished years end with year 0; one more gives the numbers at the start of year 1.
-        so_far = multipliers[: UNFISHED_YEARS + 1].T
-        numbers = np.stack([*map(unfished_numbers, sets, so_far)], axis=-1)
+        past = Past.unfished(AT_AGE, recruitment, 0, multipliers[: UNFISHED_YEARS + 1])
         return Stock(
             at_age=AT_AGE,
             first_age=0,
-            recruitment=beverton_holt(sets),
+            recruitment=recruitment,
             recruitment_multiplier=multipliers[UNFISHED_YEARS - 1 :],
-            past=Past(
-                numbers=numbers[:-1],
-                f=np.zeros((UNFISHED_YEARS, 1)),
-                at_age=[AT_AGE] * UNFISHED_YEARS,
-                first_numbers=numbers[-1],
-            ),
+            past=past,
             sampling=self._sampling(),
         )
 
@@ -174,10 +191,10 @@ class Anchovy(AgeStructuredModel):
 
     def low_biomass_limits(self, run: Run) -> Array:
         """For each replicate, the 5th percentile of age-1+ biomass if there were no fishing."""
-        regime, rows = self.regime, self._rows(run)
-        return np.array([low_biomass(self.sets[row], row, regime, run.seed) for row in rows])
+        sets = zip(self._sets(run), self._rows(run), strict=True)
+        return np.array([low_biomass(draw, row, self.regime, run.seed) for draw, row in sets])
 
     def start(self, run: Run) -> Simulation:
-        stock = run.once("stock", lambda: self.stock(run))
+        stock = self.stock_as_set(run)
         limits = partial(run.once, LOW_BIOMASS, lambda: self.low_biomass_limits(run))
         return CappedFishery(stock, run, self.max_f, self.max_catch, limits)

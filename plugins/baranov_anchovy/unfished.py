@@ -1,4 +1,4 @@
-"""The stock without fishing: the years before year 1, and the long run that defines low biomass."""
+"""The long run without fishing that defines low biomass."""
 
 from functools import lru_cache
 
@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 
 from baranov import Array, PerLane, Run, biology
-from baranov_anchovy.draws import Draw
 from baranov_anchovy.life_history import AT_AGE, SPAWNERS_PER_RECRUIT, UNFISHED
+from baranov_anchovy.parameter_sets import Draw
 
 LONG_RUN_YEARS = 30_000
 _SETTLING_YEARS = 300

@@ -39,6 +39,10 @@ class Herring(AgeStructuredModel):
         help="low: high M and steepness 0.44; high: low M and 0.79",
     )
     growth: str = choice("slow", options=tuple(WEIGHT), help="Which weights at age")
+    steepness: float | None = number(None, gt=0.2, le=1, help="none: that of `productivity`")
+    natural_mortality: float | None = number(
+        None, unit="per year", gt=0, le=5, help="M at age 1. none: that of `productivity`"
+    )
     recruitment_variance: float = number(0.36, ge=0, le=10, help="Variance of log recruitment")
     recruitment_autocorrelation: float = number(0.1, ge=-1, le=1, help="Its yearly correlation")
     implementation_variance: float = number(
@@ -67,14 +71,15 @@ class Herring(AgeStructuredModel):
 
     def stock(self, run: Run) -> Stock:
         mortality, steepness, ssb_unfished = PRODUCTIVITY[self.productivity]
+        mortality = mortality if self.natural_mortality is None else self.natural_mortality
         at_age = biology.AtAge(
-            natural_mortality=mortality * RELATIVE_MORTALITY,
+            natural_mortality=mortality * RELATIVE_MORTALITY[:, None],
             selectivity=SELECTIVITY,
             maturity=MATURITY,
             stock_weight=WEIGHT[self.growth],
         )
         recruitment = biology.BevertonHolt(
-            steepness=steepness,
+            steepness=steepness if self.steepness is None else self.steepness,
             ssb_unfished=ssb_unfished,
             recruits_unfished=ssb_unfished / biology.per_recruit(at_age, 0.0).spawning_biomass,
         )

@@ -8,11 +8,10 @@ import baranov
 
 @baranov.hookimpl
 def register_components() -> "Iterable[type[baranov.Component] | baranov.Preset]":
-    from baranov_midatlantic import metrics, models, rule
+    from baranov_midatlantic import metrics, models
 
     return [
         *(models.SummerFlounder, models.Scup, models.Butterfish),
-        rule.PStar,
         *metrics.METRICS,
     ]
 

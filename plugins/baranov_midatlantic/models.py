@@ -92,6 +92,10 @@ class _MidAtlantic(AgeStructuredModel):
     f_msy: float | None = number(
         None, unit="per year", gt=0, le=3, help="A fixed F_MSY, in place of `spr_target`"
     )
+    steepness: float | None = number(None, gt=0.2, le=1, help="Of recruitment. none: the paper's")
+    natural_mortality: float | None = number(
+        None, unit="per year", gt=0, le=5, help="Mean M from year 1. none: the paper's"
+    )
     survey_sd: float | None = number(
         None, ge=0, le=5, help="Log sd of the survey's total. none: the paper's"
     )
@@ -112,7 +116,14 @@ class _MidAtlantic(AgeStructuredModel):
     @property
     def _as_set(self) -> Species:
         """The paper's values, with those that the user has set in their place."""
-        names = ("spr_target", "survey_sd", "catch_sd", "catchability_sd", "sample_size")
+        names: tuple[str, ...] = (
+            "spr_target",
+            "survey_sd",
+            "catch_sd",
+            "catchability_sd",
+            "sample_size",
+        )
+        names += ("steepness", "natural_mortality")
         given = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
         if self.f_msy is not None:
             given["spr_target"] = None
@@ -121,6 +132,10 @@ class _MidAtlantic(AgeStructuredModel):
     @property
     def past_years(self) -> int:
         return len(self.species.history.numbers)
+
+    @property
+    def last_assessed_year(self) -> int:
+        return self.species.last_year
 
     @property
     def assumptions(self) -> Sequence[str]:
@@ -156,7 +171,7 @@ class _MidAtlantic(AgeStructuredModel):
             at_age=average.with_rates(natural_mortality=average.natural_mortality * on_mortality),
             assumed_at_age=average,
             recruitment=recruitment,
-            past=history.replayed(average) if replayed else history.assessed(species.spawning_time),
+            past=history.replayed(average) if replayed else history.assessed(average),
             first_age=0,
             recruitment_lag=1,
             reference_points=reference_points,

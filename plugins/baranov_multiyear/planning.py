@@ -65,13 +65,16 @@ class Planner:
         return biology.p_star(self.policy, self.status(stock))
 
     def _project(self, abc_of: Callable[[int, biology.StockState, Array], Array]) -> Projection:
-        stocks, ofls, abcs = [self.stock], [], list[Array]()
-        for year in range(len(self.cv)):
-            if year:
-                stocks.append(after_catch(stocks[-1], abcs[-1]))
-            ofls.append(stocks[-1].catch_at(self.points.f_msy))
+        stocks, ofls, abcs = list[biology.StockState](), list[Array](), list[Array]()
+
+        def f_of(year: int, stock: biology.StockState) -> Array:
+            stocks.append(stock)
+            ofls.append(stock.catch_at(self.points.f_msy))
             fixed = self._fixed(year)
-            abcs.append(abc_of(year, stocks[-1], ofls[-1]) if fixed is None else np.full(1, fixed))
+            abcs.append(abc_of(year, stock, ofls[-1]) if fixed is None else np.full(1, fixed))
+            return stock.f_for(abcs[-1]) if year + 1 < len(self.cv) else stock.f
+
+        biology.project(self.stock, len(self.cv), f_of)
         ofl, abc = np.split(np.array(np.broadcast_arrays(*ofls, *abcs)), 2)
         return Projection(stocks, ofl, abc)
 

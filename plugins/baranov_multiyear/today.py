@@ -37,7 +37,7 @@ def _first_year(
     last: biology.StockState = model.start(run).past(0)["true_stock"]
     if not isinstance(model, AgeStructuredModel):
         return last.next_year(), model.reference_points(run)
-    described = run.once("stock", lambda: model.stock(run))
+    described = model.stock_as_set(run)
     stock = last.next_year()
     known = described.past.first_numbers
     stock = attrs.evolve(

@@ -1,6 +1,5 @@
 """The biomass model of the review's Appendix A."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
@@ -8,15 +7,20 @@ import attrs
 import numpy as np
 
 from baranov import Array, Run, Simulation, biology, choice, number
-from baranov.population import AgeStructuredModel, Past, Population, Stock
-from baranov_recreational.signals import WithExtras
+from baranov.population import AgeStructuredModel, Past, Population, Stock, WithSignals
 from baranov_recreational.unused import set_in_vain
+
+
+def _f_msy(at_age: biology.AtAge) -> Array:
+    """The F that halves the stock. With so high an M that no F does, the limit of searches."""
+    m, survival = at_age.natural_mortality[0], 2 * np.exp(-at_age.natural_mortality[0]) - 1
+    return np.asarray((-np.log(np.maximum(survival, np.exp(-10 - m))) - m) / at_age.selectivity[0])
 
 
 class _Pool(Population):
     def step(self, year: int, advice: Mapping[str, Array]) -> Mapping[str, Any]:
         signals = super().step(year, advice)
-        return WithExtras(signals, {"biomass_msy": signals["ssb_msy"]})
+        return WithSignals(signals, {"biomass_msy": signals["ssb_msy"]})
 
 
 @attrs.frozen
@@ -64,7 +68,6 @@ class ConstantRecruitment(AgeStructuredModel):
 
     def stock(self, run: Run) -> Stock:
         m = self.natural_mortality
-        f_msy = -math.log(2 * math.exp(-m) - 1) - m
         at_age = biology.AtAge(
             natural_mortality=[m], selectivity=[1], maturity=[1], stock_weight=[1]
         )
@@ -74,9 +77,11 @@ class ConstantRecruitment(AgeStructuredModel):
             at_age=at_age,
             recruitment=recruitment,
             past=Past(
-                numbers=start[None], f=np.full((1, 1), f_msy), at_age=[at_age], first_numbers=start
+                numbers=start[None], f=_f_msy(at_age)[None], at_age=[at_age], first_numbers=start
             ),
-            reference_points=lambda means: biology.reference_points(means, recruitment, f_msy),
+            reference_points=lambda means: biology.reference_points(
+                means, recruitment, _f_msy(means)
+            ),
             recruitment_multiplier=self._draws(run),
         )
 
@@ -91,4 +96,4 @@ class ConstantRecruitment(AgeStructuredModel):
         return 1 + self.recruitment_range * draws
 
     def start(self, run: Run) -> Simulation:
-        return _Pool(run.once("stock", lambda: self.stock(run)), run, self.max_f)
+        return _Pool(self.stock_as_set(run), run, self.max_f)

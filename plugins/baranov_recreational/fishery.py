@@ -7,12 +7,10 @@ import attrs
 import numpy as np
 
 from baranov import Array, Run, biology
-from baranov.biology import AtAge, sum_over_ages
-from baranov.population import Fishing, Population, Stock
+from baranov.biology import AtAge, crossing, sum_over_ages
+from baranov.population import Fishing, Population, Stock, WithSignals
 from baranov_recreational.anglers import Anglers, Prospects, ratio
 from baranov_recreational.measures import DAYS, Ladder, Measures
-from baranov_recreational.search import crossing
-from baranov_recreational.signals import WithExtras
 
 ADVICE = ("quota", "commercial_quota", "rhl", *Measures._fields)
 TRUTH = (
@@ -70,7 +68,7 @@ class TwoSectors(Population):
         self._extras: dict[str, Any] = {}
 
     def past(self, year: int) -> Mapping[str, Any]:
-        return WithExtras(super().past(year), {"known_fishery": self._known})
+        return WithSignals(super().past(year), {"known_fishery": self._known})
 
     def step(self, year: int, advice: Mapping[str, Array]) -> Mapping[str, Any]:
         signals = super().step(year, advice)
@@ -78,10 +76,12 @@ class TwoSectors(Population):
         if year == 1:
             self._reports = [advice["rhl"]] * self._known.mrip_lag
         error = self.run.spread(self._survey_error[year])
-        self._reports.append(self._extras["recreational_harvest"] * error)
+        self._reports.append(
+            self._extras["recreational_harvest"] * error * self.reported_share(year)
+        )
         known = attrs.evolve(self._known, catch_weight=signals["known_catch_weight"])
         seen = {"reported_harvest": self._reports.pop(0), "known_fishery": known}
-        return WithExtras(signals, self._extras | seen)
+        return WithSignals(signals, self._extras | seen)
 
     def fish(self, year: int, at_age: AtAge, advice: Mapping[str, Array]) -> Fishing:
         numbers, known, spread = self.numbers, self._known, self.run.spread
@@ -95,7 +95,11 @@ class TwoSectors(Population):
             effort = self._within(advice["quota"], at_age, killed, effort)
             f, shortfall = self._commercial_rest(advice["quota"], at_age, killed * effort)
         else:
-            landings = advice["commercial_quota"] * spread(self._landings_error[year])
+            landings = (
+                advice["commercial_quota"]
+                * advice.get("overage", 1.0)
+                * spread(self._landings_error[year])
+            )
             beside = at_age.with_rates(natural_mortality=at_age.natural_mortality + killed * effort)
             wanted = landings * (1 + known.commercial_discards)
             f, shortfall = biology.f_for_catch(numbers, beside, wanted, self.max_f)

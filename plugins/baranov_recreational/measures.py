@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from baranov import Array
-from baranov_recreational.search import crossing
+from baranov.biology import crossing
 
 DAYS = 365.0
 

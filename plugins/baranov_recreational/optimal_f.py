@@ -7,8 +7,7 @@ import attrs
 import numpy as np
 
 from baranov import Advice, Array, Estimate, Rule, Situation, biology, flag, integer, numbers
-from baranov.biology import ReferencePoints, StockState
-from baranov_recreational.search import crossing
+from baranov.biology import ReferencePoints, StockState, crossing
 from baranov_recreational.unused import set_in_vain
 
 # The paper's 50 biomasses from 10 t to twice B_max, over its B_MSY.

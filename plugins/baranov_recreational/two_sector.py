@@ -8,24 +8,21 @@ import numpy as np
 
 from baranov import (
     Array,
-    OperatingModel,
     Preset,
     Run,
     Simulation,
     biology,
-    choice,
     component,
     custom,
     integer,
     number,
     numbers,
 )
-from baranov.biology import AtAge, ReferencePoints, sum_over_ages
-from baranov.population import AgeStructuredModel, Stock
+from baranov.biology import AtAge, sum_over_ages
+from baranov.population import AgeStructuredModel, FisheryOnStock
 from baranov_recreational import fishery
 from baranov_recreational.anglers import Anglers, Prospects, legal_share, lengths, ratio
 from baranov_recreational.measures import Ladder, Measures, read_ladder
-from baranov_recreational.starting import REFISHED_YEARS, fished_to, scaled_to
 
 # The two standard deviations are sized from the council's catches against their limits, 2012-2022.
 _FLOUNDER: dict[str, float | None] = {
@@ -65,7 +62,7 @@ def _by_stock(name: str, help: str, **limits: Any) -> Any:
 
 
 @attrs.frozen
-class TwoSector(OperatingModel):
+class TwoSector(FisheryOnStock):
     """Any age-structured stock, fished by a commercial fleet under a quota and by anglers.
 
     Anglers have no quota. Their trips follow the season and the catch rate, and the size and bag
@@ -82,19 +79,6 @@ class TwoSector(OperatingModel):
     cost: ClassVar[float] = 2500.0
 
     stock: AgeStructuredModel = component("summer-flounder", kind="model", help="The stock")
-    start_status: float | None = number(
-        None,
-        unit="x SSB_MSY",
-        ge=0.001,
-        le=100,
-        help="Spawning biomass in year 1, if it is fished at F_MSY. none: the stock's own",
-    )
-    start_by: str = choice(
-        "scaling",
-        options=("scaling", "fishing"),
-        help="How start_status is reached: by scaling all numbers, past ones too, or by another F "
-        f"in the last {REFISHED_YEARS} years. A fitted assessment can see only the second",
-    )
     commercial_share: float = _by_stock(
         "commercial_share", "The commercial share of the ABC", ge=0, le=1
     )
@@ -192,21 +176,13 @@ class TwoSector(OperatingModel):
     )
 
     def __attrs_post_init__(self) -> None:
-        if not isinstance(self.stock, AgeStructuredModel):
-            raise ValueError(
-                f"stock: '{self.stock.name}' does not describe a stock by its numbers at age, "
-                "which the anglers need"
-            )
+        super().__attrs_post_init__()
         for name, value in _BY_STOCK.get(self.stock.name, _FLOUNDER).items():
             foreign = name == "usual_size_limit" and self.stock.name not in _BY_STOCK
             if getattr(self, name) is None and not foreign:
                 object.__setattr__(self, name, value)
         if self.usual_share is None:
             object.__setattr__(self, "usual_share", round(1 - self.commercial_share, 12))
-        if self.start_by == "fishing" and self.start_status is None:
-            raise ValueError('start_by = "fishing" needs a start_status to fish the stock to')
-        if not self.committed_catch:
-            object.__setattr__(self, "committed_catch", self.stock.committed_catch)
         if self.angler_selectivity is not None:
             trial = Run(years=1, seed=1, replicates=range(1), past_years=self.past_years)
             ages = self.stock.stock(trial).at_age.ages
@@ -231,10 +207,6 @@ class TwoSector(OperatingModel):
         return (*self.stock.observes, *fishery.OBSERVATIONS)
 
     @property
-    def past_years(self) -> int:
-        return self.stock.past_years
-
-    @property
     def assumptions(self) -> Sequence[str]:
         own = ["The review gives no model of anglers. This one is ours, and is fitted to no data."]
         own.append(
@@ -254,11 +226,6 @@ class TwoSector(OperatingModel):
             own.append(
                 "Managers know release_mortality, and the number of anglers allows for it. To vary "
                 "it for the same anglers, fix believed_release_mortality."
-            )
-        if self.start_status is not None and self.start_by == "scaling":
-            own.append(
-                "start_status scales past recruits too, and with them a fitted assessment's "
-                'SSB_MSY, so that it cannot see the new status. With one, set start_by = "fishing".'
             )
         return (*own, *self.stock.assumptions)
 
@@ -281,13 +248,10 @@ class TwoSector(OperatingModel):
             deaths = published.get("release_mortality", self.release_mortality)
         return {"compliance": self.believed_compliance, "release_mortality": deaths}
 
-    def reference_points(self, run: Run) -> ReferencePoints:
-        return self.stock.reference_points(run)
-
     def start(self, run: Run) -> Simulation:
-        points = run.once("two-sector reference points", lambda: self.reference_points(run))
-        stock = run.once("stock", lambda: self._started(run, points))
+        stock = self.stock.stock_as_set(run)
         means = stock.changes.get(1, stock.at_age)
+        points = run.once("two-sector reference points", lambda: stock.reference_points_for(means))
         spread: dict[str, Any] = {name: run.spread(v) for name, v in means.arrays().items()}
         at_age, f_msy = attrs.evolve(means, **spread), run.spread(points.f_msy)
         each = biology.per_recruit(at_age, f_msy)
@@ -326,14 +290,6 @@ class TwoSector(OperatingModel):
             effort_sd=self.effort_sd,
             commercial_sd=self.commercial_sd,
         )
-
-    def _started(self, run: Run, points: ReferencePoints) -> Stock:
-        stock = self.stock.stock(run)
-        if self.start_status is None:
-            return stock
-        if self.start_by == "fishing":
-            stock = fished_to(self.start_status, stock, points, self.stock.max_f)
-        return scaled_to(self.start_status, stock, points)
 
     def _usual_measures(self, at_msy: Array, at_age: AtAge, f_msy: Array) -> Measures:
         size: float | Array | None = self.usual_size_limit

@@ -7,15 +7,26 @@ import baranov
 
 @baranov.hookimpl
 def register_components() -> "Iterable[type[baranov.Component] | baranov.Preset]":
-    from baranov_standard import assessments, market, metrics, named_metrics, predator, rules
+    from baranov_standard import (
+        assessments,
+        market,
+        metrics,
+        named_metrics,
+        p_star,
+        predator,
+        rules,
+        survey,
+    )
 
     return [
         assessments.Perfect,
         assessments.LognormalError,
+        survey.Survey,
         rules.HockeyStick,
         rules.ConstantCatch,
         rules.ConditionalConstantCatch,
         rules.ConstantF,
+        p_star.PStar,
         predator.DelayDifference,
         market.ConstantElasticity,
         metrics.Median,

@@ -23,6 +23,7 @@ class Perfect(Assessment):
 
     name: ClassVar[str] = "perfect"
     reads_truth: ClassVar[bool] = True
+    knows_changes: ClassVar[bool] = True
     cost: ClassVar[float] = 1.0
 
     @property
@@ -57,13 +58,15 @@ class LognormalError(Perfect):
 
     estimated N = true N x (1 + bias) x exp(e - variance / 2), with e a stationary AR(1) series.
     The estimated F is the one that takes the real catch from those numbers.
-    Estimated series, such as past recruits, are scaled as a whole by the latest factor.
+    Of a model's `changes` it knows only those marked `known`, and otherwise keeps the old biology
+    and reference points. Estimated series, such as past recruits, are scaled by the latest factor.
 
     With `reference_point_cv`, F_MSY and SSB_MSY each get an independent lognormal error with mean
     1, new every year, MSY gets their product, and E_MSY gets F_MSY's.
     """
 
     name: ClassVar[str] = "lognormal-error"
+    knows_changes: ClassVar[bool] = False
     cost: ClassVar[float] = 5.0
 
     bias: float = number(0.0, gt=-1, le=100, help="Mean relative error; 0.6 is 60% too high")

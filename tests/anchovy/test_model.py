@@ -9,9 +9,9 @@ from scipy import optimize, signal
 import baranov
 from baranov import Run
 from baranov_anchovy import _kernels
-from baranov_anchovy.draws import Draw
 from baranov_anchovy.life_history import AT_AGE, SPAWNERS_PER_RECRUIT
 from baranov_anchovy.model import Anchovy
+from baranov_anchovy.parameter_sets import Draw
 from baranov_anchovy.unfished import unfished_numbers
 from tests.support import command, run, shared
 

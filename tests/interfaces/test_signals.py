@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from baranov.interfaces.medians import median
 from baranov.interfaces.signals import History, Signals
+from baranov.numerics.medians import median
 
 
 @given(st.integers(1, 210), st.sampled_from([3, 1029]))

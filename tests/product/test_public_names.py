@@ -42,6 +42,8 @@ DRAWING = [
     {"model": {"use": "two-sector-scup", "response_sd": 0.1}, "rule": "rec-status-quo"},
     {"model": {"use": "constant-recruitment", "recruitment": {"each": ["annual", "held"]}}},
     {"model": {"use": "stock-file", "path": STOCK, "recruitment_sd": 0.5}},
+    {"model": {"use": "herring", "start_cv": 0.1, "survival_sd": 0.1}},
+    {"model": {"use": "herring", "draws": {"steepness": {"uniform": [0.5, 0.6]}}}},
     {"predator": {"use": "food-web", "uncertain": True}, "metrics": ["squid_production"]},
 ]
 """Changes to a small experiment that, between them, draw from every random stream."""
@@ -100,7 +102,8 @@ def stream_names():
 
 def results():
     swept = {"use": "hockey-stick", "max_f": {"each": [0.5, 1]}}
-    found = run(small(rule=swept, metrics=["assessment_bias", "p_fit_failed"]))
+    model = {"use": "scup", "draws": {"steepness": {"uniform": [0.8, 0.9]}}}
+    found = run(small(model=model, rule=swept, metrics=["assessment_bias", "p_fit_failed"]))
     for table in found.manifest["tables"]:
         names = pq.read_schema(found.folder / f"{table}.parquet").names
         yield from (f"column {name} of {table}" for name in names)

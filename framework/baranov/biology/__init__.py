@@ -20,7 +20,7 @@ from baranov.biology.equilibria import (
     per_recruit,
     reference_points,
 )
-from baranov.biology.projection import StockState, grow_older, spawning_biomass
+from baranov.biology.projection import StockState, grow_older, project, spawning_biomass
 from baranov.biology.pstar import (
     POLICIES,
     Policy,
@@ -31,6 +31,7 @@ from baranov.biology.pstar import (
 )
 from baranov.biology.recruitment import BevertonHolt, Recruitment, Resampled, Ricker
 from baranov.biology.selectivity import dome, logistic
+from baranov.numerics.roots import crossing
 from baranov.numerics.rounding import exceeds, falls_below
 
 __all__ = [
@@ -48,6 +49,7 @@ __all__ = [
     "YearOn",
     "abc_from_ofl",
     "catch_at",
+    "crossing",
     "dome",
     "equilibrium",
     "exceeds",
@@ -61,6 +63,7 @@ __all__ = [
     "logistic",
     "p_star",
     "per_recruit",
+    "project",
     "read_policy",
     "realised_p_star",
     "reference_points",

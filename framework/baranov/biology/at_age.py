@@ -74,16 +74,16 @@ class AtAge:
         self, *, natural_mortality: Array | None = None, selectivity: Array | None = None
     ) -> Self:
         """A copy with other rates. It skips the checks on values, being called every year."""
+        given = {"natural_mortality": natural_mortality, "selectivity": selectivity}
+        return self._with(**{name: values for name, values in given.items() if values is not None})
+
+    def _with(self, **arrays: Array) -> Self:
         changed = copy.copy(self)
         object.__setattr__(changed, "_derived", None)
-        for name, values in (
-            ("natural_mortality", natural_mortality),
-            ("selectivity", selectivity),
-        ):
-            if values is not None:
-                if len(values) != self.ages:
-                    raise ValueError(f"{name} has {len(values)} ages, not {self.ages}")
-                object.__setattr__(changed, name, _columns(values))
+        for name, values in arrays.items():
+            if len(values) != self.ages:
+                raise ValueError(f"{name} has {len(values)} ages, not {self.ages}")
+            object.__setattr__(changed, name, _columns(values))
         return changed
 
 

@@ -1,6 +1,5 @@
 """Per-recruit quantities and the reference points that follow from them."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import attrs
@@ -9,6 +8,7 @@ import numpy as np
 from baranov.arrays import Array, PerLane, read_only
 from baranov.biology.at_age import AtAge
 from baranov.biology.recruitment import Recruitment
+from baranov.numerics.roots import crossing
 
 HIGHEST_F = 10.0
 """Searches for a reference F stop here."""
@@ -62,36 +62,20 @@ def equilibrium(at_age: AtAge, recruitment: Recruitment, f: PerLane) -> PerRecru
     return PerRecruit(*(recruits * values for values in each))
 
 
-def _crossing(falling: Callable[[Array], Array], low: Array, high: Array) -> Array:
-    """Where a falling function passes zero between `low` and `high`, or the end nearest to that.
-
-    Every lane is halved the same number of times, so none affects another.
-    """
-    for _ in range(48):
-        middle = (low + high) / 2
-        above = falling(middle) > 0
-        low, high = np.where(above, middle, low), np.where(above, high, middle)
-    return np.asarray((low + high) / 2)
-
-
 def f_at_spr(at_age: AtAge, target: float) -> Array:
     """The F that leaves `target` of the unfished spawning biomass per recruit (F40% at 0.4)."""
     wanted = target * per_recruit(at_age, 0.0).spawning_biomass
-    return _crossing(
-        lambda f: per_recruit(at_age, f).spawning_biomass - wanted,
-        np.zeros(1),
-        np.full(1, HIGHEST_F),
-    )
+    return crossing(lambda f: wanted - per_recruit(at_age, f).spawning_biomass, 0, HIGHEST_F, 28)
 
 
 def f_at_depletion(at_age: AtAge, recruitment: Recruitment, target: float) -> Array:
     """The F whose equilibrium spawning biomass is `target` of the unfished one."""
     wanted = target * equilibrium(at_age, recruitment, 0.0).spawning_biomass
-    return _crossing(
-        lambda f: equilibrium(at_age, recruitment, f).spawning_biomass - wanted,
-        np.zeros(1),
-        np.full(1, HIGHEST_F),
-    )
+
+    def gap(f: Array) -> Array:
+        return np.asarray(wanted - equilibrium(at_age, recruitment, f).spawning_biomass)
+
+    return crossing(gap, 0, HIGHEST_F, 32)
 
 
 def f_at_msy(at_age: AtAge, recruitment: Recruitment, max_f: float = HIGHEST_F) -> Array:
@@ -103,11 +87,14 @@ def f_at_msy(at_age: AtAge, recruitment: Recruitment, max_f: float = HIGHEST_F) 
     # A coarse grid first: the curve is flat at zero beyond collapse, and may have two peaks.
     grid = np.concatenate([[0.0], np.geomspace(max_f * 1e-4, max_f, 60)])
     best = np.argmax([catch(f) for f in grid], axis=0)
-    return _crossing(
-        lambda f: catch(f * (1 + 1e-6)) - catch(f * (1 - 1e-6)),
-        grid[np.maximum(best - 1, 0)],
-        grid[np.minimum(best + 1, len(grid) - 1)],
-    )
+
+    def fall(f: Array) -> Array:
+        # The catch must count as rising at F = 0, and as falling once the stock has collapsed.
+        lower, higher = (catch(np.maximum(f, 1e-9) * step) for step in (1 - 1e-6, 1 + 1e-6))
+        return np.where(higher > 0, lower - higher, 1.0)
+
+    low, high = grid[np.maximum(best - 1, 0)], grid[np.minimum(best + 1, len(grid) - 1)]
+    return crossing(fall, low, high, 24)
 
 
 def reference_points(at_age: AtAge, recruitment: Recruitment, f_msy: PerLane) -> ReferencePoints:

@@ -77,8 +77,8 @@ class StockState:
 
     def scaled(self, factor: Array) -> Self:
         """The same stock, with all its numbers multiplied by `factor`."""
-        numbers, recruits = self.numbers * factor, self.mean_recruitment * factor
-        return type(self)(numbers=numbers, at_age=self.at_age, f=self.f, mean_recruitment=recruits)
+        recruits = self.mean_recruitment * factor
+        return attrs.evolve(self, numbers=self.numbers * factor, mean_recruitment=recruits)
 
     def as_estimated(self, factor: Array) -> Self:
         """The stock as an assessment sees it, if its numbers are wrong by `factor`.
@@ -90,7 +90,7 @@ class StockState:
         # Solving for F is costly, and many rules never read it.
         estimate = attrs.evolve(scaled, f=cache(lambda: scaled.f_for(self.catch_at(self.f))))
         if self.at_age.spawning_time:
-            object.__setattr__(estimate, "_stated_ssb", scaled.spawning_biomass)
+            object.__setattr__(estimate, "_stated_ssb", self.spawning_biomass * factor)
         return estimate
 
     def next_year(self) -> Self:
@@ -98,3 +98,17 @@ class StockState:
         numbers = year_on(self.numbers, self.at_age, self.f).numbers
         numbers[0] += self.mean_recruitment
         return attrs.evolve(self, numbers=numbers)
+
+
+def project(
+    stock: StockState, years: int, f_of: Callable[[int, StockState], Array]
+) -> list[StockState]:
+    """The stock in each of some years, with mean recruitment. `stock` is that of the first.
+
+    `f_of` is given the year, counted from 0, and the stock at its start, and chooses its F.
+    """
+    fished: list[StockState] = []
+    for year in range(years):
+        stock = fished[-1].next_year() if year else stock
+        fished.append(stock.fished_at(f_of(year, stock)))
+    return fished

@@ -42,7 +42,7 @@ class Builder:
             raise InputError(f"'{entry.name}' is of the kind '{entry.kind}', not '{kind}'")
         values = {entry.spelt(key): value for key, value in values.items()}
         if isinstance(use, Component):
-            fields = [field for field in attrs.fields(made) if field.init]
+            fields = [field for field in attrs.fields(made) if field.alias in entry.parameters]
             values = {field.alias: getattr(use, field.name) for field in fields} | values
         return entry, values
 
@@ -103,7 +103,7 @@ class Builder:
             return {"use": self.name_of(inner)} | {
                 k: self.written(inner, k, v) for k, v in values.items()
             }
-        if parameter.form == "path":
+        if parameter.form == "path" and not isinstance(value, Mapping):
             return str(self.path(value).resolve())
         return plain(value if parameter.form == "component" else entry.checked(name, value))
 

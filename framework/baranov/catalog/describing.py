@@ -4,13 +4,15 @@ import inspect
 from pathlib import Path
 from typing import Any
 
+import attrs
+
 from baranov.catalog.building import Builder, plain
 from baranov.catalog.catalog import Catalog
 from baranov.catalog.entry import Entry
 from baranov.errors import InputError, unknown
 from baranov.formats.text import read_text
 from baranov.interfaces.component import KINDS
-from baranov.interfaces.parameters import REQUIRED
+from baranov.interfaces.parameters import REQUIRED, parameter_of
 
 LISTED = (*KINDS, "experiment", "plugin")
 
@@ -34,6 +36,17 @@ def _first_comment(file: Path) -> str:
     return line.lstrip("# ").rstrip(".") if line.startswith("#") else ""
 
 
+def _keys(record: Any) -> str:
+    """What the keys of a parameter's tables mean."""
+    fields = attrs.fields(record) if record else ()
+    about = ((field.name, parameter_of(field)) for field in fields)
+    return "".join(
+        f". `{name}`: {key.help[0].lower()}{key.help[1:]}"
+        + f" ({key.allowed})" * (" or " in key.allowed and key.form == "text")
+        for name, key in about
+    )
+
+
 def description(catalog: Catalog, entry: Entry) -> dict[str, Any]:
     """All that is known of a component, as plain data."""
     summary, _, details = inspect.cleandoc(entry.component.__doc__ or "").partition("\n")
@@ -54,7 +67,7 @@ def description(catalog: Catalog, entry: Entry) -> dict[str, Any]:
                 "assumed": entry.is_assumed(name),
                 "unit": parameter.unit,
                 "allowed": parameter.allowed,
-                "help": parameter.help,
+                "help": parameter.help + _keys(parameter.record),
             }
             for name, parameter in entry.parameters.items()
         ],

@@ -9,6 +9,8 @@ import attrs
 
 from baranov.errors import InputError, unknown
 from baranov.interfaces.component import KINDS, Component, Preset
+from baranov.interfaces.driver import driver
+from baranov.interfaces.late_parameters import is_parameter
 from baranov.interfaces.parameters import REQUIRED, Parameter, parameter_of
 
 RESERVED = ("use", "label", "skip_invalid", "exclude", "window")
@@ -83,13 +85,18 @@ class Entry:
 
     @cached_property
     def _fields(self) -> "dict[str, attrs.Attribute[Any]]":
-        return {field.alias: field for field in attrs.fields(self.component) if field.init}
+        given = (f for f in attrs.fields(self.component) if f.init)
+        return {field.alias: field for field in given if is_parameter(self.component, field.name)}
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
         """By name, with the class's own before those that it inherits."""
         ordered = sorted(
-            self._fields.items(), key=lambda item: getattr(item[1], "inherited", False)
+            self._fields.items(),
+            key=lambda item: (
+                getattr(item[1], "inherited", False),
+                parameter_of(item[1]).inherited_late,
+            ),
         )
         return {name: parameter_of(field) for name, field in ordered}
 
@@ -129,6 +136,9 @@ class Entry:
     def build(self, values: Mapping[str, Any]) -> Any:
         """Make the component. Components among `values` must already be built."""
         try:
-            return self.component(**{**self.preset, **values})
+            made = self.component(**{**self.preset, **values})
+            if self.kind == "model":
+                driver(made).settle()
         except ValueError as error:
             raise InputError(str(error)) from None
+        return made

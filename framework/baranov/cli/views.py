@@ -11,7 +11,17 @@ from baranov.console import Format, note, print_rows, short_number, terminal
 from baranov.engine.resimulate import Results
 from baranov.errors import InputError
 from baranov.results import conditions, export
-from baranov.results.naming import cell_name, counted, troubles, value_text, varying, with_none
+from baranov.results.naming import (
+    cell_name,
+    counted,
+    span,
+    troubles,
+    unlike_yardsticks,
+    value_text,
+    varying,
+    with_none,
+    year_offset,
+)
 from baranov.results.statistics import summarise
 
 _MOST_ROWS = 60
@@ -112,11 +122,12 @@ def _ranges(names: Any, columns: list[str], labels: list[str], values: Array) ->
 
 
 def _note_windows(results: Results, labels: list[str]) -> None:
-    usual = results.manifest["experiment"]["window"]
-    own = [m for m in results.manifest["metrics"] if m["label"] in labels and m["window"] != usual]
-    if own:
-        others = ", ".join("{} {}-{}".format(m["label"], *m["window"]) for m in own)
-        note("Metrics read years {}-{}, but for {}.".format(*usual, others))
+    manifest = results.manifest
+    usual = manifest["experiment"]["window"]
+    own = [m for m in manifest["metrics"] if m["label"] in labels and m["window"] != usual]
+    others = ", ".join(f"{m['label']} {span(manifest, m['window'])}" for m in own)
+    if own or year_offset(manifest):
+        note(f"Metrics read years {span(manifest, usual)}{f', but for {others}' * bool(own)}.")
 
 
 def print_summary(results: Results, format: Format, view: View | None = None) -> None:
@@ -141,5 +152,6 @@ def print_summary(results: Results, format: Format, view: View | None = None) ->
         _note_windows(results, labels)
     else:
         print_frame(view.frame(results), format)
-    for trouble in troubles(results.manifest):
+    part = results._labels(view.metrics), results._chosen(view.where).tolist()
+    for trouble in unlike_yardsticks(results.manifest, *part) + troubles(results.manifest):
         note(trouble)

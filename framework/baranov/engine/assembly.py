@@ -1,25 +1,47 @@
 """Joining the outcomes of tasks into the folder's tables, one block at a time."""
 
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from baranov.arrays import Array
-from baranov.engine.loop import COUNTS
+from baranov.engine.counts import COUNTS
 from baranov.engine.tasks import TaskPlan
+from baranov.experiment.design import Design
+from baranov.interfaces.driver import driver
 from baranov.results import inputs
 from baranov.results.folder import Folder
 from baranov.results.statistics import STATISTICS, summarise
 from baranov.results.tables import (
+    draw_rows,
     numbers,
     replicate_rows,
     setting_columns,
     trajectory_rows,
     writing_table,
 )
+
+_MOST_YARDSTICKS = 24
+
+
+def _yardsticks(design: Design) -> list[float | None]:
+    """Each model's SSB_MSY as the window ends, if models are compared on it. Of many, only some."""
+    found: list[float | None] = [None] * len(design.models)
+    lasts = [score.last for score in design.readers.scores if "ssb_msy" in score.metric.needs]
+    if lasts and len(found) > 1:
+        for place in set(np.linspace(0, len(found) - 1, _MOST_YARDSTICKS).round().astype(int)):
+            driving, size = driver(design.models[place]), design.size
+            run = driving.run(size.years, size.seed, range(min(size.replicates, 25)))
+            with (
+                suppress(Exception),
+                np.errstate(all="ignore"),
+            ):  # Its cells will say what is wrong.
+                value = driving.median_points(run, max(lasts))["ssb_msy"]
+                found[place] = float(f"{value:.6g}") if np.isfinite(value) else None
+    return found
 
 
 def assemble(plan: TaskPlan, folder: Folder, finish: Callable[[range], None]) -> dict[str, Any]:
@@ -54,7 +76,7 @@ def assemble(plan: TaskPlan, folder: Folder, finish: Callable[[range], None]) ->
                 series = parts[-1].pop("trajectories")
                 if signals:
                     series[~ran] = np.nan
-                    rows = trajectory_rows(cells, plan.replicates(index), signals, series)
+                    rows = trajectory_rows(design, cells, plan.replicates(index), signals, series)
                     tables["trajectories"].add(rows)
             counts = sum(part["counts"] for part in parts) * ran[:, None]
             statistics = parts[0].get("statistics")
@@ -79,10 +101,17 @@ def assemble(plan: TaskPlan, folder: Folder, finish: Callable[[range], None]) ->
             undefined += (design.size.replicates - n[ran]).sum(axis=0)
             failed_cells += int((~ran).sum())
 
+    if any(driver(m).drawn_values(driver(m).run(1, 1, range(1))) for m in design.models):
+        names.append("draws")
+        with writing_table(folder.staging / "draws.parquet") as table:
+            for rows in draw_rows(design):
+                table.add(rows)
+
     counted = dict(zip(COUNTS, totals.tolist(), strict=True)) | {"failed_cells": failed_cells}
     return {
         "tables": names,
         "columns": [name for name, _, _ in naming],
         "counts": counted,
+        "ssb_msy": _yardsticks(design),
         "undefined": {label: int(n) for label, n in zip(labels, undefined, strict=True) if n},
     }

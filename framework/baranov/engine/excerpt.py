@@ -95,7 +95,7 @@ def _store_cells(plan: TaskPlan, folder: Folder, results: Results, cells: Array)
             if signals:
                 series = some.series.swapaxes(0, 1)
                 tables["trajectories"].add(
-                    trajectory_rows(some.cells, range(count), signals, series)
+                    trajectory_rows(design, some.cells, range(count), signals, series)
                 )
     return names
 

@@ -7,12 +7,12 @@ model ───────────────► assessment ────�
 from typing import NamedTuple
 
 from baranov.arrays import Array
-from baranov.engine.counts import COUNTS as COUNTS
 from baranov.engine.counts import Counts
 from baranov.engine.management import Management
 from baranov.engine.recording import Recorder
 from baranov.experiment.wiring import Wiring
 from baranov.interfaces.assessment import Assessment
+from baranov.interfaces.driver import driver
 from baranov.interfaces.model import OperatingModel
 from baranov.interfaces.rule import Rule
 from baranov.interfaces.run import Run
@@ -29,7 +29,7 @@ def simulate(
     model: OperatingModel, assessment: Assessment, rule: Rule, wiring: Wiring, run: Run
 ) -> Simulated:
     """Run the lanes through all the years. Advice for year y rests on data up to y - 1 - lag."""
-    simulation, assess = model.start(run), assessment.start(run)
+    simulation, assess = driver(model).start(run), assessment.start(run)
     recorder = Recorder(wiring, run, assessment.data_lag)
     counts = Counts(run.lanes, judge_aim=assessment.is_exact or assessment.data_lag > 0)
     year_0 = recorder.past(simulation)

@@ -8,8 +8,8 @@ from baranov.arrays import Array
 from baranov.engine.tasks import TaskPlan
 from baranov.engine.work import in_lanes
 from baranov.interfaces.assessment import Estimate
+from baranov.interfaces.driver import driver
 from baranov.interfaces.rule import Situation
-from baranov.interfaces.run import Run
 from baranov.interfaces.signals import History, Signals
 
 STATUSES = np.linspace(0.005, 3, 300)
@@ -29,10 +29,10 @@ def advised(model: Any, rule: Any, status: Array) -> Array | None:
         or model.needs
     ):
         return None
-    run = Run(
-        years=100, seed=1, replicates=range(1), past_years=model.past_years, settings=len(status)
+    model, run = next(
+        driver(model).as_drawn(driver(model).run(100, 1, range(1), settings=len(status)))
     )
-    last = model.start(run).past(0)
+    last = driver(model).start(run).past(0)
     stock, points = last["true_stock"], last["true_reference_points"]
     # At this age structure, a rule that projects at F_MSY finds the status unchanged.
     stock = stock.fished_at(points.f_msy)

@@ -1,6 +1,6 @@
 """Keeping the signals that some component reads, and no others."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -39,9 +39,9 @@ class Recorder:
             self._keep(year, signals, read)
         return signals
 
-    def released(self, names: Collection[str], year: int) -> Signals:
+    def released(self, sources: Mapping[str, str], year: int) -> Signals:
         """The data that managers have when they advise for `year`."""
-        return Signals(self.history, names, self._start, year - 1 - self._lag)
+        return Signals(self.history, sources, self._start, year - 1 - self._lag, sources)
 
     def advice_before(self, year: int) -> Signals:
         return Signals(self.history, self._wiring.rule_record, 1, year - 1)

@@ -14,11 +14,13 @@ import cloudpickle
 import numpy as np
 
 from baranov.arrays import Array
-from baranov.engine.loop import COUNTS, simulate
+from baranov.engine.counts import COUNTS
+from baranov.engine.loop import simulate
 from baranov.engine.memory import keep_freed_memory
 from baranov.engine.tasks import Task, pass_lanes
 from baranov.experiment.wiring import wire
 from baranov.faults import stop_for_machine_fault
+from baranov.interfaces.driver import driver
 from baranov.interfaces.parameters import parameter_of
 from baranov.interfaces.run import Run
 from baranov.interfaces.signals import Signals
@@ -99,19 +101,23 @@ def _passes(task: Task) -> Iterator[list[tuple[int, Any]]]:
 
 
 def _run_pass(task: Task, members: list[tuple[int, Any]], outcome: Outcome) -> None:
-    rows, rules = [row for row, _ in members], [rule for _, rule in members]
-    shape = (len(rules), len(task.replicates))
-    run = Run(
-        years=task.size.years,
-        seed=task.size.seed,
-        replicates=task.replicates,
-        past_years=task.model.past_years,
-        settings=len(rules),
-        shared=_last_task.shared,
+    size, driving = task.size, driver(task.model)
+    run = driving.run(
+        size.years, size.seed, task.replicates, settings=len(members), shared=_last_task.shared
     )
+    outcome["counts"][[row for row, _ in members]] = 0
+    for model, part in driving.as_drawn(run):
+        _run_replicates(task, model, part, members, outcome)
+
+
+def _run_replicates(
+    task: Task, model: Any, run: Run, members: list[tuple[int, Any]], outcome: Outcome
+) -> None:
+    rows, rules = [row for row, _ in members], [rule for _, rule in members]
+    shape, first = (len(rules), len(run.replicates)), run.replicates.start - task.replicates.start
+    some = slice(first, first + shape[1])
     wiring = wire(task.model, task.assessment, rules[0], task.readers)
-    rule = in_lanes(rules, len(task.replicates))
-    history, counts = simulate(task.model, task.assessment, rule, wiring, run)
+    history, counts = simulate(model, task.assessment, in_lanes(rules, shape[1]), wiring, run)
 
     values = np.empty((len(task.readers.scores), run.lanes))
     for index, score in enumerate(task.readers.scores):
@@ -126,10 +132,10 @@ def _run_pass(task: Task, members: list[tuple[int, Any]], outcome: Outcome) -> N
     for index, name in enumerate(task.readers.trajectories):
         if everything[name].shape != (run.years, run.lanes):
             raise ValueError(f"the signal '{name}' is not one number a year, so it cannot be kept")
-        outcome["trajectories"][rows, index] = everything[name].T.reshape(*shape, -1)
+        outcome["trajectories"][rows, index, some] = everything[name].T.reshape(*shape, -1)
     history.check_rest()
-    outcome["values"][rows] = values.reshape(-1, *shape).swapaxes(0, 1)
-    outcome["counts"][rows] = counts.reshape(-1, *shape).sum(axis=2).T
+    outcome["values"][rows, :, some] = values.reshape(-1, *shape).swapaxes(0, 1)
+    outcome["counts"][rows] += counts.reshape(-1, *shape).sum(axis=2).T
 
 
 def cause_of(error: Exception) -> str:

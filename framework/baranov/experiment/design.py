@@ -15,9 +15,12 @@ from baranov.experiment.combinations import Combinations, Named
 from baranov.experiment.document import Source, load
 from baranov.experiment.doubts import idle_assessments
 from baranov.experiment.sweep import MOST_CELLS, Sweep, expand, outline
+from baranov.experiment.windows import window
 from baranov.experiment.wiring import Readers, Score
 from baranov.interfaces.component import AXES
+from baranov.interfaces.driver import driver
 from baranov.interfaces.parameters import integer
+from baranov.interfaces.run import Run
 
 MOST_STOCK_YEARS = 10**12
 SMALL = {"replicates": 5_000_000, "trajectories": 1_000_000}
@@ -42,6 +45,8 @@ class Design:
     size: Size
     sweeps: Mapping[str, Sequence[Sweep]]
     """By section of the experiment."""
+    models: Sequence[Any]
+    """Each setting of each model."""
     readers: Readers
     keep_replicates: bool
     check_signals: Callable[[Sequence[str]], None]
@@ -55,6 +60,11 @@ class Design:
     def shape(self) -> tuple[int, ...]:
         return tuple(sum(len(sweep.settings) for sweep in self.sweeps[kind]) for kind in AXES)
 
+    @cached_property
+    def first_years(self) -> list[int | None]:
+        """For each of `models`, the calendar year of year 1."""
+        return [driver(model).first_year for model in self.models]
+
     @property
     def cells(self) -> int:
         return math.prod(self.shape)
@@ -64,23 +74,10 @@ class Design:
         return self.cells * self.size.replicates * self.size.years
 
 
-def _window(given: Any, years: int) -> tuple[int, int]:
-    if isinstance(given, Mapping) and given.keys() == {"last"} and type(given["last"]) is int:
-        given = [max(years - given["last"] + 1, 1), years]
-    if not (isinstance(given, list | tuple) and [type(year) for year in given] == [int, int]):
-        raise InputError(f"window must be [first year, last year] or {{ last = N }}, not {given!r}")
-    if not 1 <= given[0] <= given[1] <= years:
-        raise InputError(
-            f"window {list(given)} must run forwards and lie within years 1 to {years}. "
-            f"Change `years`, or the window, as in --window 1 {years}"
-        )
-    return given[0], given[1]
-
-
-def _score(sweep: Sweep, window: tuple[int, int], years: int) -> Score:
+def _score(sweep: Sweep, usual: tuple[int, int], runs: Sequence[Run]) -> Score:
     metric, options = sweep.examples[0], sweep.outline.options
     try:
-        first, last = _window(options.get("window", metric.own_window(years) or window), years)
+        first, last = window(options.get("window", metric.own_window(runs[0].years) or usual), runs)
     except InputError as error:
         raise InputError(f"{sweep.outline.place}: {error}") from None
     if "window" in options:
@@ -118,7 +115,18 @@ def _sections(builder: Builder, content: Mapping[str, Any], size: Size) -> dict[
             f"{cells:,} cells x {size.replicates:,} replicates x {size.years:,} years is past the "
             f"limit of {MOST_STOCK_YEARS:,} stock-years. Lower one, or split the experiment"
         )
-    return {kind: [expand(builder, draft) for draft in drafts] for kind, drafts in outlines.items()}
+
+    def examine(made: Any) -> Sequence[tuple[str, str]]:
+        if made.kind != "model":
+            return ()
+        return driver(made).examine(
+            driver(made).run(size.years, size.seed, range(min(size.replicates, 2)))
+        )
+
+    return {
+        kind: [expand(builder, draft, examine) for draft in drafts]
+        for kind, drafts in outlines.items()
+    }
 
 
 def _possible_metrics(
@@ -149,7 +157,6 @@ def _design(
 ) -> Design:
     catalog = builder.catalog
     size = Size(**{key: content[key] for key in attrs.fields_dict(Size) if key in content})
-    window = _window(content.get("window", [1, size.years]), size.years)
     sweeps = _sections(builder, content, size)
 
     def named(*kinds: str) -> list[Named]:
@@ -158,8 +165,10 @@ def _design(
     def every(kind: str) -> list[Named]:
         return [(s.outline.label, made) for s in sweeps[kind] for made in s.settings.components()]
 
-    assessments = every("assessment")
-    combinations = Combinations(every("model"), assessments, named("rule"))
+    models = every("model")
+    runs = [driver(model).run(size.years, size.seed, range(1)) for _, model in models]
+    usual_window = window(content.get("window", [1, size.years]), runs)
+    combinations = Combinations(models, every("assessment"), named("rule"))
     riders = named("predator", "economics")
     followers = [follower for _, follower in riders]
     combinations.check(Readers(followers=followers), riders, catalog)
@@ -171,7 +180,7 @@ def _design(
         raise InputError("there is no metric. `baranov list metric` shows the names")
     drafts = [outline(builder, "metric", i, table) for i, table in enumerate(tables, 1)]
     sweeps["metrics"] = [expand(builder, draft) for draft in drafts]
-    scores = [_score(sweep, window, size.years) for sweep in sweeps["metrics"]]
+    scores = [_score(sweep, usual_window, runs) for sweep in sweeps["metrics"]]
     labels = [score.label for score in scores]
     for label in labels:
         if labels.count(label) > 1:
@@ -192,12 +201,13 @@ def _design(
     amounts = {"replicates": lanes * len(scores), "trajectories": lanes * size.years}
     kept = keep | {name for name, amount in amounts.items() if amount <= SMALL[name]}
 
-    written = {"title": title, **attrs.asdict(size), "window": list(window)}
+    written = {"title": title, **attrs.asdict(size), "window": list(usual_window)}
     written |= {"keep": sorted(keep), "signals": signals}
     written |= {key: [sweep.written for sweep in found] for key, found in sweeps.items()}
     return Design(
         size=size,
         sweeps=sweeps,
+        models=[model for _, model in models],
         readers=readers if "trajectories" in kept else attrs.evolve(readers, trajectories=()),
         keep_replicates="replicates" in kept,
         check_signals=lambda names: combinations.check(

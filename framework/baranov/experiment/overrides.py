@@ -11,6 +11,7 @@ from typing import Any
 from baranov.catalog.building import Builder
 from baranov.catalog.entry import RESERVED, Entry
 from baranov.errors import InputError, unknown
+from baranov.experiment import nested
 from baranov.experiment.document import LISTS, SETTINGS, tables
 from baranov.formats.text import lower_keys
 from baranov.interfaces.component import KINDS
@@ -105,7 +106,7 @@ def _table_with_files(builder: Builder, kind: str, table: Mapping[str, Any]) -> 
 
 
 def _set_parameter(
-    builder: Builder, entry: Entry, table: dict[str, Any], key: str, value: Any
+    builder: Builder, entry: Entry, table: dict[str, Any], key: str, value: Any, adding: bool
 ) -> None:
     word, _, inner_key = key.partition(".")
     name = entry.spelt(word)
@@ -115,14 +116,23 @@ def _set_parameter(
         if form:
             table[word] = _with_files(builder, entry.parameters[name], table[word])
         return
-    if name not in entry.parameters or entry.parameters[name].form != "component":
-        raise InputError(f"'{name}' is not a component, so it has no '{inner_key}'")
-    given = table.get(word, entry.default(name))
+    entry.check_keys({name: None})
+    given, parameter = table.get(word, entry.default(name)), entry.parameters[name]
+    if parameter.form != "component":
+        if parameter.form not in ("table", "list", "other") and not parameter.inherited_late:
+            raise InputError(f"'{name}' is not a component or a table, so it has no '{inner_key}'")
+        words = inner_key.split(".")
+        if isinstance(given, Mapping) and entry.default(name) == () and not nested.is_sweep(given):
+            given = [given]
+        new = _meaning(value, nested.form_at(parameter.record, words))
+        key = "what" if adding and hasattr(parameter.record, "what") else ""
+        table[word] = nested.assigned(given, words, new, adding=key)
+        return
     swept = isinstance(given, Mapping) and "each" in given
     inner = tables(given["each"] if swept else given)
     for inner_table in inner:
         inner_entry, _ = builder.split(entry.parameters[name].kind, inner_table)
-        _set_parameter(builder, inner_entry, inner_table, inner_key, value)
+        _set_parameter(builder, inner_entry, inner_table, inner_key, value, adding)
     table[word] = {"each": inner} if swept else inner[0]
 
 
@@ -162,8 +172,15 @@ def _set_on_components(builder: Builder, content: dict[str, Any], key: str, valu
     ]
     if not having:
         raise InputError(unknown("parameter", name, {p for e, _ in chosen for p in e.parameters}))
+    # An entry of a list is set wherever it is found. A change that none has is added to all.
+    lacking = 0
     for entry, table in having:
-        _set_parameter(builder, entry, table, parameter, value)
+        try:
+            _set_parameter(builder, entry, table, parameter, value, adding=False)
+        except nested.NoSuchEntry:
+            lacking += 1
+    for entry, table in having if lacking == len(having) else ():
+        _set_parameter(builder, entry, table, parameter, value, adding=True)
 
 
 def _without_kind(builder: Builder, content: Mapping[str, Any], key: str) -> str:

@@ -1,7 +1,8 @@
 """One entry of an experiment: a component, and the settings of it that are to be run."""
 
+import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -12,11 +13,14 @@ from baranov.arrays import Array
 from baranov.catalog.building import Builder, plain
 from baranov.catalog.entry import Entry
 from baranov.errors import InputError, unknown
+from baranov.experiment import nested
 from baranov.experiment.document import SETTINGS
 from baranov.interfaces.component import AXES
 
 MOST_CELLS = 2_000_000
 """The largest design, counted before invalid and excluded settings are dropped."""
+
+Examiner = Callable[[Any], Iterable[tuple[str, str]]]
 
 _RANGE = ("from", "to", "step")
 
@@ -57,6 +61,26 @@ def _swept_values(given: Mapping[str, Any]) -> Sequence[Any]:
     return _Steps(start, step, size)
 
 
+def _within(value: Any) -> Sequence[Any]:
+    """The value with each combination of the sweeps inside it; the last changes fastest."""
+    found = [(route, _swept_values(sweep)) for route, sweep in nested.sweeps_within(value)]
+    if math.prod(len(values) for _, values in found) > MOST_CELLS:
+        raise InputError(f"its sweeps have more settings than the limit of {MOST_CELLS:,} cells")
+    settings = []
+    for chosen in itertools.product(*(values for _, values in found)):
+        settings.append(value)
+        for (route, _), each in zip(found, chosen, strict=True):
+            settings[-1] = nested.replaced(settings[-1], route, each)
+    return settings
+
+
+def _axis_values(name: str, value: Any, inside: bool) -> Sequence[Any]:
+    try:
+        return _within(value) if inside else _swept_values(value)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
 @attrs.frozen(kw_only=True, eq=False)
 class Outline:
     """An entry whose keys are checked and whose size is known, not yet expanded."""
@@ -69,6 +93,8 @@ class Outline:
     axes: dict[str, Sequence[Any]]
     options: dict[str, Any]
     given: frozenset[str]
+    swept_within: frozenset[str]
+    """The axes that come from sweeps inside a table or a list."""
 
     @property
     def size(self) -> int:
@@ -89,16 +115,21 @@ def outline(builder: Builder, kind: str, position: int, table: Mapping[str, Any]
         options = {key: values.pop(key) for key in keys if key in values}
         for key in values.keys() & {*SETTINGS, "metrics"} - entry.parameters.keys():
             raise InputError(f"`{key}` belongs at the top of the file, above the first section")
-        fixed, axes = {}, {}
+        fixed, axes, within = {}, {}, set()
         for name, value in builder.complete(entry, values).items():
-            form = entry.parameters[name].form
+            parameter = entry.parameters[name]
+            form = (
+                "table"
+                if parameter.inherited_late and parameter.form in ("path", "other")
+                else parameter.form
+            )
             is_table = isinstance(value, Mapping)
-            if is_table and (form not in ("component", "other") or value.keys() & {"each", "step"}):
-                try:
-                    axes[name] = _swept_values(value)
-                except InputError as error:
-                    raise InputError(f"{name}: {error}") from None
-            elif isinstance(value, list) and form not in ("list", "other"):
+            if nested.is_sweep(value) or (is_table and form not in ("component", "table", "other")):
+                axes[name] = _axis_values(name, value, inside=False)
+            elif form in ("component", "table", "list") and any(nested.sweeps_within(value)):
+                axes[name] = _axis_values(name, value, inside=True)
+                within.add(name)
+            elif isinstance(value, list) and form not in ("list", "table", "other"):
                 raise InputError(
                     f"{name} takes one value. To try several, write {{ each = {value} }}"
                 )
@@ -119,6 +150,7 @@ def outline(builder: Builder, kind: str, position: int, table: Mapping[str, Any]
         axes=axes,
         options=options,
         given=frozenset(values),
+        swept_within=frozenset(within),
     )
 
 
@@ -206,7 +238,8 @@ def _axis(builder: Builder, draft: Outline, name: str, skip: bool) -> list[tuple
             accepted.append((built, builder.written(draft.entry, name, given)))
         except InputError as error:
             # A misspelt name or file is a mistake, and not a corner of the grid.
-            if not skip or draft.entry.parameters[name].form not in ("number", "integer"):
+            numeric = draft.entry.parameters[name].form in ("number", "integer")
+            if not (skip and (numeric or name in draft.swept_within)):
                 raise
             refusal = error
     if refusal and not accepted:
@@ -214,7 +247,7 @@ def _axis(builder: Builder, draft: Outline, name: str, skip: bool) -> list[tuple
     return accepted
 
 
-def _expand(builder: Builder, draft: Outline) -> Sweep:
+def _expand(builder: Builder, draft: Outline, examine: Examiner) -> Sweep:
     entry, skip = draft.entry, draft.options.get("skip_invalid", False)
     if not isinstance(skip, bool):
         raise InputError(f"`skip_invalid` must be true or false, not {skip!r}")
@@ -251,6 +284,7 @@ def _expand(builder: Builder, draft: Outline) -> Sweep:
     for index, values in enumerate(grid.values()):
         try:
             made = entry.build(values)
+            notes |= dict.fromkeys(examine(made))
         except InputError as error:
             if not skip:
                 hint = ". To drop such settings, add skip_invalid = true" if len(grid) > 1 else ""
@@ -275,9 +309,9 @@ def _expand(builder: Builder, draft: Outline) -> Sweep:
     )
 
 
-def expand(builder: Builder, draft: Outline) -> Sweep:
-    """Check every setting of the entry."""
+def expand(builder: Builder, draft: Outline, examine: Examiner = lambda made: ()) -> Sweep:
+    """Check every setting of the entry. `examine` may refuse one, or give notes on it."""
     try:
-        return _expand(builder, draft)
+        return _expand(builder, draft, examine)
     except InputError as error:
         raise InputError(f"{draft.place}: {error}") from None

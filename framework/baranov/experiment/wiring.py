@@ -8,6 +8,7 @@ import attrs
 from baranov.errors import InputError
 from baranov.interfaces.assessment import Assessment
 from baranov.interfaces.component import Component
+from baranov.interfaces.driver import TOLD, driver
 from baranov.interfaces.followers import Follower
 from baranov.interfaces.metric import Metric
 from baranov.interfaces.model import OperatingModel
@@ -51,8 +52,9 @@ class Wiring:
     from_rule: Mapping[str, int]
     from_loop: Mapping[str, int]
     estimates: Sequence[str]
-    assessment_data: Sequence[str]
-    rule_data: Sequence[str]
+    assessment_data: Mapping[str, str]
+    """What the assessment reads, and the name that each is kept under."""
+    rule_data: Mapping[str, str]
     rule_record: Sequence[str]
     followers: Sequence[tuple[Follower, Sequence[str], Mapping[str, int]]]
     """Each follower that is read, with the signals it needs and those wanted from it."""
@@ -73,6 +75,8 @@ def _providers(
     providers |= dict.fromkeys((*model.provides, *model.observes), model)
     for component in (rule, *followers):
         for signal in component.provides:
+            if providers.get(signal) is model and signal in driver(model).yielding:
+                del providers[signal]
             other = providers.setdefault(signal, component)
             # The model's quota is the one in force, which may be a committed catch.
             if other is not component and signal != "quota":
@@ -132,7 +136,7 @@ def wire(model: OperatingModel, assessment: Assessment, rule: Rule, readers: Rea
             followers.insert(0, (follower, needs, wanted))
 
     start = 1 - model.past_years
-    estimates, rule_data, rule_record = [], [], []
+    estimates, rule_data, rule_record = [], {}, []
     advised = [*model.needs, *(name for name in first_read if providers[name] is rule)]
     for signal in _all_needs(rule, [name for name in advised if name in rule.provides]):
         if signal in assessment.provides:
@@ -141,7 +145,7 @@ def wire(model: OperatingModel, assessment: Assessment, rule: Rule, readers: Rea
             rule_record.append(signal)
             read(rule, signal, 1)
         elif signal in model.observes:
-            rule_data.append(signal)
+            rule_data[signal] = signal
             read(rule, signal, start)
         else:
             truth = "It is the truth, which a rule never sees." if signal in model.provides else ""
@@ -150,14 +154,16 @@ def wire(model: OperatingModel, assessment: Assessment, rule: Rule, readers: Rea
         read(None, "spawning_biomass", first_read["assessment_ratio"] - 1 - assessment.data_lag)
         estimates += [] if "estimated_stock" in estimates else ["estimated_stock"]
 
-    assessment_data = _all_needs(assessment, estimates)
-    for signal in assessment_data:
+    assessment_data, hidden = {}, driver(model).hides_changes and not assessment.knows_changes
+    for signal in _all_needs(assessment, estimates):
         is_truth = signal in model.provides and signal not in model.observes
         if is_truth and not assessment.reads_truth:
             raise MissingSignal(assessment, signal, "It is the truth; `reads_truth` is not set.")
         if not is_truth and signal not in model.observes:
             raise MissingSignal(assessment, signal)
-        read(assessment, signal, start)
+        assessment_data[signal] = kept = TOLD + signal if is_truth and hidden else signal
+        providers.setdefault(kept, model)
+        read(assessment, kept, start)
 
     return Wiring(
         from_model=given_by(model),

@@ -89,6 +89,8 @@ class Assessment(Component):
     kind: ClassVar[str] = "assessment"
     reads_truth: ClassVar[bool] = False
     """A shortcut assessment sets this, and may then need signals that are not observations."""
+    knows_changes: ClassVar[bool] = False
+    """Whether the truth that it reads shows the changes that managers are not told of."""
 
     data_lag: int = integer(
         0, unit="years", ge=0, help="Advice for year y uses data up to year y - 1 - data_lag"

@@ -7,6 +7,8 @@ from typing import Any, ClassVar
 
 import attrs
 
+from baranov.interfaces.late_parameters import keep_own_members
+
 AXES = ("model", "assessment", "rule")
 """A cell has one of each. Cells are numbered from 0, with the rule changing fastest."""
 
@@ -31,6 +33,7 @@ class Component(ABC):
     """Rough nanoseconds of CPU for one lane and year. It sizes tasks and the estimate of time."""
 
     def __init_subclass__(cls) -> None:
+        keep_own_members(cls)
         # attrs would drop such a value in silence, and keep the parent's default.
         annotated = inspect.get_annotations(cls)
         for field in getattr(super(cls, cls), "__attrs_attrs__", ()):

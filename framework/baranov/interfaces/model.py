@@ -9,7 +9,9 @@ import attrs
 from baranov.arrays import Array
 from baranov.biology import ReferencePoints
 from baranov.interfaces.component import Component
-from baranov.interfaces.parameters import numbers
+from baranov.interfaces.driver import Driver
+from baranov.interfaces.late_parameters import late
+from baranov.interfaces.parameters import integer, numbers
 from baranov.interfaces.run import Run
 
 
@@ -38,6 +40,7 @@ class OperatingModel(Component):
     """The true stock and fishery. It samples data, and takes the advice."""
 
     kind: ClassVar[str] = "model"
+    _baranov_driver: ClassVar[type[Driver]] = Driver
 
     committed_catch: tuple[float, ...] = numbers(
         (),
@@ -45,6 +48,20 @@ class OperatingModel(Component):
         ge=0,
         help="Catches already fixed for years 1, 2, ...; they replace the advice",
     )
+
+    first_year: int | None = late(
+        integer(
+            None,
+            ge=1000,
+            le=9999,
+            help="The calendar year of year 1. A model with an assessed history knows it",
+        )
+    )
+
+    @property
+    def last_assessed_year(self) -> int | None:
+        """The calendar year of year 0, if its past is a real one."""
+        return None
 
     @property
     def observes(self) -> Sequence[str]:

@@ -19,7 +19,7 @@ from baranov.errors import InputError, unknown
 
 REQUIRED: Any = attrs.NOTHING
 
-Form = Literal["number", "integer", "flag", "text", "list", "path", "component", "other"]
+Form = Literal["number", "integer", "flag", "text", "list", "path", "component", "table", "other"]
 
 
 @attrs.frozen(kw_only=True)
@@ -33,6 +33,12 @@ class Parameter:
     assumed: bool = False
     per_lane: bool = False
     kind: str = ""
+    limits: tuple[float, float] = (-math.inf, math.inf)
+    """The least and the most that a number may be."""
+    record: Any = None
+    """For a table or a list of tables, the attrs class whose fields are the keys."""
+    inherited_late: bool = False
+    """Added to a base class after a release, so that a subclass's own use of the name wins."""
 
 
 def parameter_of(field: "attrs.Attribute[Any]") -> Parameter:
@@ -46,7 +52,7 @@ def parameter_of(field: "attrs.Attribute[Any]") -> Parameter:
     )
 
 
-def _field(default: Any, read: Callable[[Any], Any], parameter: Parameter) -> Any:
+def make_field(default: Any, read: Callable[[Any], Any], parameter: Parameter) -> Any:
     def convert(value: Any, field: "attrs.Attribute[Any]") -> Any:
         if isinstance(value, np.ndarray | np.generic):
             value = value.tolist()
@@ -118,10 +124,18 @@ def number(
 ) -> Any:
     """A number. In a running rule it is an array over lanes, unless `per_lane` is False."""
     read, allowed = _bounded("a number", ge=ge, gt=gt, le=le, lt=lt)
+    lowest = math.nextafter(gt, math.inf) if gt is not None else -math.inf if ge is None else ge
+    highest = math.nextafter(lt, -math.inf) if lt is not None else math.inf if le is None else le
     described = Parameter(
-        help=help, form="number", allowed=allowed, unit=unit, assumed=assumed, per_lane=per_lane
+        help=help,
+        form="number",
+        allowed=allowed,
+        unit=unit,
+        assumed=assumed,
+        per_lane=per_lane,
+        limits=(lowest, highest),
     )
-    return _field(default, read, described)
+    return make_field(default, read, described)
 
 
 def integer(
@@ -145,7 +159,7 @@ def integer(
     described = Parameter(
         help=help, form="integer", allowed=allowed, unit=unit, assumed=assumed, per_lane=per_lane
     )
-    return _field(default, read, described)
+    return make_field(default, read, described)
 
 
 def numbers(
@@ -165,7 +179,7 @@ def numbers(
         return tuple(map(each, value if isinstance(value, list | tuple) else [value]))
 
     described = Parameter(help=help, form="list", allowed=allowed, unit=unit, assumed=assumed)
-    return _field(default, read, described)
+    return make_field(default, read, described)
 
 
 def choice(
@@ -180,7 +194,7 @@ def choice(
         return by_word[_word(value)]
 
     described = Parameter(help=help, form="text", allowed=" or ".join(options), assumed=assumed)
-    return _field(default, read, described)
+    return make_field(default, read, described)
 
 
 def _instance_of(*types: type) -> Callable[[Any], Any]:
@@ -195,24 +209,27 @@ def _instance_of(*types: type) -> Callable[[Any], Any]:
 def flag(default: bool | None = REQUIRED, *, help: str, assumed: bool = False) -> Any:
     """True or false."""
     described = Parameter(help=help, form="flag", allowed="true or false", assumed=assumed)
-    return _field(default, _instance_of(bool), described)
+    return make_field(default, _instance_of(bool), described)
 
 
 def text(default: str | None = REQUIRED, *, help: str) -> Any:
     """Any text, such as the name of a signal."""
-    return _field(default, _instance_of(str), Parameter(help=help, form="text", allowed="text"))
+    return make_field(default, _instance_of(str), Parameter(help=help, form="text", allowed="text"))
+
+
+def existing_file(value: Any) -> Path:
+    file = Path(_instance_of(str, Path)(value)).expanduser().resolve()
+    if not file.is_file():
+        raise InputError(f"there is no file '{file}'")
+    return file
 
 
 def path(default: None = REQUIRED, *, help: str) -> Any:
     """A file that must exist. In an experiment file it is relative to that file."""
 
-    def read(value: Any) -> Path:
-        file = Path(_instance_of(str, Path)(value)).expanduser().resolve()
-        if not file.is_file():
-            raise InputError(f"there is no file '{file}'")
-        return file
-
-    return _field(default, read, Parameter(help=help, form="path", allowed="the path of a file"))
+    return make_field(
+        default, existing_file, Parameter(help=help, form="path", allowed="the path of a file")
+    )
 
 
 def component(default: str = REQUIRED, *, kind: str, help: str) -> Any:
@@ -226,7 +243,9 @@ def component(default: str = REQUIRED, *, kind: str, help: str) -> Any:
         return value
 
     allowed = f"the name of a {kind}, or a table with `use` and its parameters"
-    return _field(default, read, Parameter(help=help, form="component", allowed=allowed, kind=kind))
+    return make_field(
+        default, read, Parameter(help=help, form="component", allowed=allowed, kind=kind)
+    )
 
 
 def custom(
@@ -244,4 +263,4 @@ def custom(
     (numbers, text, tuples, dicts) that it would accept again.
     """
     described = Parameter(help=help, form="other", allowed=allowed, unit=unit, assumed=assumed)
-    return _field(default, read, described)
+    return make_field(default, read, described)

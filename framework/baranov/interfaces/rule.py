@@ -1,14 +1,14 @@
 """The harvest control rule: from an estimate to advice."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import ClassVar
 
 import attrs
 import numpy as np
 
 from baranov.arrays import Array, PerLane
-from baranov.biology import StockState
+from baranov.biology import StockState, project
 from baranov.interfaces.assessment import Estimate
 from baranov.interfaces.component import Component
 from baranov.interfaces.parameters import integer
@@ -94,16 +94,37 @@ class Situation:
         Quotas before last year's are known only to a rule that needs "quota"; where there is none,
         the last F goes on.
         """
-        stock = stock.next_year()
-        for year in range(self.data.last_year + 1, self.year):
-            if (fixed := self.committed_catch(year)) is not None:
-                stock = stock.fished_at(stock.f_for(fixed))
-            elif year == self.year - 1 and "quota" in self.previous:
-                stock = stock.fished_at(stock.f_for(self.previous["quota"] * share_taken))
-            elif year >= 1 and "quota" in self.record:
-                stock = stock.fished_at(stock.f_for(self.record["quota"][year - 1] * share_taken))
-            stock = stock.next_year()
-        return stock
+
+        def f_of(year: int, start: StockState) -> Array:
+            if year == self.year - 1 and "quota" in self.previous:
+                return start.f_for(self.previous["quota"] * share_taken)
+            if year >= 1 and "quota" in self.record:
+                return start.f_for(self.record["quota"][year - 1] * share_taken)
+            return start.f
+
+        first = self.data.last_year + 1
+        between = (
+            self._project(stock.next_year(), range(first, self.year), f_of)
+            if first < self.year
+            else []
+        )
+        return (between[-1] if between else stock).next_year()
+
+    def project(
+        self, stock: StockState, years: int, f_of: Callable[[int, StockState], Array]
+    ) -> list[StockState]:
+        """As `biology.project` from the start of `year`, but it takes any committed catch."""
+        coming = range(self.year, self.year + years)
+        return self._project(stock, coming, lambda year, start: f_of(year - self.year, start))
+
+    def _project(
+        self, stock: StockState, years: range, f_of: Callable[[int, StockState], Array]
+    ) -> list[StockState]:
+        def f_in(ahead: int, start: StockState) -> Array:
+            f, fixed = f_of(years[ahead], start), self.committed_catch(years[ahead])
+            return f if fixed is None else start.f_for(fixed)
+
+        return project(stock, len(years), f_in)
 
 
 @attrs.frozen

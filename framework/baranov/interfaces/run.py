@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from baranov.arrays import Array, PerLane
+from baranov.errors import InputError
 from baranov.interfaces import streams
 
 T = TypeVar("T")
@@ -25,12 +26,32 @@ class Run:
     replicates: range
     past_years: int = 1
     settings: int = 1
+    first_year: int | None = None
+    """The calendar year of year 1, if the model has one."""
+    _prepare: Callable[[Any, "Run"], Any] | None = attrs.field(default=None, repr=False)
     _shared: dict[Hashable, Any] = attrs.field(factory=dict, repr=False)
 
     @property
     def lanes(self) -> int:
         """The number of lanes."""
         return self.settings * len(self.replicates)
+
+    def counted(self, year: int) -> int:
+        """A year as a user gives it, counted so that the first simulated year is 1.
+
+        One from 1,000 up that lies beyond the length of the run is a calendar year.
+        """
+        if year < 1000 or year <= self.years:
+            return year
+        if self.first_year is None:
+            raise InputError(
+                f"{year} is a calendar year, and the model has none. Give the model a "
+                f"`first_year`, or count years from 1 to {self.years}"
+            )
+        return year - self.first_year + 1
+
+    def _named(self, year: int) -> str:
+        return str(year if self.first_year is None else year + self.first_year - 1)
 
     def spread(self, values: Array) -> Array:
         """Repeat an array over replicates for each setting. A single column stays as it is."""

@@ -1,12 +1,12 @@
 """Signals: named values, one for each year and lane, that pass between components."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 
 from baranov.arrays import Array
-from baranov.interfaces.medians import median
+from baranov.numerics.medians import median
 
 _NOTHING = (0, np.empty((0, 0)))
 
@@ -108,9 +108,20 @@ class History:
 
 
 class Signals:
-    """The signals that one component declared, over the years that it may see. Read-only."""
+    """The signals that one component declared, over the years that it may see. Read-only.
 
-    def __init__(self, history: History, names: Collection[str], first: int, last: int) -> None:
+    `sources` has the name that a signal is kept under, where that is not its own.
+    """
+
+    def __init__(
+        self,
+        history: History,
+        names: Collection[str],
+        first: int,
+        last: int,
+        sources: Mapping[str, str] | None = None,
+    ) -> None:
+        self._sources = sources or {}
         self._history = history
         self._names = names
         self.first_year = first
@@ -122,7 +133,7 @@ class Signals:
     def _declared(self, name: str) -> str:
         if name not in self._names:
             raise LookupError(f"signal '{name}' was read but not declared in `needs`")
-        return name
+        return self._sources.get(name, name)
 
     def _series(self, name: str, first: int) -> Array:
         return self._history.series(self._declared(name), first, self.last_year)

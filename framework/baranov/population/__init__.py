@@ -1,12 +1,15 @@
 """The age-structured stock that operating models build on."""
 
-from baranov.population.description import Past, Sampling, Stock, Variation
-from baranov.population.model import AgeStructuredModel
+from baranov.population.model import AgeStructuredModel, FisheryOnStock
+from baranov.population.past import Past
 from baranov.population.sampling import KnownBiology
 from baranov.population.simulation import Fishing, Population
+from baranov.population.stock import Sampling, Stock, Variation
+from baranov.population.year import WithSignals
 
 __all__ = [
     "AgeStructuredModel",
+    "FisheryOnStock",
     "Fishing",
     "KnownBiology",
     "Past",
@@ -14,4 +17,5 @@ __all__ = [
     "Sampling",
     "Stock",
     "Variation",
+    "WithSignals",
 ]

@@ -1,23 +1,30 @@
-"""The base class of age-structured operating models."""
+"""The base classes of age-structured operating models."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from typing import ClassVar
 
 import attrs
 
 from baranov.biology import ReferencePoints
-from baranov.interfaces.model import OperatingModel, Simulation
-from baranov.interfaces.parameters import number
+from baranov.errors import InputError
+from baranov.interfaces.driver import Driver
+from baranov.interfaces.model import Simulation
+from baranov.interfaces.parameters import component, number
 from baranov.interfaces.run import Run
-from baranov.population.description import Stock
-from baranov.population.means import mean_reference_points
+from baranov.population.driver import FisheryDriver, StockDriver
+from baranov.population.settings import StockSettings
 from baranov.population.simulation import Population
+from baranov.population.stock import Stock
+from baranov.population.timeline import Timeline
 from baranov.population.year import OBSERVATIONS, TRUTH
 
 
 @attrs.frozen
-class AgeStructuredModel(OperatingModel):
+class AgeStructuredModel(StockSettings):
     """A model that only has to describe its stock. One without `Sampling` sets `observes = ()`."""
+
+    _baranov_driver: ClassVar[type[Driver]] = StockDriver
 
     max_f: float = number(
         3.0,
@@ -40,9 +47,52 @@ class AgeStructuredModel(OperatingModel):
     def stock(self, run: Run) -> Stock:
         """Describe the stock. This is called once for all rules, so it may simulate a past."""
 
+    def stock_as_set(self, run: Run) -> Stock:
+        """Its stock with the general parameters applied, such as `changes`. It is made once."""
+        return StockDriver(self).stock(run)
+
     def reference_points(self, run: Run) -> ReferencePoints:
-        stock = self.stock(run)
-        return mean_reference_points(stock, stock.changes.get(1, stock.at_age))
+        return Timeline(self.stock_as_set(run), run).at(1).yardstick.points
 
     def start(self, run: Run) -> Simulation:
-        return Population(run.once("stock", lambda: self.stock(run)), run, self.max_f)
+        return Population(self.stock_as_set(run), run, self.max_f)
+
+
+@attrs.frozen
+class FisheryOnStock(StockSettings):
+    """A fishery that takes its stock from another model. The general parameters pass on to it.
+
+    Its `start` makes a `Population`, or a subclass, of `self.stock.stock_as_set(run)`.
+    """
+
+    _baranov_driver: ClassVar[type[Driver]] = FisheryDriver
+
+    stock: AgeStructuredModel = component(kind="model", help="The stock")
+
+    def __attrs_post_init__(self) -> None:
+        if not isinstance(self.stock, AgeStructuredModel):
+            raise InputError(
+                f"stock: '{self.stock.name}' does not describe a stock by its numbers at age, "
+                "which this fishery needs"
+            )
+        if not self.committed_catch:
+            object.__setattr__(self, "committed_catch", self.stock.committed_catch)
+        object.__setattr__(self, "stock", FisheryDriver(self).stock_with_settings())
+
+    @property
+    def observes(self) -> Sequence[str]:
+        return self.stock.observes
+
+    @property
+    def past_years(self) -> int:
+        return self.stock.past_years
+
+    @property
+    def last_assessed_year(self) -> int | None:
+        return self.stock.last_assessed_year
+
+    def reference_points(self, run: Run) -> ReferencePoints:
+        return self.stock.reference_points(run)
+
+    def limits_of_draws(self) -> dict[str, tuple[float, float]]:
+        return self.stock.limits_of_draws() | super().limits_of_draws()

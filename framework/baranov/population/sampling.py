@@ -6,7 +6,7 @@ import numpy as np
 from baranov.arrays import Array
 from baranov.biology import AtAge, sum_over_ages
 from baranov.interfaces.run import Run
-from baranov.population.description import Sampling
+from baranov.population.stock import Sampling
 
 _MOST_KEPT = 2_000_000
 """Draws for one kind of age sample that are kept for the next rule's pass."""

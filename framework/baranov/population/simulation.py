@@ -4,17 +4,21 @@ from collections import deque
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import attrs
 import numpy as np
 
 from baranov import biology
 from baranov.arrays import Array
-from baranov.biology import AtAge, Resampled
+from baranov.biology import AtAge
 from baranov.interfaces.model import Simulation
 from baranov.interfaces.run import Run
-from baranov.population.description import Stock, Variation
-from baranov.population.means import Means, in_lanes
+from baranov.population import noise
+from baranov.population.change import Effect
+from baranov.population.past import stacked, with_recruits
 from baranov.population.sampling import Sampler
-from baranov.population.year import Year
+from baranov.population.stock import Scenario, Stock, Variation
+from baranov.population.timeline import Timeline, in_lanes
+from baranov.population.year import Surroundings, Year
 
 _ZERO = np.zeros(1)
 _SETTLING_ROUNDS = 6
@@ -36,76 +40,89 @@ class Fishing(NamedTuple):
 class Population(Simulation):
     """Steps a `Stock` through the years. Override `fish` for another kind of fishery.
 
-    Each year: draw M and selectivity, find F, take deaths, spawn, age, and add the recruits.
+    Each year: apply changes and noise, find F, take deaths, spawn, age, and add the recruits.
     """
 
     def __init__(self, stock: Stock, run: Run, max_f: float) -> None:
+        if stock._scenario is None and run._prepare is not None:
+            stock = run._prepare(stock, run)
         if len(stock.past.f) < run.past_years:
             raise ValueError(f"the model promises {run.past_years} past years, and has fewer")
         self.stock, self.run, self.max_f = stock, run, max_f
+        scenario, self._timeline = stock._scenario or Scenario(), Timeline(stock, run)
+        self._hides_changes = any(not change.known for change in scenario.changes)
+        sampler = Sampler(stock.sampling, run) if stock.sampling else None
+        self._around = Surroundings(self._timeline, sampler, _NeverFished(stock, run))
+        self._recruitment_luck, self._survival_luck = run.once(
+            ("luck", id(stock)),
+            lambda: (noise.recruitment_luck(stock, run), noise.survival_luck(stock, run)),
+        )
+        self._mortality_noise = noise.multipliers(
+            run, "natural mortality", stock.mortality_variation
+        )
+        self._selectivity_noise = noise.multipliers(run, "selectivity", stock.selectivity_variation)
+        self._implementation = noise.multipliers(
+            run, "implementation", Variation(sd=stock.implementation_sd)
+        )
         self._newcomers: Array | None = None
         self._recent_past: dict[int, Year] = {}
-        self._sampler = Sampler(stock.sampling, run) if stock.sampling else None
-        self._recruitment_noise = run.once("recruitment noise", self._recruitment_multipliers)
-        self._mortality_noise = self._noise("natural mortality", stock.mortality_variation)
-        self._selectivity_noise = self._noise("selectivity", stock.selectivity_variation)
-        self._implementation = self._noise("implementation", Variation(sd=stock.implementation_sd))
-        self._first_means = Means(stock, 0, run)
-        self._means = Means(stock, 1, run) if 1 in stock.changes else self._first_means
-        """Those of the coming year."""
 
         # A past shorter than the lag repeats its first year.
         lag = max(stock.recruitment_lag, 1)
         years = [max(year, 1 - len(stock.past.f)) for year in range(1 - lag, 1)]
         self._spawners = deque((self._past(y).spawning_biomass for y in years), maxlen=lag)
-        first = stock.past.first_numbers
-        first = self._next_numbers(self._past(0)) if first is None else run.spread(first)
+        first = self._starting_numbers(scenario)
         self._first_numbers = np.broadcast_to(first, (len(first), run.lanes)).copy()
         self.numbers = self._first_numbers
         """Numbers at age at the start of the coming year."""
-        self._provisional = self._recruits_of(self.numbers, run.spread(stock.past.f[-1]))
+        self._provisional = self._recruits_of(1, self.numbers, run.spread(stock.past.f[-1]))
+
+    def _starting_numbers(self, scenario: Scenario) -> Array:
+        past, effect = self.stock.past, self._timeline.at(1).effect
+        if past.first_numbers is None:
+            return self._next_numbers(self._past(0))
+        first = past.first_numbers
+        if "recruitment" in effect and not scenario.first_recruits_final:
+            first = with_recruits(first, past._recruits()[-1] * (effect.on("recruitment") - 1))
+        return self.run.spread(first)
 
     def _times(self, values: Array, by_replicate: Array) -> Array:
         if len(values) < self.run.lanes:
             return np.asarray(values * self.run.spread(by_replicate))
         return np.asarray(values.reshape(self.run.settings, -1) * by_replicate).ravel()
 
-    def _noise(self, stream: str, variation: Variation) -> Array | None:
-        if not np.any(variation.sd):
-            return None
-        return self.run.lognormal(stream, variation.sd, variation.autocorrelation)
-
-    def _recruitment_multipliers(self) -> Array:
-        stock, rows = self.stock, self.run.years + 2
-        if isinstance(stock.recruitment, Resampled):
-            relative = stock.recruitment.recruits / stock.recruitment.recruits.mean()
-            chance = self.run.draw("recruitment", lambda rng: rng.random(rows))
-            noise = relative[(chance * len(relative)).astype(int)]
-        else:
-            varying = self._noise("recruitment", stock.recruitment_variation)
-            noise = np.ones((rows, 1)) if varying is None else varying[:rows]
-        extra = stock.recruitment_multiplier
-        return np.asarray(noise if extra is None else noise * extra[:rows])
-
     def _past(self, year: int) -> Year:
-        past, spread = self.stock.past, self.run.spread
-        at_age = in_lanes(past.at_age[year - 1], self.run)
-        fishing = Fishing(spread(past.f[year - 1]), at_age, _ZERO)
-        numbers = spread(past.numbers[year - 1])
-        return Year(year, numbers, *fishing, self._first_means, self._sampler)
+        past, run = self.stock.past, self.run
+        fishing = Fishing(run.spread(past.f[year - 1]), in_lanes(past.at_age[year - 1], run), _ZERO)
+        told = past._told_at_age or past.at_age
+        return Year(
+            year,
+            run.spread(past.numbers[year - 1]),
+            *fishing,
+            self._around,
+            (lambda: in_lanes(told[year - 1], run)) if self._hides_changes else None,
+        )
 
     def past(self, year: int) -> Mapping[str, Any]:
         signals = self._recent_past.pop(year, None)
         signals = self._past(year) if signals is None else signals
         if year == 0:
-            signals.next_numbers, signals.next_at_age = self._first_numbers, self._means.at_age
+            signals.next_numbers = self._first_numbers
         else:
             following = self._recent_past[year + 1] = self._past(year + 1)
             signals.next_numbers, signals.next_at_age = following.numbers, following.at_age
         return signals
 
+    def reported_share(self, year: int) -> float:
+        """The share of a year's catch that managers hear of."""
+        return float(self._timeline.hidden(year).on("reporting"))
+
     def fish(self, year: int, at_age: AtAge, advice: Mapping[str, Array]) -> Fishing:
-        """Solve F from the quota, or take the advised F; then apply the implementation error."""
+        """Solve F from the quota, or take the advised F; then apply the implementation error.
+
+        Where changes make the fleet take more or less than was advised, `quota` is already what it
+        aims at, and `overage` holds the ratio.
+        """
         quota = advice.get("quota")
         if quota is not None:
             f, shortfall = biology.f_for_catch(self.numbers, at_age, quota, self.max_f)
@@ -129,55 +146,103 @@ class Population(Simulation):
 
         Their number follows from the year's F, and F from the numbers, so the two are iterated.
         """
-        expected = self._means.recruitment.expected
+        expected = self._timeline.recruitment.expected
         luck = self.numbers[0] / np.maximum(self._provisional, 1e-300)
         self.numbers = self.numbers.copy()
         for _ in range(_SETTLING_ROUNDS):
             f = Population.fish(self, year, at_age, advice).f
             self.numbers[0] = luck * expected(biology.spawning_biomass(self.numbers, at_age, f))
 
-    def step(self, year: int, advice: Mapping[str, Array]) -> Mapping[str, Any]:
-        at_age = self._varied(year)
+    def _fish_as_aimed(self, year: int, at_age: AtAge, advice: Mapping[str, Array]) -> Fishing:
+        """Fish for what the fleet really aims at, which `uptake` and `reporting` may change."""
+        aim = _real_aim(self.numbers, at_age, advice, self._timeline.at(year).effect)
         if self.stock.recruitment_lag == 0 and at_age.spawning_time:
-            self._settle_recruits(year, at_age, advice)
-        signals = Year(
-            year, self.numbers, *self.fish(year, at_age, advice), self._means, self._sampler
-        )
+            self._settle_recruits(year, at_age, aim)
+        fishing = self.fish(year, at_age, aim)
+        if aim is advice:
+            return fishing
+        asked = advice.get("quota")
+        if asked is None:
+            asked = biology.catch_at(self.numbers, at_age, advice["target_f"])
+        return fishing._replace(quota=asked)
+
+    def step(self, year: int, advice: Mapping[str, Array]) -> Mapping[str, Any]:
+        fishing = self._fish_as_aimed(year, self._varied(year), advice)
+        told = (lambda: self._varied(year, told=True)) if self._hides_changes else None
+        signals = Year(year, self.numbers, *fishing, self._around, told)
         signals.newcomers = self._newcomers
         if self.stock.recruitment_lag:
             self._spawners.append(signals.spawning_biomass)
-        if year + 1 in self.stock.changes:
-            self._means = Means(self.stock, year + 1, self.run)
         self.numbers = signals.next_numbers = self._next_numbers(signals)
-        signals.next_at_age = self._means.at_age
         return signals
 
-    def _varied(self, year: int) -> AtAge:
-        at_age, spread = self._means.at_age, self.run.spread
+    def _varied(self, year: int, told: bool = False) -> AtAge:
+        """The year's values at age: its means, with that year's noise."""
+        means, spread = self._timeline.at(year, told).now, self.run.spread
+        at_age = means.at_age
         if self._mortality_noise is not None:
             mortality = at_age.natural_mortality * spread(self._mortality_noise[year])
             at_age = at_age.with_rates(natural_mortality=mortality)
         if self._selectivity_noise is not None and self.stock.selectivity_curve is not None:
             selectivity = self.stock.selectivity_curve(self._selectivity_noise[year])
-            at_age = at_age.with_rates(selectivity=spread(selectivity))
+            at_age = at_age.with_rates(
+                selectivity=spread(selectivity * means.effect.on("selectivity"))
+            )
         return at_age
 
-    def _recruits_of(self, numbers: Array, last_f: Array) -> Array:
+    def _recruits_of(self, year: int, numbers: Array, last_f: Array) -> Array:
         """Those spawned in their own first year. Until its F is known, last year's stands in."""
-        spawners = biology.spawning_biomass(numbers, self._means.at_age, last_f)
-        return self._means.recruitment.expected(spawners)
+        spawners = biology.spawning_biomass(numbers, self._timeline.at(year).now.at_age, last_f)
+        return self._timeline.recruitment.expected(spawners)
 
     def _next_numbers(self, ending: Year) -> Array:
-        numbers = ending.year_on.numbers
+        numbers, coming = ending.year_on.numbers, ending.year + 1
         if numbers.shape[1] < self.run.lanes:
             numbers = np.repeat(numbers, self.run.lanes, axis=1)
+        if self._survival_luck is not None and ending.year > 0:
+            numbers = numbers * self.run.spread(self._survival_luck[ending.year - 1])
         if self.stock.recruitment_lag == 1:
             expected = ending.expected_recruits
         elif self.stock.recruitment_lag:
-            expected = self._means.recruitment.expected(self._spawners[0])
+            expected = self._timeline.recruitment.expected(self._spawners[0])
         else:
-            expected = self._provisional = self._recruits_of(numbers, ending.f)
-        noise = self._recruitment_noise[ending.year + 1]
-        self._newcomers = self._times(expected, noise)
+            expected = self._provisional = self._recruits_of(coming, numbers, ending.f)
+        luck = self._recruitment_luck[coming] * self._timeline.at(coming).effect.on("recruitment")
+        self._newcomers = self._times(expected, luck)
         numbers[0] += self._newcomers
         return numbers
+
+
+def _real_aim(
+    numbers: Array, at_age: AtAge, advice: Mapping[str, Array], effect: Effect
+) -> Mapping[str, Array]:
+    """The quota counts reported catch. A committed catch is taken whatever the uptake."""
+    over = (1.0 if "committed" in advice else effect.on("uptake")) / effect.on("reporting")
+    if over == 1:
+        return advice
+    quota = advice.get("quota")
+    if quota is None:
+        quota = biology.catch_at(numbers, at_age, advice["target_f"])
+    return {name: v for name, v in advice.items() if name != "target_f"} | {
+        "quota": quota * over,
+        "overage": np.full(1, over),
+    }
+
+
+@attrs.frozen(eq=False)
+class _NeverFished:
+    """The spawning biomass of the same replicates with no fishing from year 1, found when asked."""
+
+    _stock: Stock
+    _run: Run
+
+    def _series(self) -> Array:
+        run = attrs.evolve(self._run, settings=1, prepare=None)
+        unfished, none = Population(self._stock, run, 1.0), {"target_f": np.zeros(1)}
+        return stacked(
+            [unfished.step(y, none)["spawning_biomass"] for y in range(1, run.years + 1)]
+        )
+
+    def __call__(self, year: int) -> Array:
+        series = self._run.once(("never fished", id(self._stock)), self._series)
+        return self._run.spread(series[year - 1])

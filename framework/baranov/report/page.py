@@ -23,7 +23,7 @@ from baranov.results import featured, inputs
 from baranov.results.conditions import Where
 from baranov.results.folder import REPORT
 from baranov.results.grid import Grid
-from baranov.results.naming import cell_name, counted, troubles, value_text
+from baranov.results.naming import cell_name, counted, span, troubles, unlike_yardsticks, value_text
 
 _HERE = Path(__file__).parent
 
@@ -75,9 +75,15 @@ def _items(lines: Iterable[str], otherwise: str = "None.") -> str:
     return f"<ul>{items}</ul>" if items else f"<p>{otherwise}</p>"
 
 
-def _glossary(metrics: Sequence[Any]) -> str:
+def _glossary(manifest: Any, metrics: Sequence[Any]) -> str:
     rows = (
-        (m["title"], m["label"], m["unit"], m["better"], "{} to {}".format(*m["window"]))
+        (
+            m["title"],
+            m["label"],
+            m["unit"],
+            m["better"],
+            span(manifest, m["window"], " to "),
+        )
         for m in metrics
     )
     return "".join(
@@ -89,7 +95,9 @@ def _warnings(results: Results) -> list[str]:
     cells, columns = results.cells(), results.manifest["columns"]
     failed = cells[results._failed].head(10).to_dict("records")
     causes = [f"{cell_name(row, columns)} failed: {row['error']}" for row in failed]
-    return [*results.manifest["warnings"], *troubles(results.manifest), *causes]
+    manifest = results.manifest
+    unlike = unlike_yardsticks(manifest, results.metrics)
+    return [*manifest["warnings"], *unlike, *troubles(manifest), *causes]
 
 
 def _without_none(value: Any) -> Any:
@@ -138,7 +146,7 @@ def write_report(
         fan=_picture(time_plots.fan, series, "Biomass, catch and fishing mortality by year"),
         kobe=_picture(time_plots.kobe, series, "Kobe plot"),
         shapes=_picture(rule_shapes.shapes, series, "The shapes of the rules"),
-        glossary=_glossary(manifest["metrics"]),
+        glossary=_glossary(results.manifest, manifest["metrics"]),
         warnings=_items(warnings),
         assumptions=_items(manifest["assumptions"]),
         citations=_items(manifest["citations"]),

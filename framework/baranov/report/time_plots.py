@@ -10,9 +10,11 @@ from matplotlib.ticker import MaxNLocator
 
 from baranov.arrays import Array
 from baranov.errors import InputError
+from baranov.numerics.rounding import exceeds, falls_below
 from baranov.report import style
 from baranov.results import featured
 from baranov.results.grid import Grid
+from baranov.results.naming import year_offset
 from baranov.results.reading import DRAWN_REPLICATES
 
 _TITLES = {
@@ -39,6 +41,7 @@ class Series:
             if len(stored) and not isinstance(values := self._fetched(stored), InputError):
                 self.rules, self._values = stored, values
                 note = f"{len(stored)} of {len(grid.rules):,} rules, whose trajectories are stored"
+        self.year_offset = year_offset(grid.results.manifest, grid.cells[0])
         self.names, self.key = style.lettered(grid.rule_names(self.rules))
         self.caption = "; ".join(filter(None, (grid.scenario_names[0], note)))
 
@@ -81,7 +84,7 @@ def fan(series: Series) -> Figure:
     blue, single = style.COLOURS[0], style.COLOURS[1]
     for column, name in zip(panels.T, signals, strict=True):
         bands = np.quantile(series[name], [0.05, 0.25, 0.5, 0.75, 0.95], axis=1)
-        years = 1 + np.arange(bands.shape[-1])
+        years = series.year_offset + 1 + np.arange(bands.shape[-1])
         reference = _REFERENCES.get(name, "")
         for rule, axes in enumerate(column):
             axes.fill_between(years, *bands[[0, 4], rule], color=blue, alpha=0.18, linewidth=0)
@@ -130,7 +133,7 @@ def kobe(series: Series) -> Figure:
     )
     for rule, axes in enumerate(panels):
         x, y = biomass[rule], f[rule]
-        low, over = x[:, first - 1 : last] < 1 - 1e-6, y[:, first - 1 : last] > 1 + 1e-6
+        low, over = falls_below(x[:, first - 1 : last], 1), exceeds(y[:, first - 1 : last], 1)
         for is_low in (True, False):
             for is_over in (True, False):
                 colour = (style.COLOURS[0], "#F0E442", style.COLOURS[5])[is_low + is_over]
@@ -158,8 +161,9 @@ def kobe(series: Series) -> Figure:
     for axes in panels[-len({axes.get_position().x0 for axes in panels}) :]:
         axes.set_xlabel("SSB over SSB_MSY")
     figure.supylabel("F over F_MSY", size=10)
+    start, first, last = (year + series.year_offset for year in (1, first, last))
     key = (
-        f"Dots: replicates in year {last}. Line: the median from year 1 (ring). "
+        f"Dots: replicates in year {last}. Line: the median from year {start} (ring). "
         f"Shares: years {first} to {last}."
     )
     figure.suptitle(

@@ -32,6 +32,7 @@ _COLUMNS = {
     "cells": {"cell", "model", "assessment", "rule", "error"},
     "replicates": {"cell", "metric", "replicate", "value"},
     "trajectories": {"cell", "replicate", "year"},
+    "draws": {"replicate", "parameter", "value"},
     "shapes": {"cell", "ssb_over_ssb_msy", "f_over_f_msy"},
 }
 """Some columns of each table, by which it is known for Baranov's."""

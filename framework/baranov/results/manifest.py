@@ -44,6 +44,7 @@ def describe(design: "Design", tasks: int, folder: Path) -> dict[str, Any]:
             "unit": score.metric.unit,
             "better": score.metric.better,
             "window": [score.first, score.last],
+            "status": "ssb_msy" in score.metric.needs,
         }
         for score, sweep in zip(design.readers.scores, design.sweeps["metrics"], strict=True)
     ]
@@ -64,6 +65,7 @@ def describe(design: "Design", tasks: int, folder: Path) -> dict[str, Any]:
         | {"python": platform.python_version()},
         "tasks": tasks,
         "shape": design.shape,
+        "first_years": design.first_years,
         "dropped": provenance.dropped(design),
         "metrics": metrics,
         "defaults": provenance.defaults(design),

@@ -1,7 +1,7 @@
 """Short names for cells, and sentences on what went wrong in them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 
@@ -47,6 +47,47 @@ def varying(cells: Any, columns: Sequence[str]) -> list[str]:
         return bool(cells[name].groupby(list(by)).nunique(dropna=False).max() > 1)
 
     return list(filter(tells_apart, columns))
+
+
+def _of_models(manifest: Mapping[str, Any], key: str, cells: Iterable[int] | None) -> list[Any]:
+    """A fact about the model of each cell, or of every model. Format 1 has no such facts."""
+    facts, each = (
+        manifest.get(key) or [None] * manifest["shape"][0],
+        math.prod(manifest["shape"][1:]),
+    )
+    return list(facts) if cells is None else [facts[cell // each] for cell in cells]
+
+
+def first_years(manifest: Mapping[str, Any], cells: Iterable[int] | None = None) -> list[Any]:
+    """The calendar year of year 1, or None."""
+    return _of_models(manifest, "first_years", cells)
+
+
+def year_offset(manifest: Mapping[str, Any], cells: Iterable[int] | None = None) -> int:
+    """What to add for a calendar year; 0 unless the cells share a calendar."""
+    first, *others = set(first_years(manifest, cells))
+    return 0 if others or first is None else int(first) - 1
+
+
+def span(manifest: Mapping[str, Any], window: Sequence[int], between: str = "-") -> str:
+    """A first and a last year, as calendar years if there are any."""
+    return between.join(str(year + year_offset(manifest)) for year in window)
+
+
+def unlike_yardsticks(
+    manifest: Mapping[str, Any], labels: Sequence[str], cells: Iterable[int] | None = None
+) -> list[str]:
+    """A caution, if these metrics measure status in models whose SSB_MSY differs by over 10%."""
+    status = [m["label"] for m in manifest["metrics"] if m.get("status") and m["label"] in labels]
+    values = {value for value in _of_models(manifest, "ssb_msy", cells) if value is not None}
+    if not status or not values or max(values) <= 1.1 * min(values):
+        return []
+    return [
+        f"SSB_MSY differs among these operating models, from {min(values):,.0f} to "
+        f"{max(values):,.0f}, and each is measured against its own in {', '.join(status)}. "
+        "A smaller stock can then look as safe as a larger one. Where `changes` are the "
+        'cause, status_against = "initial" keeps one yardstick.'
+    ]
 
 
 def troubles(manifest: Mapping[str, Any]) -> list[str]:

@@ -15,7 +15,7 @@ from baranov.errors import InputError
 from baranov.files import at_home
 from baranov.results import comparing, conditions, inputs, manifest
 from baranov.results.conditions import Where
-from baranov.results.naming import cell_name, counted
+from baranov.results.naming import cell_name, counted, first_years
 from baranov.results.statistics import STATISTICS
 
 if TYPE_CHECKING:
@@ -268,7 +268,20 @@ class StoredResults:
         values = self._stored_series(cells, names, count)
         values = self._missing_series(cells, names, count) if values is None else values
         numbered = {"replicate": 1 + np.arange(count), "year": 1 + np.arange(shape[2])}
-        return self._dataset(cells, dict(zip(names, values, strict=True)), **numbered)
+        data = self._dataset(cells, dict(zip(names, values, strict=True)), **numbered)
+        firsts = first_years(self.manifest, cells)
+        if not any(firsts):
+            return data
+        if len(set(firsts)) == 1:
+            return data.assign_coords(calendar_year=("year", numbered["year"] - 1 + firsts[0]))
+        calendar = np.array(firsts, float)[:, None] + numbered["year"] - 1
+        return data.assign_coords(calendar_year=(("cell", "year"), calendar))
+
+    def draws(self) -> "pd.DataFrame":
+        """The value of each drawn parameter in each replicate of each model."""
+        if "draws" not in self.manifest["tables"]:
+            raise NotStored("no model of these results has `draws`")
+        return self._read("draws").to_pandas()
 
     def to_xarray(self, metrics: Names = None, where: Where = None) -> "xr.Dataset":
         """The summary: each metric by cell and statistic, with settings as coordinates."""

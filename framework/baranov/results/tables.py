@@ -12,10 +12,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from baranov.arrays import Array
+from baranov.experiment import nested
 from baranov.experiment.design import Design
 from baranov.experiment.sweep import Sweep
 from baranov.files import whole
 from baranov.interfaces.component import AXES
+from baranov.interfaces.driver import driver
 from baranov.results import inputs
 
 _ROWS_IN_GROUP = 100_000
@@ -27,24 +29,60 @@ def _as_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value)
 
 
-def _parameter_column(sweeps: Sequence[Sweep], name: str, named: Callable[[Any], Any]) -> Any:
-    """The parameter's value in each setting, or None if all that have it agree."""
+def _column(sweeps: Sequence[Sweep], name: str, shown: Sequence[list[Any] | None]) -> Any:
+    """A value for each setting, or None if all that have one agree.
+
+    `shown` has, for each sweep, a value for each place on the axis `name`; None if it has none.
+    """
     values: list[Any] = []
     places, distinct = [], set()
-    for sweep in sweeps:
-        has_it = name in sweep.settings.entry.parameters
-        shown = [None if v == "none" else v for v in named(sweep.shown(name))] if has_it else [None]
+    for sweep, given in zip(sweeps, shown, strict=True):
+        own = [None if value == "none" else value for value in given or [None]]
         at = sweep.settings.positions().get(name, np.zeros(len(sweep.settings), int))
-        if has_it:
+        if given:
             distinct |= {
-                shown[i] if type(shown[i]) in (int, float) else _as_text(shown[i]) for i in set(at)
+                own[i] if type(own[i]) in (int, float) else _as_text(own[i]) for i in set(at)
             }
         places.append(len(values) + at)
-        values += shown
+        values += own
     types = {type(value) for value in values if value is not None}
     if not (types <= {int, float} or types == {bool}):
         values = [None if value is None else _as_text(value) for value in values]
     return pa.array(values).take(np.concatenate(places)) if len(distinct) > 1 else None
+
+
+def _parameter_columns(
+    sweeps: Sequence[Sweep], name: str, named: Callable[[Any], Any]
+) -> dict[str, Any]:
+    """A parameter's column or, for tables, one for each value that differs within a label."""
+    having = [name in sweep.settings.entry.parameters for sweep in sweeps]
+    shown = [named(s.shown(name)) if has else None for s, has in zip(sweeps, having, strict=True)]
+    in_parts = any(
+        name in sweep.outline.swept_within
+        or (sweep.settings.entry.parameters[name].inherited_late and any(map(_has_tables, own)))
+        for sweep, own in zip(sweeps, shown, strict=True)
+        if own
+    )
+    if not in_parts:
+        return {name: _column(sweeps, name, shown)}
+    flat = [[nested.leaves(value, name) for value in own or ()] for own in shown]
+    by_label: dict[str, list[dict[str, Any]]] = {}
+    for sweep, own in zip(sweeps, flat, strict=True):
+        by_label.setdefault(sweep.outline.label, []).extend(own)
+    paths = dict.fromkeys(
+        path
+        for settings in by_label.values()
+        for path in dict.fromkeys(path for leaves in settings for path in leaves)
+        if not path.endswith(".what") or path.split(".")[-2].isdigit()
+        if len({_as_text(leaves.get(path)) for leaves in settings}) > 1
+    )
+    return {
+        path: _column(sweeps, name, [[v.get(path) for v in own] for own in flat]) for path in paths
+    }
+
+
+def _has_tables(value: Any) -> bool:
+    return isinstance(value, dict) or (isinstance(value, list) and any(map(_has_tables, value)))
 
 
 def setting_columns(design: Design) -> list[tuple[str, int, Any]]:
@@ -57,8 +95,8 @@ def setting_columns(design: Design) -> list[tuple[str, int, Any]]:
         labels.append((kind, axis, pa.array([s.outline.label for s in sweeps]).take(places)))
         given = (n for s in sweeps for n in s.settings.entry.parameters if n in s.outline.given)
         for name in dict.fromkeys(given):
-            if (column := _parameter_column(sweeps, name, named)) is not None:
-                parameters.append((f"{kind}.{name}", axis, column))
+            for path, column in _parameter_columns(sweeps, name, named).items():
+                parameters += [] if column is None else [(f"{kind}.{path}", axis, column)]
     return labels + parameters
 
 
@@ -79,16 +117,37 @@ def replicate_rows(cells: range | Array, labels: Sequence[str], values: Array) -
 
 
 def trajectory_rows(
-    cells: range | Array, replicates: range, signals: Sequence[str], values: Array
+    design: Design, cells: range | Array, replicates: range, signals: Sequence[str], values: Array
 ) -> dict[str, Any]:
-    """From `(cell, signal, replicate, year)`."""
+    """From `(cell, signal, replicate, year)`, for cells of one model."""
     cell, replicate, year = np.indices(values[:, 0].shape, np.int32).reshape(3, -1)
     keys = {
         "cell": np.asarray(cells, np.int32)[cell],
         "replicate": replicate + replicates.start + 1,
     }
     series = {name: numbers(values[:, index]) for index, name in enumerate(signals)}
-    return keys | {"year": year + 1} | series
+    keys["year"] = year + 1
+    if any(design.first_years):
+        first = design.first_years[cells[0] * design.shape[0] // design.cells]
+        keys["calendar_year"] = pa.array(
+            year + (first or 0), pa.int32(), np.full(len(year), not first)
+        )
+    return keys | series
+
+
+def draw_rows(design: Design) -> Iterator[dict[str, Any]]:
+    """The drawn parameters of each model that has any, under the columns that name the model."""
+    size, naming = design.size, [(n, c) for n, axis, c in setting_columns(design) if axis == 0]
+    for place, model in enumerate(design.models):
+        drawn = driver(model).drawn_values(
+            driver(model).run(size.years, size.seed, range(size.replicates))
+        )
+        for name, values in drawn.items():
+            yield {n: column.take(np.full(len(values), place)) for n, column in naming} | {
+                "replicate": np.arange(1, len(values) + 1, dtype=np.int32),
+                "parameter": [name] * len(values),
+                "value": values,
+            }
 
 
 def shape_rows(cell: int, statuses: Array, f: Array | None) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from baranov.engine.loop import simulate
 from baranov.engine.work import cause_of, in_lanes, lane_fields
 from baranov.errors import InputError, unknown
 from baranov.experiment.wiring import wire
-from baranov.interfaces.run import Run
+from baranov.interfaces.driver import driver
 from baranov.interfaces.signals import History, Signals
 from baranov.testing import unlike
 from baranov.testing.partners import Trial, trial_for
@@ -42,9 +42,7 @@ class Finding(NamedTuple):
 
 def _simulate(trial: Trial, rules: Sequence[Any], replicates: range, years: int) -> History:
     model, assessment, _, readers = trial
-    run = Run(
-        years=years, seed=7, replicates=replicates, past_years=model.past_years, settings=len(rules)
-    )
+    run = driver(model).run(years, 7, replicates, settings=len(rules))
     wiring = wire(model, assessment, rules[0], readers)
     return simulate(model, assessment, in_lanes(rules, len(replicates)), wiring, run).history
 

@@ -1,45 +1,24 @@
 """The description of an age-structured stock. Its arrays have one column, or one a replicate."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Self
+from collections.abc import Callable, Mapping
 
 import attrs
 import numpy as np
 
-from baranov.arrays import Array, PerLane, read_only
-from baranov.biology import AtAge, Recruitment, ReferencePoints, equilibrium
+from baranov.arrays import Array, PerLane
+from baranov.biology import AtAge, Recruitment, ReferencePoints, f_at_msy, reference_points
+from baranov.population.change import Change
+from baranov.population.past import Past
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class Variation:
-    """A lognormal multiplier with mean 1, whose log is a stationary AR(1) series."""
+    """A lognormal multiplier whose log is a stationary AR(1) series."""
 
     sd: PerLane = 0.0
     autocorrelation: PerLane = 0.0
-
-
-@attrs.frozen(kw_only=True, eq=False)
-class Past:
-    """The years up to year 0, oldest first."""
-
-    numbers: Array = attrs.field(converter=read_only)
-    """At the start of each year, `(year, age, replicate)`."""
-    f: Array = attrs.field(converter=read_only)
-    """Fully selected F, `(year, replicate)`."""
-    at_age: Sequence[AtAge]
-    first_numbers: Array | None = None
-    """Numbers at the start of year 1, if they are not to follow from year 0."""
-
-    @classmethod
-    def in_equilibrium(cls, at_age: AtAge, recruitment: Recruitment, f: Array, years: int) -> Self:
-        """A stock that has settled at `f`, and is still there at the start of year 1."""
-        numbers = equilibrium(at_age, recruitment, f).numbers
-        return cls(
-            numbers=np.broadcast_to(numbers, (years, *numbers.shape)),
-            f=np.broadcast_to(f, (years, len(f))),
-            at_age=[at_age] * years,
-            first_numbers=numbers,
-        )
+    bias_correction: bool = True
+    """Whether its mean is 1. If not, its median is."""
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -58,6 +37,29 @@ class Sampling:
     """The spawning potential ratio that stands for F_MSY in a fitted assessment."""
     f_proxy: float | None = None
     """A fixed F that stands for F_MSY instead."""
+
+    def __attrs_post_init__(self) -> None:
+        for name in (
+            "survey_sd",
+            "catch_sd",
+            "catchability",
+            "catchability_sd",
+            "spr_target",
+            "f_proxy",
+        ):
+            if np.size(getattr(self, name)) > 1:
+                raise ValueError(f"{name} must be one number, the same for every replicate")
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Scenario:
+    """What an experiment adds to a model's own stock. Its years are counted from 1."""
+
+    changes: tuple[Change, ...] = ()
+    status_against: str = "current"
+    survival_sd: PerLane = 0.0
+    first_recruits_final: bool = False
+    """Whether `first_numbers` already show any change in the recruitment of year 1."""
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -86,9 +88,10 @@ class Stock:
     selectivity_variation: Variation = Variation()
     selectivity_curve: Callable[[Array], Array] | None = None
     """Selectivity at age, given the year's multiplier from `selectivity_variation`."""
-    implementation_sd: float = 0.0
+    implementation_sd: PerLane = 0.0
     """Log standard deviation of true F about the F that the advice calls for."""
     sampling: Sampling | None = None
+    _scenario: Scenario | None = None
 
     @recruitment_lag.default
     def _first_age(self) -> int:
@@ -101,3 +104,9 @@ class Stock:
             raise ValueError("natural mortality in the plus group must be above 0")
         if np.any(self.selectivity_variation.sd) and self.selectivity_curve is None:
             raise ValueError("selectivity_variation needs a selectivity_curve")
+
+    def reference_points_for(self, at_age: AtAge) -> ReferencePoints:
+        """Its reference points for these mean values."""
+        if self.reference_points is not None:
+            return self.reference_points(at_age)
+        return reference_points(at_age, self.recruitment, f_at_msy(at_age, self.recruitment))

@@ -48,7 +48,7 @@ def median(series: Array) -> Array:
     """As np.nanmedian over the years of `(year, lane)`, to the last bit."""
     if len(series) > _LONGEST_NETWORK or series.shape[1] < _FEWEST_LANES:
         return _by_sorting(series)
-    from baranov.interfaces.median_kernel import middle_values
+    from baranov.numerics.median_kernel import middle_values
 
     medians = np.empty(series.shape[1])
     plain = np.broadcast_to(np.ascontiguousarray(series, np.float64), series.shape)

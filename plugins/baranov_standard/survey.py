@@ -1,4 +1,4 @@
-"""The assessment of the anchovy study: a survey of biomass, and an exploitation rate at MSY."""
+"""The simplest assessment: a survey of biomass, and an exploitation rate at MSY."""
 
 from collections.abc import Sequence
 from typing import ClassVar
@@ -22,6 +22,11 @@ class Survey(Assessment):
     """
 
     name: ClassVar[str] = "survey"
+    formerly: ClassVar[Sequence[str]] = ("anchovy",)
+    citation: ClassVar[str] = (
+        "Punt (2019). A Further Updated Analysis of the Implications of Different Choices for the "
+        "Frequency of Updates to OFLs and ABCs for the CSNA."
+    )
     reads_truth: ClassVar[bool] = True
     cost: ClassVar[float] = 1.0
 

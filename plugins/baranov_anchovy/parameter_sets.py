@@ -68,8 +68,14 @@ def spread_around(centre: Draw, spread: float) -> tuple[Draw, ...]:
     return tuple(draws)
 
 
-def read_draws(path: Path) -> tuple[Draw, ...]:
-    """Read a table with a row for each set: steepness, sigma_r, rho, and r0 or ssb_unfished."""
+def has_whole_sets(path: Path) -> bool:
+    """Whether a table is meant to give whole sets, and not just a parameter or two."""
+    columns = set(read_table(path, optional=(*Draw._fields, *_SIZES), aliases=_ALIASES).columns)
+    return "r0" in columns or len(columns.intersection(Draw._fields)) > 2
+
+
+def read_sets(path: Path) -> tuple[tuple[Draw, ...], list[str]]:
+    """The rows of steepness, sigma_r, rho, and r0 or ssb_unfished; and the other columns' names."""
     table = read_table(path, ("steepness", "sigma_r", "rho"), optional=_SIZES, aliases=_ALIASES)
     columns = (
         _between(table, "steepness", 0.2, 1.0, highest_allowed=True),
@@ -77,7 +83,8 @@ def read_draws(path: Path) -> tuple[Draw, ...]:
         table.numbers("sigma_r", minimum=0, maximum=MOST_SIGMA_R),
         _between(table, "rho", -1.0, 1.0),
     )
-    return tuple(Draw(*row) for row in np.column_stack(columns).tolist())
+    unused = [name for name in table.columns if name not in (*Draw._fields, *_SIZES)]
+    return tuple(Draw(*row) for row in np.column_stack(columns).tolist()), unused
 
 
 def _between(

@@ -1,10 +1,10 @@
-"""The root search that the rules share."""
+"""The one root search."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from baranov import Array, PerLane
+from baranov.arrays import Array, PerLane
 
 
 def crossing(rising: Callable[[Array], Array], low: PerLane, high: PerLane, halvings: int) -> Array:

@@ -34,6 +34,11 @@ class PStar(PeriodicRule):
     """
 
     name: ClassVar[str] = "p-star"
+    formerly: ClassVar[Sequence[str]] = ("midatlantic",)
+    citation: ClassVar[str] = (
+        "Wiedenmann (2019). Fine-tuning the ABC control rule for Mid-Atlantic fisheries. Report to "
+        "the Mid-Atlantic Fishery Management Council."
+    )
     cost: ClassVar[float] = 150.0
 
     interval: int | Array = integer(2, unit="years", ge=1, le=100, help="Years between assessments")
@@ -71,22 +76,21 @@ class PStar(PeriodicRule):
 
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         points, taken = estimate.reference_points, 1 + self.assumed_overage
-        stock = situation.bring_forward(estimate.stock, taken)
         years = int(np.max(self.interval))
         ofl, abc = np.empty((2, years, situation.run.lanes))
-        for year in range(years):
-            stock = stock.fished_at(points.f_msy)
-            status = stock.spawning_biomass / np.maximum(points.ssb_msy, 1e-100)
+
+        def f_of(year: int, stock: biology.StockState) -> Array:
+            status = stock.fished_at(points.f_msy).spawning_biomass / np.maximum(
+                points.ssb_msy, 1e-100
+            )
             ofl[year] = stock.catch_at(points.f_msy)
             abc[year] = biology.abc_from_ofl(
                 ofl[year], biology.p_star(self.policy, status), self.cv
             )
-            if year + 1 < years:
-                if (fixed := situation.committed_catch(situation.year + year)) is not None:
-                    stock = stock.fished_at(stock.f_for(fixed))
-                elif self.projection == "abc":
-                    stock = stock.fished_at(stock.f_for(abc[year] * taken))
-                stock = stock.next_year()
+            goes_on = self.projection == "abc" and year + 1 < years
+            return stock.f_for(abc[year] * taken) if goes_on else points.f_msy
+
+        situation.project(situation.bring_forward(estimate.stock, taken), years, f_of)
 
         # Should the next fit fail, a lane keeps its own last year, not another lane's longer view.
         own = np.minimum(np.arange(years)[:, None], np.subtract(self.interval, 1))

@@ -1,0 +1,126 @@
+"""Changes that an experiment makes to a stock, its fishery or its data."""
+
+from collections.abc import Iterable, Mapping
+from typing import Self
+
+import attrs
+import numpy as np
+
+from baranov.arrays import Array, PerLane
+from baranov.biology import AtAge
+from baranov.errors import InputError
+from baranov.interfaces.parameters import choice, flag, integer, number, numbers, text
+from baranov.interfaces.run import Run
+
+_AT_AGE = {
+    "natural_mortality": ("natural_mortality",),
+    "weight": ("stock_weight", "catch_weight", "spawning_weight"),
+    "maturity": ("maturity",),
+    "selectivity": ("selectivity",),
+}
+BIOLOGY = (*_AT_AGE, "recruitment")
+"""What reference points rest on."""
+_IN_WORDS = {
+    "natural_mortality": "natural mortality",
+    "weight": "weight at age",
+    "catchability": "the catchability of surveys",
+    "reporting": "the share of the catch that is reported",
+    "uptake": "the catch, relative to the quota,",
+}
+
+
+@attrs.frozen(kw_only=True)
+class Change:
+    """Multiplies something by a factor, for some years or from a year on."""
+
+    what: str = choice(
+        options=(*BIOLOGY, "catchability", "reporting", "uptake"), help="What is multiplied"
+    )
+    factor: float = number(ge=0, le=1000, help="The multiplier; 1.5 is a rise by half")
+    start: int = integer(1, help="The first year")
+    full: int | None = integer(
+        None, help="The year by which it has grown, in a straight line, to `factor`"
+    )
+    end: int | None = integer(None, help="The last year; without one the change lasts")
+    ages: tuple[float, ...] | None = numbers(None, ge=0, help="The first and last ages affected")
+    known: bool = flag(False, help="Whether managers are told")
+    survey: str | None = text(None, help="For catchability: the one survey that is affected")
+
+    def __attrs_post_init__(self) -> None:
+        if self.factor == 0 and self.what in ("natural_mortality", "weight", "reporting"):
+            raise InputError(f"the factor of {self.what} must be above 0")
+        if self.survey is not None and self.what != "catchability":
+            raise InputError(f"`survey` applies to catchability, and not to {self.what}; remove it")
+        if self.ages is not None:
+            if self.what not in (*_AT_AGE, "catchability"):
+                raise InputError(f"{self.what} has no ages; remove `ages`")
+            steps = np.diff(self.ages)
+            ranged = len(self.ages) in (1, 2) and all(steps >= 0)
+            if not (ranged or (len(steps) and all(steps == 1))) or np.mod(self.ages, 1).any():
+                raise InputError("`ages` is a first and a last age, as in [1, 3]")
+
+    def counted(self, run: Run) -> Self:
+        """The same change, with any calendar years counted from year 1."""
+        start, full, end = (
+            None if y is None else run.counted(y) for y in (self.start, self.full, self.end)
+        )
+        assert start is not None
+        for name, year in (("full", full), ("end", end)):
+            if year is not None and year < start:
+                raise InputError(
+                    f"`{name}` ({getattr(self, name)}) cannot be before `start` ({self.start})"
+                )
+        if full is not None and end is not None and end < full:
+            raise InputError(f"`end` ({self.end}) cannot be before `full` ({self.full})")
+        return attrs.evolve(self, start=start, full=full, end=end)
+
+    def multiplier(self, year: int) -> float:
+        if year < self.start or (self.end is not None and year > self.end):
+            return 1.0
+        if self.full is None or year >= self.full:
+            return self.factor
+        return 1 + (self.factor - 1) * (year - self.start + 1) / (self.full - self.start + 1)
+
+    def in_words(self, run: Run) -> str:
+        """For a change whose years are counted."""
+        year = "year " * (run.first_year is None)
+        what = _IN_WORDS.get(self.what, self.what).replace("surveys", self.survey or "surveys")
+        ages = f" at ages {self.ages[0]:g} to {self.ages[-1]:g}" if self.ages else ""
+        when = f"From {year}{run._named(self.start)}"
+        when += f" to {run._named(self.end)}" if self.end is not None else ""
+        ramp = f", reached in {year}{run._named(self.full)}" if self.full is not None else ""
+        told = "" if self.what == "uptake" else f" Managers are {'' if self.known else 'not '}told."
+        return f"{when}, {what}{ages} is multiplied by {self.factor:g}{ramp}.{told}"
+
+
+class Effect:
+    """What some changes do together in one year."""
+
+    def __init__(self, changes: Iterable[Change], year: int, ages: Array) -> None:
+        acting = [(c, by) for c in changes if (by := c.multiplier(year)) != 1]
+        self.key = tuple((c.what, c.ages, c.survey, by) for c, by in acting)
+        self._factors: dict[tuple[str, str | None], PerLane] = {}
+        for change, by in acting:
+            span, what = change.ages, (change.what, change.survey)
+            factor = np.where((ages >= span[0]) & (ages <= span[-1]), by, 1.0) if span else by
+            self._factors[what] = self._factors.get(what, 1.0) * factor
+
+    def __contains__(self, what: str) -> bool:
+        return (what, None) in self._factors
+
+    def on(self, what: str, survey: str | None = None) -> PerLane:
+        """The multiplier: a number, or a column by age."""
+        own = self._factors.get((what, survey), 1.0) if survey else 1.0
+        return self._factors.get((what, None), 1.0) * own
+
+    def applied(self, at_age: AtAge) -> AtAge:
+        """The changed values at age; the very same object if none is changed."""
+        arrays: Mapping[str, Array] = {
+            name: np.minimum(
+                getattr(at_age, name) * self.on(what), 1 if name == "maturity" else np.inf
+            )
+            for what, names in _AT_AGE.items()
+            if what in self
+            for name in names
+        }
+        return at_age._with(**arrays) if arrays else at_age

@@ -1,0 +1,231 @@
+"""Applying the general settings to a model: its draws first, and then its scenario."""
+
+import copy
+from collections.abc import Collection, Iterator, Mapping
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from baranov.arrays import Array
+from baranov.errors import InputError
+from baranov.interfaces.driver import APPLIED, Driver, Note
+from baranov.interfaces.late_parameters import late_value
+from baranov.interfaces.parameters import parameter_of
+from baranov.interfaces.run import Run
+from baranov.population import scenario
+from baranov.population.draws import Draws
+from baranov.population.settings import StockSettings
+from baranov.population.stock import Stock
+from baranov.population.timeline import Timeline
+from baranov.population.year import LATER_SIGNALS
+
+_DEFAULTS = {
+    name: field.default
+    for name, field in attrs.fields_dict(StockSettings).items()  # type: ignore[type-abstract]
+    if parameter_of(field).inherited_late and name != "first_year"
+}
+_TRIAL_REPLICATES, _TRIAL_YEARS = 3, 2
+_RUN_ALONE = (
+    "This model cannot take these draws as arrays, so each replicate is run alone. The results "
+    "are the same, and take far longer."
+)
+
+
+def _changed(model: Any, values: Mapping[str, Any], drawn: Collection[str]) -> Any:
+    """A copy with other values, which skips their checks since they may be arrays."""
+    changed = copy.copy(model)
+    for name, value in {**values, "_baranov_drawn": model._baranov_drawn.union(drawn)}.items():
+        object.__setattr__(changed, name, value)
+    return changed
+
+
+class StockDriver(Driver):
+    """For an `AgeStructuredModel`."""
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {name: late_value(self.model, name, usual) for name, usual in _DEFAULTS.items()}
+
+    @property
+    def given(self) -> dict[str, Any]:
+        return {
+            name: value
+            for name, value in self.settings.items()
+            if name != "draws" and (isinstance(value, np.ndarray) or value != _DEFAULTS[name])
+        }
+
+    @property
+    def hides_changes(self) -> bool:
+        return any(not change.get("known") for change in late_value(self.model, "changes", ()))
+
+    @property
+    def yielding(self) -> frozenset[str]:
+        return frozenset(LATER_SIGNALS)
+
+    @property
+    def draws(self) -> Draws:
+        model = self.model
+        if model._baranov_draws is None:
+            given, found = late_value(model, "draws"), Draws()
+            with scenario.about("draws"):
+                if isinstance(given, Mapping):
+                    found = Draws.of_distributions(given, model.limits_of_draws())
+                elif given is not None:
+                    found = Draws(columns=model.columns_of_draws(Path(given)))
+            object.__setattr__(model, "_baranov_draws", found)
+        draws: Draws = model._baranov_draws
+        return draws
+
+    def settle(self) -> None:
+        drawn, settings = {*self.draws.columns, *self.draws.distributions}, self.settings
+        aimless = settings["start_status"] is None and "start_status" not in drawn
+        if settings["start_by"] == "fishing" and aimless:
+            raise InputError('start_by = "fishing" needs a start_status to fish the stock to')
+
+    def drawn_values(self, run: Run) -> Mapping[str, Array]:
+        return self.draws.values(run)
+
+    def assigned(self, values: Mapping[str, Any]) -> Any:
+        """A copy that holds drawn values, and has worked out again what follows from them."""
+        drawn = _changed(self.model, {**values, "_baranov_draws": Draws()}, values)
+        getattr(drawn, "__attrs_post_init__", lambda: None)()
+        return drawn
+
+    def as_drawn(self, run: Run) -> Iterator[tuple[Any, Run]]:
+        key = repr(self.model)
+        values = run.once(("drawn values", key), lambda: self.drawn_values(run))
+        if not values:
+            yield self.model, run
+        elif run.once(("works on arrays", key), self._works_on_arrays):
+            yield run.once(("drawn model", key), lambda: self.assigned(values)), run
+        else:
+            yield from (self._alone(values, place, run) for place in range(len(run.replicates)))
+
+    def _alone(self, values: Mapping[str, Array], place: int, run: Run) -> tuple[Any, Run]:
+        drawn = self.assigned({name: float(each[place]) for name, each in values.items()})
+        return drawn, attrs.evolve(run, replicates=run.replicates[place : place + 1], shared={})
+
+    def _works_on_arrays(self) -> bool:
+        """Whether the replicates of a short trial are the same together as alone.
+
+        Most models work unchanged when a parameter is an array over replicates, and then all is
+        solved together, reference points included. The trial spares a model from saying so.
+        """
+        run = self.run(_TRIAL_YEARS, 1, range(_TRIAL_REPLICATES), settings=2)
+        values = self.drawn_values(run)
+        try:
+            with np.errstate(all="ignore"):
+                together = _outcome(self.assigned(values), run)
+                return all(
+                    np.allclose(joint[..., place::_TRIAL_REPLICATES], own, 1e-7, 0, equal_nan=True)
+                    for place in (0, _TRIAL_REPLICATES - 1)
+                    for joint, own in zip(
+                        together, _outcome(*self._alone(values, place, run)), strict=True
+                    )
+                )
+        except Exception:  # Whatever it was, running each replicate alone avoids or reports it.
+            return False
+
+    def prepared(self, stock: Stock, run: Run) -> Stock:
+        def prepare() -> tuple[Stock, Stock]:
+            run._shared[APPLIED] = True
+            return stock, scenario.prepared(stock, self.settings, run, self.model.max_f)
+
+        return run.once(("prepared", id(stock)), prepare)[1]
+
+    def stock(self, run: Run) -> Stock:
+        """The model's stock as set, even for a caller that made the run and drew nothing."""
+        if run.first_year is None:
+            run = attrs.evolve(run, first_year=self.first_year)
+        (model, own), *others = islice(self.as_drawn(run), 2)
+        if others:
+            raise InputError("draws: this model can take them only one replicate at a time")
+        key = ("stock", repr(self.model))
+        return run.once(key, lambda: type(self)(model).prepared(model.stock(own), own))
+
+    def start(self, run: Run) -> Any:
+        # A model may make a `Population` of its own, which then finds the settings in the run.
+        return self.model.start(attrs.evolve(run, prepare=self.prepared))
+
+    def points(self, run: Run, year: int) -> Any:
+        if year == 1:
+            return super().points(run, year)
+        return Timeline(self.stock(run), run).at(year).yardstick.points
+
+    def examine(self, run: Run) -> list[Note]:
+        notes = self.calendar_notes()
+        notes += [("assumption", sentence) for sentence in self.draws.in_words()]
+        (model, own), *others = self.as_drawn(run)
+        notes += [("warning", _RUN_ALONE)] if others else []
+        return notes + type(self)(model).scenario_notes(own)
+
+    def scenario_notes(self, run: Run) -> list[Note]:
+        if not self.given:
+            return []
+        self.start(run)
+        if APPLIED not in run._shared:
+            raise InputError(
+                f"{', '.join(self.given)} cannot apply: this model runs a simulation of its own, "
+                "and not a `Population`"
+            )
+        return scenario.examined(self.stock(run), self.settings, run)
+
+
+class FisheryDriver(StockDriver):
+    """For a `FisheryOnStock`, whose settings are passed on to its stock."""
+
+    @property
+    def _inner(self) -> StockDriver:
+        return StockDriver(self.model.stock)
+
+    def stock_with_settings(self) -> Any:
+        stock, given = self.model.stock, self.given
+        for name in given:
+            if late_value(stock, name, self) is self:
+                raise InputError(
+                    f"{name} cannot apply: '{stock.name}' has its own use for the name"
+                )
+        return _changed(stock, given, ()) if given else stock
+
+    @property
+    def first_year(self) -> int | None:
+        return late_value(self.model, "first_year") or self._inner.first_year
+
+    @property
+    def hides_changes(self) -> bool:
+        return self._inner.hides_changes
+
+    def stock(self, run: Run) -> Stock:
+        return self._inner.stock(run)
+
+    def drawn_values(self, run: Run) -> Mapping[str, Array]:
+        return {**self._inner.drawn_values(run), **super().drawn_values(run)}
+
+    def assigned(self, values: Mapping[str, Any]) -> Any:
+        fields = attrs.fields_dict(type(self.model))
+        stock = self._inner.assigned({n: v for n, v in values.items() if n not in fields})
+        return super().assigned({n: v for n, v in values.items() if n in fields} | {"stock": stock})
+
+    def start(self, run: Run) -> Any:
+        return self.model.start(attrs.evolve(run, prepare=self._inner.prepared))
+
+    def scenario_notes(self, run: Run) -> list[Note]:
+        inner = self._inner
+        return scenario.examined(inner.stock(run), inner.settings, run) if inner.given else []
+
+
+def _outcome(model: Any, run: Run) -> list[Array]:
+    """Every signal that is an array, in year 0 and after, under a quota of a fifth of the stock."""
+    simulation = model._baranov_driver(model).start(run)
+    names, found = (*model.provides, *model.observes), list[Array]()
+    signals = simulation.past(0)
+    for year in range(1, run.years + 2):
+        arrays = (v for name in names if isinstance(v := signals.get(name), np.ndarray))
+        found += [np.broadcast_to(v, (*v.shape[:-1], run.lanes)).copy() for v in arrays]
+        if year <= run.years:
+            quota = np.full(run.lanes, 0.2) * signals["spawning_biomass"]
+            signals = simulation.step(year, {"quota": quota})
+    return found

@@ -1,0 +1,105 @@
+"""What an experiment can say of any age-structured stock, whichever model describes it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from baranov.arrays import Array
+from baranov.interfaces.late_parameters import is_parameter, late
+from baranov.interfaces.model import OperatingModel
+from baranov.interfaces.parameters import choice, custom, number, parameter_of
+from baranov.interfaces.tables import tables
+from baranov.population.change import Change
+from baranov.population.draws import Draws, draws_field, read_columns
+from baranov.population.simulated_past import Points, read_points
+from baranov.population.start import REFISHED_YEARS
+
+
+@attrs.frozen
+class StockSettings(OperatingModel):
+    """The general parameters. Left out, each changes nothing."""
+
+    changes: tuple[dict[str, Any], ...] = late(
+        tables(
+            Change, help="Changes in the stock, the fishery or the data, in some years or for good"
+        )
+    )
+    status_against: str = late(
+        choice(
+            "current",
+            options=("current", "initial"),
+            help="Whether status is measured against reference points that follow lasting changes, "
+            "or against those of year 0",
+        )
+    )
+    draws: Path | dict[str, Any] | None = late(draws_field())
+    start_factor: float = late(
+        number(
+            1.0,
+            gt=0,
+            le=100,
+            help="Multiplies year 1's numbers; 1 / (1 + rho) undoes Mohn's rho",
+        )
+    )
+    start_cv: float = late(
+        number(0.0, ge=0, le=3, help="CV of one lognormal error in the numbers of year 1")
+    )
+    start_status: float | None = late(
+        number(
+            None,
+            unit="x SSB_MSY",
+            ge=0.001,
+            le=100,
+            help="Spawning biomass in year 1, if it is fished at F_MSY. none: the stock's own",
+        )
+    )
+    start_by: str = late(
+        choice(
+            "scaling",
+            options=("scaling", "fishing"),
+            help="How start_status is reached: by scaling all numbers, past ones too, or by "
+            f"another F in the last {REFISHED_YEARS} years. A fit can see only the second",
+        )
+    )
+    survival_sd: float = late(
+        number(0.0, ge=0, le=3, help="Log sd of an error in each year's survivors at each age")
+    )
+    past_f: Points | None = late(
+        custom(
+            None,
+            read=read_points,
+            allowed="points of [year, F / F_MSY], joined by lines",
+            help="The fishing of a simulated past, which ends in year 0. Each replicate then has "
+            "its own past recruits",
+        )
+    )
+    past_start: str = late(
+        choice(
+            "unfished",
+            options=("unfished", "equilibrium"),
+            help="The stock before the first point of past_f: unfished, or settled at that F",
+        )
+    )
+
+    _baranov_draws: Draws | None = attrs.field(init=False, default=None, eq=False, repr=False)
+    _baranov_drawn: frozenset[str] = attrs.field(
+        init=False, default=frozenset(), eq=False, repr=False
+    )
+
+    @property
+    def drawn_parameters(self) -> frozenset[str]:
+        """Those that hold a draw. Each is then a number, or an array over the run's replicates."""
+        return self._baranov_drawn
+
+    def limits_of_draws(self) -> dict[str, tuple[float, float]]:
+        """The least and most of each parameter that can be drawn."""
+        kind = type(self)
+        fields = (f for f in attrs.fields(kind) if f.init and is_parameter(kind, f.name))
+        described = {field.name: parameter_of(field) for field in fields}
+        return {name: p.limits for name, p in described.items() if p.form == "number"}
+
+    def columns_of_draws(self, path: Path) -> Mapping[str, Array]:
+        """Read a table of draws, by parameter."""
+        return read_columns(path, self.limits_of_draws())
