@@ -141,6 +141,7 @@ def test_on_herring_without_noise_the_flowchart_takes_the_stock_to_msy():
 @pytest.mark.parametrize("years", [1, 12])
 def test_the_parts_work_with_other_studies(model, assessment, rule, years):
     experiment = {"model": model, "assessment": assessment, "rule": rule}
+    experiment["metrics"] = ["yield", "p_abc_above_true_ofl", "p_abc_below"]
     summary = run(experiment, years=years, replicates=3).summary().set_index("metric")
     assert summary.loc["yield", "mean"] > 0
     assert (summary.loc[["p_abc_above_true_ofl", "p_abc_below"], "n"] == 3).all()

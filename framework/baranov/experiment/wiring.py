@@ -135,6 +135,10 @@ def wire(model: OperatingModel, assessment: Assessment, rule: Rule, readers: Rea
         if wanted:
             followers.insert(0, (follower, needs, wanted))
 
+    def observed(signal: str) -> str | None:
+        source = signal if signal in model.observes else driver(model).aliases.get(signal)
+        return source if source in model.observes else None
+
     start = 1 - model.past_years
     estimates, rule_data, rule_record = [], {}, []
     advised = [*model.needs, *(name for name in first_read if providers[name] is rule)]
@@ -144,9 +148,9 @@ def wire(model: OperatingModel, assessment: Assessment, rule: Rule, readers: Rea
         elif signal in rule.provides:
             rule_record.append(signal)
             read(rule, signal, 1)
-        elif signal in model.observes:
-            rule_data[signal] = signal
-            read(rule, signal, start)
+        elif (source := observed(signal)) is not None:
+            rule_data[signal] = source
+            read(rule, source, start)
         else:
             truth = "It is the truth, which a rule never sees." if signal in model.provides else ""
             raise MissingSignal(rule, signal, truth)
@@ -159,9 +163,9 @@ def wire(model: OperatingModel, assessment: Assessment, rule: Rule, readers: Rea
         is_truth = signal in model.provides and signal not in model.observes
         if is_truth and not assessment.reads_truth:
             raise MissingSignal(assessment, signal, "It is the truth; `reads_truth` is not set.")
-        if not is_truth and signal not in model.observes:
+        if not is_truth and observed(signal) is None:
             raise MissingSignal(assessment, signal)
-        assessment_data[signal] = kept = TOLD + signal if is_truth and hidden else signal
+        assessment_data[signal] = kept = observed(signal) or TOLD * hidden + signal
         providers.setdefault(kept, model)
         read(assessment, kept, start)
 

@@ -50,6 +50,11 @@ class Driver:
         """The signals that another component may also provide, and then replaces."""
         return frozenset()
 
+    @property
+    def aliases(self) -> Mapping[str, str]:
+        """Names under which assessments and rules may also ask for an observation."""
+        return {"main_index": "biomass_index"}
+
     def run(self, years: int, seed: int, replicates: range, **more: Any) -> Run:
         """A run with the model's past and calendar."""
         calendar = {"past_years": self.model.past_years, "first_year": self.first_year}
