@@ -18,6 +18,7 @@ VALUES = {
     "threshold": 2e4,
     "base_price": 9,
     "base_catch": 1e4,
+    "catch": 1e3,
 } | PREDATOR
 
 

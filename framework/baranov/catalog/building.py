@@ -90,8 +90,7 @@ class Builder:
 
     def name_of(self, entry: Entry) -> str:
         """Its name, with its plugin's if another plugin has claimed the name too."""
-        shared = entry.plugin and len(self.catalog.matching(entry.name, entry.kind)) > 1
-        return f"{entry.plugin}:{entry.name}" if shared else entry.name
+        return self.catalog.name_of(entry)
 
     def written(self, entry: Entry, name: str, value: Any) -> Any:
         """A value as an experiment file could hold it, with any file's full path."""

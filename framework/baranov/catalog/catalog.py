@@ -8,6 +8,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import attrs
 import pluggy
 
 from baranov.catalog import hooks
@@ -68,7 +69,10 @@ class Catalog:
 
     def _by_name(self, what: str, items: list[tuple[Plugin, tuple[str, Any]]]) -> dict[str, Any]:
         first: dict[str, tuple[Plugin, Any]] = {}
+        older = {name for plugin, (name, _) in items if not plugin.gives_way(name)}
         for plugin, (name, item) in items:
+            if plugin.gives_way(name) and name in older:
+                name = f"{plugin.name}:{name}"
             owner, _ = first.setdefault(name, (plugin, item))
             if owner is not plugin:
                 self.warn(
@@ -118,19 +122,28 @@ class Catalog:
         for plugin, item in sorted(given, key=lambda pair: isinstance(pair[1], Preset)):
             with self._guard(plugin):
                 if isinstance(item, Preset):
-                    base = _matching(entries, item.of, item.kind)[0]
+                    bases = _matching(entries, item.of, item.kind)
+                    ours = [e for e in bases if plugin.bundled and self.plugins[e.plugin].bundled]
+                    base = (ours or _preferred(bases))[0]
                     entry = base.with_preset(item, plugin.name, plugin.citation)
                 else:
                     entry = Entry.of_class(item, plugin.name, plugin.citation)
+                entry = attrs.evolve(entry, gives_way=plugin.gives_way(entry.name))
+                claim = (entry.kind, entry.gives_way, _key(entry.name))
                 for other in entries:
-                    if (other.kind, _key(other.name)) == (entry.kind, _key(entry.name)):
+                    if (other.kind, other.gives_way, _key(other.name)) == claim:
                         self.warn(_claimed_twice(other, entry))
                 entries.append(entry)
         return entries
 
     def matching(self, name: str, kind: str | None = None) -> "list[Entry]":
         """The entries called `name` or `plugin:name`: at least one."""
-        return _matching(self.entries, name, kind)
+        return _preferred(_matching(self.entries, name, kind))
+
+    def name_of(self, entry: "Entry") -> str:
+        """Its name, with its plugin's if the name alone would not find it."""
+        alone = not entry.plugin or self.matching(entry.name, entry.kind) == [entry]
+        return entry.name if alone else f"{entry.plugin}:{entry.name}"
 
     def find(self, name: str, kind: str | None = None) -> "Entry":
         """The one entry called `name`."""
@@ -161,6 +174,10 @@ def _claimed_twice(first: "Entry", second: "Entry") -> str:
         f"'{first.name}'. Write '{first.plugin}:{first.name}' or '{second.plugin}:{second.name}', "
         "or disable one with --registry"
     )
+
+
+def _preferred(found: "list[Entry]") -> "list[Entry]":
+    return [entry for entry in found if not entry.gives_way] or found
 
 
 def _matching(entries: "list[Entry]", name: str, kind: str | None) -> "list[Entry]":

@@ -19,7 +19,10 @@ LISTED = (*KINDS, "experiment", "plugin")
 
 def listing(catalog: Catalog, kind: str | None) -> list[dict[str, str]]:
     """The kind, name and summary of all that the plugins give, or of one kind."""
-    rows = [(entry.kind, entry.name, entry.summary) for entry in catalog.entries]
+    rows = [
+        (entry.kind, catalog.name_of(entry) if entry.gives_way else entry.name, entry.summary)
+        for entry in catalog.entries
+    ]
     rows += [("experiment", name, _first_comment(f)) for name, f in catalog.experiments.items()]
     rows += [("plugin", plugin.name, plugin.summary) for plugin in catalog.plugins.values()]
     if kind is not None:

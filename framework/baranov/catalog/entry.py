@@ -30,6 +30,8 @@ class Entry:
     preset_assumes: frozenset[str] = frozenset()
     formerly: tuple[str, ...] = ()
     default_for: tuple[str, ...] = ()
+    gives_way: bool = False
+    """Bundled since the first release, so that another component of its name is found first."""
 
     @classmethod
     def of_class(cls, component: Any, plugin: str = "", citation: str = "") -> Self:

@@ -52,6 +52,7 @@ def lane_fields(rule: Any) -> list[str]:
         name
         for name, per_lane, given in _fields(rule.__class__)
         if (value := getattr(rule, name, None)) is not None
+        and not isinstance(value, tuple)
         and (per_lane or (not given and isinstance(value, float)))
     ]
 

@@ -142,7 +142,7 @@ def _possible_metrics(
     for entry in catalog.entries:
         if entry.kind == "metric" and not entry.required:
             foreign = entry.default_for and not used <= set(entry.default_for)
-            if foreign or len(catalog.matching(entry.name, "metric")) > 1:
+            if foreign or catalog.name_of(entry) != entry.name:
                 continue
             metric = trial.create("metric", entry.name)
             first, last = metric.own_window(years) or (1, years)

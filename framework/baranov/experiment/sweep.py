@@ -129,7 +129,9 @@ def outline(builder: Builder, kind: str, position: int, table: Mapping[str, Any]
             elif form in ("component", "table", "list") and any(nested.sweeps_within(value)):
                 axes[name] = _axis_values(name, value, inside=True)
                 within.add(name)
-            elif isinstance(value, list) and form not in ("list", "table", "other"):
+            elif isinstance(value, list) and not (
+                form in ("list", "table", "other") or parameter.by_year
+            ):
                 raise InputError(
                     f"{name} takes one value. To try several, write {{ each = {value} }}"
                 )

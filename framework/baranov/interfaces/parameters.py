@@ -32,6 +32,8 @@ class Parameter:
     unit: str = ""
     assumed: bool = False
     per_lane: bool = False
+    by_year: bool = False
+    """Whether a number may be a list instead, with a value for each year."""
     kind: str = ""
     limits: tuple[float, float] = (-math.inf, math.inf)
     """The least and the most that a number may be."""
@@ -121,9 +123,19 @@ def number(
     lt: float | None = None,
     assumed: bool = False,
     per_lane: bool = True,
+    by_year: bool = False,
 ) -> Any:
-    """A number. In a running rule it is an array over lanes, unless `per_lane` is False."""
-    read, allowed = _bounded("a number", ge=ge, gt=gt, le=le, lt=lt)
+    """A number. In a running rule it is an array over lanes, unless `per_lane` is False.
+
+    With `by_year` it may also be a list of numbers, which is kept as a tuple.
+    """
+    noun = "a number or a list of them by year" if by_year else "a number"
+    one, allowed = _bounded(noun, ge=ge, gt=gt, le=le, lt=lt)
+
+    def read(value: Any) -> float | tuple[float, ...]:
+        listed = by_year and isinstance(value, list | tuple) and len(value) > 0
+        return tuple(map(one, value)) if listed else one(value)
+
     lowest = math.nextafter(gt, math.inf) if gt is not None else -math.inf if ge is None else ge
     highest = math.nextafter(lt, -math.inf) if lt is not None else math.inf if le is None else le
     described = Parameter(
@@ -133,6 +145,7 @@ def number(
         unit=unit,
         assumed=assumed,
         per_lane=per_lane,
+        by_year=by_year,
         limits=(lowest, highest),
     )
     return make_field(default, read, described)

@@ -17,8 +17,11 @@ _PARTNERS = {"model": "herring", "assessment": "lognormal-error", "rule": "hocke
 def _refuse_taken(name: str, kind: str, package: str) -> None:
     catalog = current()
     modules = {plugin.module for plugin in catalog.plugins.values()}
-    names = {entry.name.replace("_", "-") for entry in catalog.entries if entry.kind == kind}
-    if name in catalog.plugins or package in modules or name.lower().replace("_", "-") in names:
+    names = {
+        e.name.replace("_", "-") for e in catalog.entries if e.kind == kind and not e.gives_way
+    }
+    taken = name in catalog.plugins and not catalog.plugins[name].gives_way(name)
+    if taken or package in modules or name.lower().replace("_", "-") in names:
         raise InputError(
             f"an installed plugin or {kind} is already called '{name}'; choose another name"
         )
