@@ -11,8 +11,8 @@ from tests.support import small
 
 @pytest.mark.parametrize(
     ("a_year", "a_lane", "models"),
-    [(0, 5e-3, 1), (2e-3, 1e-7, 300), (1e-4, 1e-5, 20)],
-    ids=["a slow fit", "a sweep of a model", "both"],
+    [(0, 5e-3, 1), (0, 2.0, 1), (2e-3, 1e-7, 300), (1e-4, 1e-5, 20)],
+    ids=["a slow fit", "a very slow fit", "a sweep of a model", "both"],
 )
 def test_the_forecast_follows_the_time_taken_and_not_the_stated_cost(
     monkeypatch, a_year, a_lane, models
@@ -30,4 +30,4 @@ def test_the_forecast_follows_the_time_taken_and_not_the_stated_cost(
     forecast = baranov.check(small(model=model, rule=Slow, replicates=2000))
     expected = models * 12 * (a_year + a_lane * 2000)
     assert forecast.cpu_seconds == pytest.approx(expected, rel=0.25)
-    assert clock[0] < 0.1 * expected
+    assert clock[0] < min(0.1 * expected, 15)

@@ -8,11 +8,16 @@ from baranov.engine.excerpt import excerpt_values
 from baranov.engine.tasks import Task, TaskPlan, pass_lanes
 from baranov.engine.work import perform
 from baranov.experiment import provenance
+from baranov.experiment.wiring import Readers
 from baranov.results.naming import counted
 from baranov.results.statistics import STATISTICS
 
 _TRIAL_SECONDS = 0.06
 """A trial must last about this long for its time to mean something."""
+_SLOW_SECONDS = 0.5
+"""For one replicate."""
+_SHORT_YEARS = 4
+_SAMPLED = 200
 _MOST_TRIALS = 8
 _SECONDS_TO_STORE = {"task": 3e-3, "value": 4e-8}
 
@@ -66,11 +71,11 @@ def _seconds(task: Task, replicates: int) -> float:
     return time.thread_time() - start
 
 
-def _task_seconds(task: Task, tasks: float) -> float:
-    """The time of one of so many tasks: a straight line through one replicate and a few more."""
-    _seconds(task, 1)  # This one may have to compile.
-    one = last = _seconds(task, 1)
-    count, whole = 1, len(task.replicates)
+def _over_replicates(task: Task, one: float, tasks: float) -> float:
+    """The task's time, on a straight line through that of `one` replicate and of a few more."""
+    last, count, whole = one, 1, len(task.replicates)
+    if one > _SLOW_SECONDS:
+        return one * whole
     while count < whole and (count == 1 or last - one < _TRIAL_SECONDS):
         if tasks * last * whole / count < 1:
             break
@@ -79,20 +84,47 @@ def _task_seconds(task: Task, tasks: float) -> float:
     return last + max(last - one, 0) / max(count - 1, 1) * (whole - count)
 
 
-def _timed_seconds(plan: TaskPlan) -> float:
-    """From trials of a task of each sort: that is, of each combination of entries."""
-    blocks = len(plan) // plan.tasks_per_block
+def _first_years(task: Task, years: int) -> Task:
+    """Without metrics, whose windows lie later."""
+    size, readers = attrs.evolve(task.size, years=years), Readers()
+    return attrs.evolve(task, size=size, readers=readers, keep_values=True)
+
+
+def _task_seconds(task: Task, tasks: float) -> float:
+    """The time of one of so many tasks. A slow one is tried for only a few years."""
+    years, first_year = task.size.years, _first_years(task, 1)
+    _seconds(first_year, 1)  # This may have to compile.
+    first = _seconds(first_year, 1)
+    if first * years > _SLOW_SECONDS:
+        short = _first_years(task, min(years, _SHORT_YEARS))
+        one = _seconds(short, 1) if years > 1 else first
+        in_full = one + max(one - first, 0) / (_SHORT_YEARS - 1) * (years - short.size.years)
+        if in_full > _SLOW_SECONDS:
+            return _over_replicates(short, one, tasks * in_full / one) * in_full / one
+    _seconds(task, 1)  # So may this, for the metrics.
+    return _over_replicates(task, _seconds(task, 1), tasks)
+
+
+def _sorts(plan: TaskPlan) -> list[list[int]]:
+    """A sample of the tasks, in groups with the same model, assessment and kinds of rule."""
+    blocks, rules = len(plan) // plan.tasks_per_block, plan.design.sweeps["rule"]
     # The golden ratio spreads them without falling in step with the sweeps.
-    spread = (
-        range(blocks) if blocks <= 200 else (int(i * 0.618034 % 1 * blocks) for i in range(200))
-    )
-    sampled = sorted(block * plan.tasks_per_block for block in spread)
-    sorts: dict[frozenset[tuple[str, int]], list[int]] = {}
-    for index in sampled:
-        sorts.setdefault(plan.entries(index), []).append(index)
-    tried = sorted(sorts.values(), key=len, reverse=True)[:_MOST_TRIALS]
+    spread = (int(i * 0.618034 % 1 * blocks) for i in range(_SAMPLED))
+    sorts: dict[frozenset[object], list[int]] = {}
+    for block in range(blocks) if blocks <= _SAMPLED else sorted(spread):
+        index = block * plan.tasks_per_block
+        parts = (
+            rules[number].outline.entry.component if kind == "rule" else (kind, number)
+            for kind, number in plan.entries(index)
+        )
+        sorts.setdefault(frozenset(parts), []).append(index)
+    return sorted(sorts.values(), key=len, reverse=True)
+
+
+def _timed_seconds(plan: TaskPlan) -> float:
+    """From trials of a task of each of the commonest sorts."""
+    tried, seconds = _sorts(plan)[:_MOST_TRIALS], 0.0
     scenarios = plan.design.shape[0] * plan.design.shape[1]
-    seconds = 0.0
     for indices in tried:
         share, start = len(indices) / sum(map(len, tried)), time.thread_time()
         task = plan.task(indices[len(indices) // 2])
