@@ -22,7 +22,8 @@ def test_decay_matches_numpy(z):
     assert_allclose(decay(z), [np.exp(-z), -np.expm1(-z)], rtol=2e-15, atol=1e-300)
 
 
-def test_a_cached_kernel_follows_a_change_to_a_kernel_that_it_calls(tmp_path):
+def test_a_cached_kernel_follows_a_change_to_a_kernel_that_it_calls(tmp_path, monkeypatch):
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     start = "from baranov.compiled import kernel\n"
     (tmp_path / "outer.py").write_text(
         f"{start}from inner import inner\n@kernel\ndef outer(): return inner()\n"
