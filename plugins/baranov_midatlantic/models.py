@@ -9,7 +9,7 @@ import numpy as np
 
 from baranov import Array, InputError, Run, biology, choice, integer, number
 from baranov.biology import AtAge, ReferencePoints
-from baranov.population import AgeStructuredModel, Sampling, Stock
+from baranov.population import AgeStructuredModel, Lengths, Sampling, Stock
 from baranov_midatlantic import stocks
 from baranov_midatlantic.stocks import Species
 
@@ -132,6 +132,11 @@ class _MidAtlantic(AgeStructuredModel):
     @property
     def past_years(self) -> int:
         return len(self.species.history.numbers)
+
+    @property
+    def usual_lengths(self) -> Lengths | None:
+        condition = self.species.condition
+        return None if condition is None else Lengths(a=condition / 100, cv=0.12)
 
     @property
     def last_assessed_year(self) -> int:

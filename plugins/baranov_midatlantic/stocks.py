@@ -32,6 +32,8 @@ class Species:
     sample_size: int
     spr_target: float | None
     """None where the proxy for F_MSY is two thirds of M."""
+    condition: float | None = None
+    """100 x grams / cm^3, which gives length from weight. It is our assumption."""
 
     @property
     def history(self) -> History:
@@ -55,6 +57,7 @@ SUMMER_FLOUNDER = Species(
     catchability_sd=0.05,
     sample_size=100,
     spr_target=0.35,
+    condition=1.0,
 )
 SCUP = Species(
     file="scup.csv",
@@ -72,6 +75,7 @@ SCUP = Species(
     catchability_sd=0.05,
     sample_size=50,
     spr_target=0.4,
+    condition=1.6,
 )
 BUTTERFISH = Species(
     file="butterfish.csv",

@@ -54,7 +54,10 @@ class ConstantElasticity(EconomicModel):
         allowed="a list of tables with share, cost_per_day (dollars) and catch_per_day (t)",
         help="Who lands the catch, and at what cost",
     )
-    landings: str = text("catch", help="The signal that is sold")
+    landings: str = text(
+        "landed_catch",
+        help="The signal that is sold: all that is landed, or one fleet's NAME_landings",
+    )
 
     @property
     def needs(self) -> Sequence[str]:

@@ -9,12 +9,15 @@ import numpy as np
 from baranov import Array, Assessment, Assessor, Estimate, Request, Run, number
 
 BIOMASS, E_MSY = "estimated_biomass_age_1_plus", "estimated_e_msy"
-_SOURCES = {BIOMASS: "biomass_index", E_MSY: "e_msy"}
+_SOURCES = {BIOMASS: "main_index", E_MSY: "e_msy"}
 
 
 @attrs.frozen
 class Survey(Assessment):
     """Each year's survey of age-1+ biomass, taken as it is, and E_MSY.
+
+    If the model has named `surveys`, the first stands for that biomass, whatever its catchability.
+    Years without a survey are passed over.
 
     E_MSY is MSY over the age-1+ biomass at MSY. It is estimated at each full assessment, and
     stands until the next. After k of them, its log error is the mean of k independent errors, each
@@ -59,7 +62,11 @@ class Survey(Assessment):
             nonlocal e_msy, assessed
             values = {}
             if BIOMASS in request.wanted:
-                values[BIOMASS] = request.data["biomass_index"]
+                index = request.data["main_index"]
+                gaps = np.isnan(index[:, 0])
+                values[BIOMASS] = index[~gaps] if gaps.any() else index
+                if gaps.all():
+                    raise ValueError("no survey has been released by the first advice")
             if E_MSY in request.wanted:
                 full = request.benchmarks > assessed
                 if full.any():

@@ -20,6 +20,7 @@ from baranov.biology.equilibria import (
     per_recruit,
     reference_points,
 )
+from baranov.biology.fleets import Fleets
 from baranov.biology.projection import StockState, grow_older, project, spawning_biomass
 from baranov.biology.pstar import (
     POLICIES,
@@ -38,6 +39,7 @@ __all__ = [
     "POLICIES",
     "AtAge",
     "BevertonHolt",
+    "Fleets",
     "Harvest",
     "PerRecruit",
     "Policy",

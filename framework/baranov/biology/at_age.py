@@ -8,11 +8,16 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from baranov.arrays import Array, read_only
+from baranov.arrays import Array, PerLane, read_only
+from baranov.biology.fleets import Fleets
 
 
 def _columns(values: ArrayLike) -> Array:
-    array = np.array(values, dtype=np.float64, order="C", ndmin=1)
+    return _as_columns(values, copy=True)
+
+
+def _as_columns(values: ArrayLike, copy: bool) -> Array:
+    array = np.array(values, dtype=np.float64, order="C", ndmin=1, copy=copy or None)
     return read_only(array.reshape(len(array), -1))
 
 
@@ -21,6 +26,9 @@ class AtAge:
     """Values at age, each `(age, lane)`; a plain list serves all lanes.
 
     With numbers in thousands and weights in kg, biomass is in tonnes.
+
+    A stock of two sexes has a `female_share`, and a row for each age of each sex: all the females,
+    and then all the males. So have its numbers. `AtAge.of_sexes` joins the two.
     """
 
     natural_mortality: Array = attrs.field(converter=_columns)
@@ -33,7 +41,13 @@ class AtAge:
     """The fraction of the year that has passed at spawning."""
     plus_group: bool = True
     """Whether the last age keeps its survivors. If not, they die at the end of the year."""
+    female_share: float | None = None
+    """Of the recruits."""
+    fleets: Fleets | None = None
+    """With these, the catch at an F, the F for a catch and all that is per recruit know the fleets,
+    and their catch is what the quota counts. The year itself goes by `selectivity` x F."""
 
+    _by_sex: "AtAge | None" = attrs.field(init=False, default=None, repr=False)
     _derived: dict[str, Any] | None = attrs.field(init=False, default=None, repr=False)
 
     @catch_weight.default
@@ -49,10 +63,69 @@ class AtAge:
                 raise ValueError(f"{name} must be finite and not negative at every age")
         if not 0 <= self.spawning_time <= 1:
             raise ValueError("spawning_time must be between 0 and 1")
+        if self.female_share is not None and (self.ages % 2 or not 0 <= self.female_share <= 1):
+            raise ValueError("two sexes need the same ages, and a female_share from 0 to 1")
+
+    @classmethod
+    def of_sexes(cls, females: Self, males: Self, female_share: float) -> Self:
+        """Two sexes that each survive on their own. The spawning time and plus group are shared."""
+        pairs = ((name, (getattr(females, name), getattr(males, name))) for name in _ARRAYS)
+        rows: dict[str, Any] = {
+            name: np.concatenate(np.broadcast_arrays(*pair)) for name, pair in pairs
+        }
+        return attrs.evolve(females, female_share=female_share, **rows)
+
+    @property
+    def sexes(self) -> int:
+        """1 or 2."""
+        return 1 if self.female_share is None else 2
+
+    def with_recruits(self, numbers: Array, recruits: PerLane) -> Array:
+        """A copy of these numbers, with recruits added at the first age."""
+        added = np.zeros(np.broadcast_shapes(numbers.shape, np.shape(recruits))) + numbers
+        self._recruit(added, recruits)
+        return added
+
+    def _recruit(self, numbers: Array, recruits: PerLane) -> None:
+        if self.female_share is None:
+            numbers[0] += recruits
+        else:
+            numbers[0] += self.female_share * recruits
+            numbers[self.ages // 2] += (1 - self.female_share) * recruits
+
+    def over_sexes(self, values: Array) -> Array:
+        """Values at age, summed over the sexes."""
+        half = self.ages // 2
+        return values if self.female_share is None else np.asarray(values[:half] + values[half:])
+
+    def for_each_sex(self, values: Array) -> Array:
+        """Values by age, laid over the rows of both sexes unless they have them already."""
+        return (
+            np.concatenate([values, values])
+            if 2 * len(values) == self.ages == self.sexes * len(values)
+            else values
+        )
+
+    def combined(self, numbers: Array) -> "AtAge":
+        """The values of one sex that stand for both, when they are mixed as in these numbers."""
+        if self.female_share is None:
+            return self
+
+        def mean(values: Array, weights: PerLane = 1.0) -> Array:
+            mix = (numbers + 1e-100) * (weights + 1e-100)
+            return np.asarray(self.over_sexes(values * mix) / self.over_sexes(mix))
+
+        by = {"catch_weight": self.selectivity, "maturity": self.spawning_weight}
+        both = copy.copy(self)
+        values = {n: _as_columns(mean(v, by.get(n, 1.0)), False) for n, v in self.arrays().items()}
+        others = {"female_share": None, "fleets": None, "_derived": None, "_by_sex": self}
+        for name, value in {**values, **others}.items():
+            object.__setattr__(both, name, value)
+        return both
 
     @property
     def ages(self) -> int:
-        """The number of ages."""
+        """The number of rows: of ages, times the sexes."""
         return len(self.maturity)
 
     @cached_property
@@ -73,13 +146,25 @@ class AtAge:
     def with_rates(
         self, *, natural_mortality: Array | None = None, selectivity: Array | None = None
     ) -> Self:
-        """A copy with other rates. It skips the checks on values, being called every year."""
+        """A copy with other rates. It skips the checks on values, being called every year.
+
+        A new selectivity replaces any fleets.
+        """
         given = {"natural_mortality": natural_mortality, "selectivity": selectivity}
         return self._with(**{name: values for name, values in given.items() if values is not None})
+
+    def with_fleets(self, fleets: Fleets | None) -> Self:
+        """A copy with these fleets, or with none."""
+        changed = copy.copy(self)
+        object.__setattr__(changed, "fleets", fleets)
+        return changed
 
     def _with(self, **arrays: Array) -> Self:
         changed = copy.copy(self)
         object.__setattr__(changed, "_derived", None)
+        object.__setattr__(changed, "_by_sex", None)
+        if "selectivity" in arrays:
+            object.__setattr__(changed, "fleets", None)
         for name, values in arrays.items():
             if len(values) != self.ages:
                 raise ValueError(f"{name} has {len(values)} ages, not {self.ages}")

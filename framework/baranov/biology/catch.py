@@ -149,7 +149,9 @@ def _general_catch(numbers: Array, at_age: AtAge, f: PerLane) -> Array:
 
 
 def catch_at(numbers: Array, at_age: AtAge, f: PerLane) -> Array:
-    """The weight caught at a fully selected fishing mortality `f`."""
+    """The weight caught at a fully selected fishing mortality `f`; with fleets, under the quota."""
+    if at_age.fleets is not None:
+        return at_age.fleets.at_f(numbers, at_age, f).quota
     fitted = _polynomials(at_age)
     if fitted is None:
         return _general_catch(numbers, at_age, f)
@@ -195,6 +197,10 @@ def year_on(numbers: Array, at_age: AtAge, f: PerLane) -> YearOn:
             beyond = np.isnan(catch)
             catch[beyond], died[beyond], older[1:, beyond] = general(numbers[:, beyond], f[beyond])
     older[0] = 0.0
+    if at_age.female_share is not None:
+        oldest_females = at_age.ages // 2
+        older[oldest_females - 1] += older[oldest_females] * at_age.plus_group
+        older[oldest_females] = 0.0
     if at_age.plus_group:
         older[-2] += older[-1]
     return YearOn(catch, died, older[:-1])
@@ -205,6 +211,9 @@ def f_for_catch(numbers: Array, at_age: AtAge, catch: PerLane, max_f: float) -> 
 
     Where even `max_f` takes too little, F is `max_f` and the shortfall is the weight not caught.
     """
+    if (fleets := at_age.fleets) is not None:
+        found = fleets.for_quotas(numbers, at_age, fleets.split(catch), max_f)
+        return np.asarray(sum(found.rates)), np.asarray(sum(found.shortfalls))
 
     def general(numbers: Array, catch: PerLane) -> tuple[Array, Array]:
         inputs, lanes = _inputs(numbers, at_age, catch)

@@ -40,13 +40,24 @@ def _total(values: Array) -> Array:
 
 def per_recruit(at_age: AtAge, f: PerLane) -> PerRecruit:
     """Numbers at age, spawning biomass and catch for each recruit, any plus group included."""
+    if (by_sex := at_age._by_sex) is not None:
+        each = per_recruit(by_sex, f)
+        return each._replace(numbers=by_sex.over_sexes(each.numbers))
+    if (fleets := at_age.fleets) is not None:
+        found = fleets.in_equilibrium(at_age, f)
+        total, together = fleets.fished(at_age, found.rates)
+        return per_recruit(together.with_fleets(None), total)._replace(catch=found.quota)
     fishing = at_age.selectivity * f
     z = at_age.natural_mortality + fishing + 1e-30
     survival, dead = np.exp(-z), -np.expm1(-z)
-    numbers = np.ones_like(z)
-    np.cumprod(survival[:-1], axis=0, out=numbers[1:])
-    if at_age.plus_group:
-        numbers[-1] /= dead[-1]
+    numbers, ages = np.ones_like(z), len(z) // at_age.sexes
+    for first in range(0, len(z), ages):
+        last = first + ages - 1
+        np.cumprod(survival[first:last], axis=0, out=numbers[first + 1 : last + 1])
+        if at_age.plus_group:
+            numbers[last] /= dead[last]
+    if (share := at_age.female_share) is not None:
+        numbers *= np.repeat([share, 1 - share], ages)[:, None]
     spawners = numbers * np.exp(-at_age.spawning_time * z) if at_age.spawning_time else numbers
     return PerRecruit(
         numbers,
@@ -89,9 +100,9 @@ def f_at_msy(at_age: AtAge, recruitment: Recruitment, max_f: float = HIGHEST_F) 
     best = np.argmax([catch(f) for f in grid], axis=0)
 
     def fall(f: Array) -> Array:
-        # The catch must count as rising at F = 0, and as falling once the stock has collapsed.
+        # The catch must count as rising before it begins, and as falling after a collapse.
         lower, higher = (catch(np.maximum(f, 1e-9) * step) for step in (1 - 1e-6, 1 + 1e-6))
-        return np.where(higher > 0, lower - higher, 1.0)
+        return np.where(higher > 0, lower - higher, np.sign(f - grid[best]))
 
     low, high = grid[np.maximum(best - 1, 0)], grid[np.minimum(best + 1, len(grid) - 1)]
     return crossing(fall, low, high, 24)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache, cached_property
-from typing import Self
+from typing import Any, Self
 
 import attrs
 import numpy as np
@@ -11,6 +11,7 @@ from baranov.arrays import Array, PerLane
 from baranov.biology.at_age import AtAge
 from baranov.biology.catch import catch_at, f_for_catch, sum_over_ages, year_on
 from baranov.biology.equilibria import HIGHEST_F
+from baranov.biology.fleets import Fleets, Solution
 
 
 def grow_older(survivors: Array, recruits: PerLane, plus_group: bool = True) -> Array:
@@ -43,6 +44,7 @@ class StockState:
     """What a projection adds each year. The truth is what this year's spawners should give."""
 
     _stated_ssb: Array | None = attrs.field(init=False, default=None, repr=False)
+    _solved: tuple[Any, Solution] | None = attrs.field(init=False, default=None, repr=False)
 
     @property
     def f(self) -> Array:
@@ -63,8 +65,18 @@ class StockState:
         """Biomass of all ages at the start of the year."""
         return sum_over_ages(self.numbers, self.at_age.stock_weight)
 
+    def _fleets_at(self, fleets: Fleets, f: PerLane) -> Solution:
+        """The last answer is kept, since a rule asks several things of one F."""
+        if self._solved is not None and np.array_equal(self._solved[0], f):
+            return self._solved[1]
+        found = fleets.at_f(self.numbers, self.at_age, f)
+        object.__setattr__(self, "_solved", (np.copy(f), found))
+        return found
+
     def catch_at(self, f: PerLane) -> Array:
-        """The catch that `f` would take from these numbers."""
+        """The catch that `f` would take from these numbers. With fleets, what the quota counts."""
+        if self.at_age.fleets is not None:
+            return self._fleets_at(self.at_age.fleets, f).quota
         return catch_at(self.numbers, self.at_age, f)
 
     def f_for(self, catch: PerLane) -> Array:
@@ -73,7 +85,10 @@ class StockState:
 
     def fished_at(self, f: Array) -> Self:
         """The same year, with another F."""
-        return attrs.evolve(self, f=f)
+        if (fleets := self.at_age.fleets) is None:
+            return attrs.evolve(self, f=f)
+        total, at_age = fleets.fished(self.at_age, self._fleets_at(fleets, f).rates)
+        return attrs.evolve(self, f=total, at_age=at_age)
 
     def scaled(self, factor: Array) -> Self:
         """The same stock, with all its numbers multiplied by `factor`."""
@@ -86,17 +101,26 @@ class StockState:
         An assessment is fitted to the real catch, so its F is the one that takes that catch from
         the wrong numbers. Its spawning biomass is wrong by just `factor`.
         """
-        scaled = self.scaled(factor)
-        # Solving for F is costly, and many rules never read it.
-        estimate = attrs.evolve(scaled, f=cache(lambda: scaled.f_for(self.catch_at(self.f))))
-        if self.at_age.spawning_time:
-            object.__setattr__(estimate, "_stated_ssb", self.spawning_biomass * factor)
-        return estimate
+        stated = self.spawning_biomass * factor if self.at_age.spawning_time else None
+        return self.scaled(factor)._explaining(
+            lambda: self._as_one_fleet().catch_at(self.f), stated
+        )
+
+    def _as_one_fleet(self) -> Self:
+        if self.at_age.fleets is None:
+            return self
+        return attrs.evolve(self, at_age=self.at_age.with_fleets(None))
+
+    def _explaining(self, catch: Callable[[], Array], spawners: Array | None) -> Self:
+        """With the F that takes all this dead catch. It is costly, and many rules never read it."""
+        seen = attrs.evolve(self, f=cache(lambda: self._as_one_fleet().f_for(catch())))
+        object.__setattr__(seen, "_stated_ssb", spawners)
+        return seen
 
     def next_year(self) -> Self:
         """The stock a year on, with mean recruitment and the same F."""
         numbers = year_on(self.numbers, self.at_age, self.f).numbers
-        numbers[0] += self.mean_recruitment
+        self.at_age._recruit(numbers, self.mean_recruitment)
         return attrs.evolve(self, numbers=numbers)
 
 

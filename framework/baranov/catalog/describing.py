@@ -12,6 +12,7 @@ from baranov.catalog.entry import Entry
 from baranov.errors import InputError, unknown
 from baranov.formats.text import read_text
 from baranov.interfaces.component import KINDS
+from baranov.interfaces.driver import driver
 from baranov.interfaces.parameters import REQUIRED, parameter_of
 
 LISTED = (*KINDS, "experiment", "plugin")
@@ -54,7 +55,7 @@ def description(catalog: Catalog, entry: Entry) -> dict[str, Any]:
     """All that is known of a component, as plain data."""
     summary, _, details = inspect.cleandoc(entry.component.__doc__ or "").partition("\n")
     is_preset = entry.name != entry.component.name and bool(entry.component.name)
-    described = {
+    described: dict[str, Any] = {
         "kind": entry.kind,
         "name": entry.name,
         "plugin": entry.plugin,
@@ -79,6 +80,8 @@ def description(catalog: Catalog, entry: Entry) -> dict[str, Any]:
         made = Builder(catalog, Path.cwd()).create(entry.kind, f"{entry.plugin}:{entry.name}")
         for name in ("needs", "provides", "observes", "assumptions"):
             described[name] = list(getattr(made, name, ()))
+        if entry.kind == "model":
+            described["observes"] = list(driver(made).observes)
         if entry.kind == "metric":
             described |= {"unit": made.unit, "better": made.better}
     return described

@@ -41,7 +41,9 @@ class Recorder:
 
     def released(self, sources: Mapping[str, str], year: int) -> Signals:
         """The data that managers have when they advise for `year`."""
-        return Signals(self.history, sources, self._start, year - 1 - self._lag, sources)
+        return Signals(
+            self.history, sources, self._start, year - 1 - self._lag, sources, self._wiring.lags
+        )
 
     def advice_before(self, year: int) -> Signals:
         return Signals(self.history, self._wiring.rule_record, 1, year - 1)
@@ -65,9 +67,9 @@ class Recorder:
     def follow(self) -> History:
         """Add the series of the predators and markets that follow the stock."""
         history, run = self.history, self._run
-        history.forbid_nan(self._wiring.from_model, "model")
+        history.forbid_nan(self._wiring.from_model.keys() - self._wiring.lags.keys(), "model")
         for follower, needs, wanted in self._wiring.followers:
-            responses = follower.respond(Signals(history, needs, 1, run.years), wanted, run)
+            responses = follower.respond(Signals(history, needs, 1, run.years, needs), wanted, run)
             for name, first in wanted.items():
                 history.record_series(name, responses[name], first)
             history.forbid_nan(wanted, follower.kind)

@@ -9,6 +9,9 @@ from baranov.catalog.building import Builder
 from baranov.catalog.catalog import Catalog
 from baranov.errors import InputError, unknown
 from baranov.experiment.wiring import MissingSignal, Readers, Score, wire
+from baranov.interfaces.driver import driver
+from baranov.population.curves import NO_LENGTHS
+from baranov.population.sampling import OF_LENGTHS
 
 Named = tuple[str, Any]
 """A component and its label."""
@@ -16,7 +19,11 @@ Named = tuple[str, Any]
 
 def _distinct(named: Sequence[Named]) -> list[Named]:
     def signature(part: Any) -> tuple[Any, ...]:
-        sees = (tuple(part.observes), part.past_years) if part.kind == "model" else ()
+        sees = (
+            (driver(part).provides, driver(part).observes, part.past_years)
+            if part.kind == "model"
+            else ()
+        )
         further = [tuple(part.needs_for(signal)) for signal in part.provides]
         lag = getattr(part, "data_lag", 0)
         return type(part), tuple(part.needs), tuple(part.provides), sees, tuple(further), lag
@@ -77,6 +84,8 @@ def _offers(catalog: Catalog) -> Iterator[tuple[str, str]]:
 
 
 def _remedy(signal: str, catalog: Catalog) -> str:
+    if signal in OF_LENGTHS:
+        return f"It {NO_LENGTHS}."
     offers = list(_offers(catalog))
     providers = [provider for name, provider in offers if name == signal]
     if providers:

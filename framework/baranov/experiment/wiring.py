@@ -56,7 +56,9 @@ class Wiring:
     """What the assessment reads, and the name that each is kept under."""
     rule_data: Mapping[str, str]
     rule_record: Sequence[str]
-    followers: Sequence[tuple[Follower, Sequence[str], Mapping[str, int]]]
+    lags: Mapping[str, int]
+    """The observations that may have gaps, each with the further years that it takes to come."""
+    followers: Sequence[tuple[Follower, Mapping[str, str], Mapping[str, int]]]
     """Each follower that is read, with the signals it needs and those wanted from it."""
 
 
@@ -72,7 +74,7 @@ def _providers(
     providers: dict[str, Any] = {"fit_failed": None}
     if "estimated_stock" in assessment.provides and "spawning_biomass" in model.provides:
         providers["assessment_ratio"] = None
-    providers |= dict.fromkeys((*model.provides, *model.observes), model)
+    providers |= dict.fromkeys((*driver(model).provides, *driver(model).observes), model)
     for component in (rule, *followers):
         for signal in component.provides:
             if providers.get(signal) is model and signal in driver(model).yielding:
@@ -106,6 +108,18 @@ def wire(model: OperatingModel, assessment: Assessment, rule: Rule, readers: Rea
     _check_advice(model, assessment, rule)
     providers = _providers(model, assessment, rule, readers.followers)
     first_read: dict[str, int] = {}
+    driving = driver(model)
+    observes, truths, aliases = set(driving.observes), set(driving.provides), driving.aliases
+
+    def sources(signal: str) -> dict[str, str]:
+        """The names under which a need is read, each with the signal behind it."""
+        if signal in providers or signal not in aliases:
+            return {signal: signal}
+        return {signal: aliases[signal][0]} | {name: name for name in aliases[signal]}
+
+    def observed(signal: str) -> dict[str, str]:
+        found = sources(signal)
+        return found if observes.issuperset(found.values()) else {}
 
     def read(reader: Any, signal: str, year: int) -> None:
         if signal not in providers:
@@ -121,11 +135,12 @@ def wire(model: OperatingModel, assessment: Assessment, rule: Rule, readers: Rea
     for signal in readers.trajectories:
         read(None, signal, 1)
 
-    followers: list[tuple[Follower, Sequence[str], Mapping[str, int]]] = []
+    followers: list[tuple[Follower, Mapping[str, str], Mapping[str, int]]] = []
     for place, follower in reversed(list(enumerate(readers.followers))):
         wanted = {name: max(year, 1) for name, year in given_by(follower).items()}
-        needs = _all_needs(follower, list(wanted))
-        for signal in needs:
+        named = _all_needs(follower, list(wanted))
+        needs = {name: source for need in named for name, source in sources(need).items()}
+        for signal in needs.values():
             if signal not in providers:
                 raise MissingSignal(follower, signal)
             if any(providers[signal] is later for later in readers.followers[place:]):
@@ -135,12 +150,8 @@ def wire(model: OperatingModel, assessment: Assessment, rule: Rule, readers: Rea
         if wanted:
             followers.insert(0, (follower, needs, wanted))
 
-    def observed(signal: str) -> str | None:
-        source = signal if signal in model.observes else driver(model).aliases.get(signal)
-        return source if source in model.observes else None
-
     start = 1 - model.past_years
-    estimates, rule_data, rule_record = [], {}, []
+    estimates, rule_data, rule_record = [], dict[str, str](), []
     advised = [*model.needs, *(name for name in first_read if providers[name] is rule)]
     for signal in _all_needs(rule, [name for name in advised if name in rule.provides]):
         if signal in assessment.provides:
@@ -148,26 +159,32 @@ def wire(model: OperatingModel, assessment: Assessment, rule: Rule, readers: Rea
         elif signal in rule.provides:
             rule_record.append(signal)
             read(rule, signal, 1)
-        elif (source := observed(signal)) is not None:
-            rule_data[signal] = source
-            read(rule, source, start)
+        elif found := observed(signal):
+            rule_data |= found
+            for source in found.values():
+                read(rule, source, start)
         else:
-            truth = "It is the truth, which a rule never sees." if signal in model.provides else ""
+            truth = "It is the truth, which a rule never sees." if signal in truths else ""
             raise MissingSignal(rule, signal, truth)
     if "assessment_ratio" in first_read:
         read(None, "spawning_biomass", first_read["assessment_ratio"] - 1 - assessment.data_lag)
         estimates += [] if "estimated_stock" in estimates else ["estimated_stock"]
 
-    assessment_data, hidden = {}, driver(model).hides_changes and not assessment.knows_changes
+    assessment_data: dict[str, str] = {}
+    hidden = driving.hides_changes and not assessment.knows_changes
     for signal in _all_needs(assessment, estimates):
-        is_truth = signal in model.provides and signal not in model.observes
-        if is_truth and not assessment.reads_truth:
-            raise MissingSignal(assessment, signal, "It is the truth; `reads_truth` is not set.")
-        if not is_truth and observed(signal) is None:
-            raise MissingSignal(assessment, signal)
-        assessment_data[signal] = kept = observed(signal) or TOLD * hidden + signal
-        providers.setdefault(kept, model)
-        read(assessment, kept, start)
+        if not (found := observed(signal)):
+            if signal not in truths:
+                raise MissingSignal(assessment, signal)
+            if not assessment.reads_truth:
+                raise MissingSignal(
+                    assessment, signal, "It is the truth; `reads_truth` is not set."
+                )
+            found = {signal: TOLD * hidden + signal}
+        assessment_data |= found
+        for source in found.values():
+            providers.setdefault(source, model)
+            read(assessment, source, start)
 
     return Wiring(
         from_model=given_by(model),
@@ -178,4 +195,5 @@ def wire(model: OperatingModel, assessment: Assessment, rule: Rule, readers: Rea
         rule_data=rule_data,
         rule_record=rule_record,
         followers=followers,
+        lags=driving.lags,
     )

@@ -3,7 +3,7 @@
 This stands apart from `OperatingModel` so that it can grow without taking names from plugins.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal
 
 import attrs
@@ -51,9 +51,27 @@ class Driver:
         return frozenset()
 
     @property
-    def aliases(self) -> Mapping[str, str]:
-        """Names under which assessments and rules may also ask for an observation."""
-        return {"main_index": "biomass_index"}
+    def provides(self) -> Sequence[str]:
+        """The model's own, and those that its settings add."""
+        return tuple(self.model.provides)
+
+    @property
+    def observes(self) -> Sequence[str]:
+        return tuple(self.model.observes)
+
+    @property
+    def lags(self) -> Mapping[str, int]:
+        """The observations that may have gaps, each with its own further lag in years."""
+        return {}
+
+    @property
+    def aliases(self) -> Mapping[str, Sequence[str]]:
+        """Names by which a component asks for signals whose own names depend on the model."""
+        return {
+            "main_index": ["biomass_index"],
+            "every_survey": ["survey_index", "survey_ages"],
+            "landed_catch": ["catch"],
+        }
 
     def run(self, years: int, seed: int, replicates: range, **more: Any) -> Run:
         """A run with the model's past and calendar."""

@@ -110,7 +110,8 @@ class History:
 class Signals:
     """The signals that one component declared, over the years that it may see. Read-only.
 
-    `sources` has the name that a signal is kept under, where that is not its own.
+    `sources` has the name that a signal is kept under, where that is not its own. A signal
+    with one of `lags` is NaN in so many of the last years, which have not been released.
     """
 
     def __init__(
@@ -120,8 +121,9 @@ class Signals:
         first: int,
         last: int,
         sources: Mapping[str, str] | None = None,
+        lags: Mapping[str, int] | None = None,
     ) -> None:
-        self._sources = sources or {}
+        self._sources, self._lags = sources or {}, lags or {}
         self._history = history
         self._names = names
         self.first_year = first
@@ -136,7 +138,12 @@ class Signals:
         return self._sources.get(name, name)
 
     def _series(self, name: str, first: int) -> Array:
-        return self._history.series(self._declared(name), first, self.last_year)
+        source = self._declared(name)
+        series = self._history.series(source, first, self.last_year)
+        if lag := self._lags.get(source):
+            series = series.copy()
+            series[-lag:] = np.nan
+        return series
 
     def _over_lanes(self, values: Array) -> Array:
         if values.shape[-1] != self._history.lanes:
@@ -151,6 +158,8 @@ class Signals:
 
     def latest(self, name: str) -> Any:
         """The signal in `last_year`. This is the way to read one that is not an array."""
+        if self._lags.get(self._declared(name)):
+            return self._over_lanes(self._series(name, self.last_year)[0])
         value = self._history.value(self._declared(name), self.last_year)
         return self._over_lanes(value) if isinstance(value, np.ndarray) else value
 

@@ -1,10 +1,12 @@
 """The age-structured stock that operating models build on."""
 
+from baranov.population.lengths import KnownLengths, Lengths
 from baranov.population.model import AgeStructuredModel, FisheryOnStock
 from baranov.population.past import Past
 from baranov.population.sampling import KnownBiology
 from baranov.population.simulation import Fishing, Population
 from baranov.population.stock import Sampling, Stock, Variation
+from baranov.population.survey import KnownSurvey
 from baranov.population.year import WithSignals
 
 __all__ = [
@@ -12,6 +14,9 @@ __all__ = [
     "FisheryOnStock",
     "Fishing",
     "KnownBiology",
+    "KnownLengths",
+    "KnownSurvey",
+    "Lengths",
     "Past",
     "Population",
     "Sampling",

@@ -101,7 +101,7 @@ class Effect:
         self.key = tuple((c.what, c.ages, c.survey, by) for c, by in acting)
         self._factors: dict[tuple[str, str | None], PerLane] = {}
         for change, by in acting:
-            span, what = change.ages, (change.what, change.survey)
+            span, what = change.ages, (change.what, change.survey and change.survey.lower())
             factor = np.where((ages >= span[0]) & (ages <= span[-1]), by, 1.0) if span else by
             self._factors[what] = self._factors.get(what, 1.0) * factor
 

@@ -1,7 +1,7 @@
 """Applying the general settings to a model: its draws first, and then its scenario."""
 
 import copy
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -11,12 +11,15 @@ import numpy as np
 
 from baranov.arrays import Array
 from baranov.errors import InputError
-from baranov.interfaces.driver import APPLIED, Driver, Note
+from baranov.interfaces.driver import APPLIED, Driver, Note, driver
 from baranov.interfaces.late_parameters import late_value
 from baranov.interfaces.parameters import parameter_of
 from baranov.interfaces.run import Run
-from baranov.population import scenario
+from baranov.population import declared, scenario
 from baranov.population.draws import Draws
+from baranov.population.fleet import Fleet, shares_of
+from baranov.population.lengths import Lengths
+from baranov.population.sampling import OF_LENGTHS
 from baranov.population.settings import StockSettings
 from baranov.population.stock import Stock
 from baranov.population.timeline import Timeline
@@ -50,6 +53,52 @@ class StockDriver(Driver):
         return {name: late_value(self.model, name, usual) for name, usual in _DEFAULTS.items()}
 
     @property
+    def _of_stock(self) -> Any:
+        """The model that describes the stock, and holds the settings."""
+        return self.model
+
+    def _tables(self, key: str) -> Any:
+        return late_value(self._of_stock, key, ())
+
+    @property
+    def lengths(self) -> Lengths | None:
+        own, given = self._of_stock.usual_lengths, late_value(self._of_stock, "lengths")
+        if given is None:
+            return own if isinstance(own, Lengths) else None
+        with scenario.about("lengths"):
+            found = (own if isinstance(own, Lengths) else Lengths()).overlaid(given)
+            if not found.are_known:
+                raise InputError("give at_age, or linf and k, or `a` to find length from weight")
+        return found
+
+    @property
+    def resolved(self) -> dict[str, Any]:
+        """The settings, with the model's own lengths under any that are given."""
+        return self.settings | {"lengths": self.lengths}
+
+    @property
+    def provides(self) -> Sequence[str]:
+        return (*self.model.provides, *declared.signals_of("fleets", self._tables("fleets")))
+
+    @property
+    def observes(self) -> Sequence[str]:
+        measured = OF_LENGTHS if self.lengths is not None else ()
+        return tuple(dict.fromkeys((*self.model.observes, *self.lags, *measured)))
+
+    @property
+    def lags(self) -> Mapping[str, int]:
+        measured = {"catch_mean_length": 0} if self.lengths is not None else {}
+        return declared.lags(self._tables("surveys")) | measured
+
+    @property
+    def aliases(self) -> Mapping[str, Sequence[str]]:
+        found, surveys = dict(super().aliases), self._tables("surveys")
+        if surveys:
+            found["main_index"] = [f"{surveys[0]['name']}_index"]
+            found["every_survey"] = declared.signals_of("surveys", surveys)
+        return found | ({"landed_catch": ["landings"]} if self._tables("fleets") else {})
+
+    @property
     def given(self) -> dict[str, Any]:
         return {
             name: value
@@ -59,11 +108,11 @@ class StockDriver(Driver):
 
     @property
     def hides_changes(self) -> bool:
-        return any(not change.get("known") for change in late_value(self.model, "changes", ()))
+        return any(not change.get("known") for change in self._tables("changes"))
 
     @property
     def yielding(self) -> frozenset[str]:
-        return frozenset(LATER_SIGNALS)
+        return frozenset(LATER_SIGNALS + OF_LENGTHS)
 
     @property
     def draws(self) -> Draws:
@@ -84,6 +133,16 @@ class StockDriver(Driver):
         aimless = settings["start_status"] is None and "start_status" not in drawn
         if settings["start_by"] == "fishing" and aimless:
             raise InputError('start_by = "fishing" needs a start_status to fish the stock to')
+        named = {key: self._tables(key) for key in ("fleets", "surveys")}
+        declared.check_names(
+            named, {*self.model.provides, *self.model.observes, *Driver(self.model).aliases}
+        )
+        if named["fleets"]:
+            with scenario.about("fleets"):
+                shares_of([Fleet(**table) for table in named["fleets"]])
+        elif late_value(self._of_stock, "quota_on", "catch") != "catch":
+            raise InputError("quota_on needs `fleets`, since only they discard")
+        _ = self.lengths
 
     def drawn_values(self, run: Run) -> Mapping[str, Array]:
         return self.draws.values(run)
@@ -132,7 +191,7 @@ class StockDriver(Driver):
     def prepared(self, stock: Stock, run: Run) -> Stock:
         def prepare() -> tuple[Stock, Stock]:
             run._shared[APPLIED] = True
-            return stock, scenario.prepared(stock, self.settings, run, self.model.max_f)
+            return stock, scenario.prepared(stock, self.resolved, run, self.model.max_f)
 
         return run.once(("prepared", id(stock)), prepare)[1]
 
@@ -153,7 +212,7 @@ class StockDriver(Driver):
     def points(self, run: Run, year: int) -> Any:
         if year == 1:
             return super().points(run, year)
-        return Timeline(self.stock(run), run).at(year).yardstick.points
+        return Timeline(self.stock(run), run).at(year).yardstick.status_points
 
     def examine(self, run: Run) -> list[Note]:
         notes = self.calendar_notes()
@@ -195,8 +254,8 @@ class FisheryDriver(StockDriver):
         return late_value(self.model, "first_year") or self._inner.first_year
 
     @property
-    def hides_changes(self) -> bool:
-        return self._inner.hides_changes
+    def _of_stock(self) -> Any:
+        return self.model.stock
 
     def stock(self, run: Run) -> Stock:
         return self._inner.stock(run)
@@ -219,8 +278,9 @@ class FisheryDriver(StockDriver):
 
 def _outcome(model: Any, run: Run) -> list[Array]:
     """Every signal that is an array, in year 0 and after, under a quota of a fifth of the stock."""
-    simulation = model._baranov_driver(model).start(run)
-    names, found = (*model.provides, *model.observes), list[Array]()
+    driving = driver(model)
+    simulation = driving.start(run)
+    names, found = (*driving.provides, *driving.observes), list[Array]()
     signals = simulation.past(0)
     for year in range(1, run.years + 2):
         arrays = (v for name in names if isinstance(v := signals.get(name), np.ndarray))

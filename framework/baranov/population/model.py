@@ -13,11 +13,13 @@ from baranov.interfaces.model import Simulation
 from baranov.interfaces.parameters import component, number
 from baranov.interfaces.run import Run
 from baranov.population.driver import FisheryDriver, StockDriver
+from baranov.population.lengths import Lengths
+from baranov.population.sampling import OBSERVATIONS
 from baranov.population.settings import StockSettings
 from baranov.population.simulation import Population
 from baranov.population.stock import Stock
 from baranov.population.timeline import Timeline
-from baranov.population.year import OBSERVATIONS, TRUTH
+from baranov.population.year import TRUTH
 
 
 @attrs.frozen
@@ -43,6 +45,11 @@ class AgeStructuredModel(StockSettings):
     def observes(self) -> Sequence[str]:
         return OBSERVATIONS
 
+    @property
+    def usual_lengths(self) -> Lengths | None:
+        """How long its fish are, if that is known. The parameter `lengths` is laid over these."""
+        return None
+
     @abstractmethod
     def stock(self, run: Run) -> Stock:
         """Describe the stock. This is called once for all rules, so it may simulate a past."""
@@ -52,7 +59,7 @@ class AgeStructuredModel(StockSettings):
         return StockDriver(self).stock(run)
 
     def reference_points(self, run: Run) -> ReferencePoints:
-        return Timeline(self.stock_as_set(run), run).at(1).yardstick.points
+        return Timeline(self.stock_as_set(run), run).at(1).yardstick.status_points
 
     def start(self, run: Run) -> Simulation:
         return Population(self.stock_as_set(run), run, self.max_f)

@@ -40,5 +40,6 @@ def survival_luck(stock: Stock, run: Run) -> Array | None:
     sd = stock._scenario.survival_sd if stock._scenario else 0.0
     if not np.any(sd):
         return None
-    deviates = run.draw("survival", lambda rng: rng.standard_normal((run.years, stock.at_age.ages)))
-    return np.asarray(np.exp(sd * deviates - np.square(sd) / 2))
+    ages = stock.at_age.ages // stock.at_age.sexes
+    deviates = run.draw("survival", lambda rng: rng.standard_normal((run.years, ages)))
+    return np.tile(np.exp(sd * deviates - np.square(sd) / 2), (1, stock.at_age.sexes, 1))

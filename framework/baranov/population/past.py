@@ -53,8 +53,8 @@ class Past:
     ) -> Self:
         """The past just as an assessment has it. Each array is `(year, age)`.
 
-        `by_year` holds values at age by AtAge's names. The spawning time and plus group are those
-        of `usual`, as is the selectivity of a year without fishing.
+        `by_year` holds values at age by AtAge's names. The spawning time, plus group and sexes are
+        those of `usual`, as is the selectivity of a year without fishing.
         """
         at_age = [
             AtAge(
@@ -62,6 +62,7 @@ class Past:
                 selectivity=f / f.max() if f.any() else usual.selectivity,
                 spawning_time=usual.spawning_time,
                 plus_group=usual.plus_group,
+                female_share=usual.female_share,
             )
             for year, f in enumerate(fishing_mortality)
         ]
@@ -99,7 +100,7 @@ class Past:
         """Those of each of `_starts`. In a stock of one age they share a row with the survivors."""
         first, *later = starts = self._starts()
         if len(first) > 1:
-            return [numbers[0] for numbers in starts]
+            return [self.at_age[0].over_sexes(numbers)[0] for numbers in starts]
         left = (self._survivors(place, numbers)[0] for place, numbers in enumerate(self.numbers))
         return [
             first[0],
@@ -130,7 +131,9 @@ class Past:
         starts = old[:kept]
         for place in range(kept, len(old)):
             starts.append(self._survivors(place - 1, starts[-1]))
-            starts[-1] = with_recruits(starts[-1], recruits(place, starts))
+            starts[-1] = self.at_age[min(place, len(self.f) - 1)].with_recruits(
+                starts[-1], recruits(place, starts)
+            )
         first = None if self.first_numbers is None else starts.pop()
         return attrs.evolve(self, numbers=stacked(starts), first_numbers=first)
 
@@ -138,7 +141,3 @@ class Past:
 def stacked(years: Sequence[Array]) -> Array:
     """Join years of which some may have one column, and others one for each replicate."""
     return np.stack(np.broadcast_arrays(*years))
-
-
-def with_recruits(survivors: Array, recruits: Array) -> Array:
-    return np.asarray(survivors + np.eye(len(survivors), 1) * recruits)

@@ -1,15 +1,33 @@
-"""Noisy observations of an age-structured stock. Each kind has its own random stream."""
+"""What managers observe of an age-structured stock. Each kind of error has its own stream."""
+
+from collections.abc import Callable
+from functools import cached_property
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
 from baranov.arrays import Array
-from baranov.biology import AtAge, sum_over_ages
+from baranov.biology import AtAge, Fleets, sum_over_ages
 from baranov.interfaces.run import Run
-from baranov.population.stock import Sampling
+from baranov.population.curves import Frame
+from baranov.population.fleet import Fleet
+from baranov.population.samples import sample
+from baranov.population.stock import Sampling, Scenario, Stock
+from baranov.population.survey import USUAL_SAMPLE, KnownSurvey
+from baranov.population.timeline import Timeline
 
-_MOST_KEPT = 2_000_000
-"""Draws for one kind of age sample that are kept for the next rule's pass."""
+if TYPE_CHECKING:
+    from baranov.population.year import Year
+
+OBSERVATIONS = (
+    *("observed_catch", "catch_ages", "survey_index", "survey_ages", "biomass_index"),
+    *("known_biology", "known_catch_weight", "known_fecundity", "known_stock_weight"),
+)
+OF_LENGTHS = ("catch_lengths", "catch_mean_length", "known_lengths")
+
+Readers = dict[str, Callable[["Year"], Any]]
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -19,56 +37,194 @@ class KnownBiology:
     at_age: AtAge
     """Mean M, maturity and weights. Its selectivity is all ones: that is for the fit to find."""
     sampling: Sampling
+    """Its survey is the first of `surveys`."""
+    surveys: tuple[KnownSurvey, ...] = attrs.field()
+    """An assessment that needs "every_survey" may read the signals of each."""
+    _fished: "Year | None" = None
+
+    @surveys.default
+    def _own_survey(self) -> tuple[KnownSurvey, ...]:
+        own = self.sampling
+        return (
+            KnownSurvey(
+                name="survey",
+                index_signal="survey_index",
+                ages_signal="survey_ages",
+                sd=own.survey_sd,
+                sample_size=own.survey_sample_size,
+                catchability=own.catchability,
+            ),
+        )
+
+    def as_fitted(self, selectivity: Array, f: Array) -> AtAge:
+        """Its values at age with a fitted selectivity, and any fleets as that fit would see them.
+
+        Catches show each fleet's part of the F at each age, so the fit's error is theirs too.
+        """
+        fitted, year = self.at_age.with_rates(selectivity=selectivity), self._fished
+        if year is None or (true := year.with_fleets).fleets is None:
+            return fitted
+
+        def together(values: Array) -> Array:
+            mix = year.numbers + 1e-100
+            return np.asarray(true.over_sexes(values * mix) / true.over_sexes(mix))
+
+        total = together(true.selectivity)
+        peak = total.max(axis=0)
+        shape = np.where(total > 1e-3 * peak, selectivity / np.maximum(total, 1e-100), 1 / peak)
+        killed, landed = (
+            np.stack([together(own) * shape for own in part])
+            for part in (true.fleets.killed, true.fleets.landed)
+        )
+        fixed = true.fleets.fixed * np.where(year.f > 0, f / np.maximum(year.f, 1e-100), peak)
+        return fitted.with_fleets(
+            Fleets(
+                killed=killed,
+                landed=landed,
+                fixed=fixed,
+                shares=true.fleets.shares,
+                on_landings=true.fleets.on_landings,
+            )
+        )
 
 
-class Sampler:
-    """Samples the lanes of one pass."""
+class _OwnData:
+    """The catch, and the survey that the model itself describes."""
 
-    def __init__(self, sampling: Sampling, run: Run) -> None:
-        self._sampling, self._run = sampling, run
+    def __init__(
+        self, sampling: Sampling, scenario: Scenario, timeline: Timeline, run: Run
+    ) -> None:
+        self._sampling, self._timeline, self._run = sampling, timeline, run
+        self._told: dict[str, Any] = {"sampling": sampling}
+        if scenario.surveys:
+            first = scenario.surveys[0]
+            as_first = attrs.evolve(
+                sampling,
+                survey_selectivity=first.selectivity,
+                survey_sd=first.known.sd,
+                survey_sample_size=first.known.sample_size,
+                catchability=first.known.catchability,
+                catchability_sd=0.0,
+            )
+            self._told = {"sampling": as_first, "surveys": tuple(s.known for s in scenario.surveys)}
 
-    def _error(self, stream: str, sd: float, year: int) -> Array:
-        return self._run.spread(self._run.lognormal(stream, sd)[year])
+    def _error(self, stream: str, sd: float, year: "Year") -> Array:
+        return self._run.spread(self._run.lognormal(stream, sd)[year.year])
 
-    def catch(self, year: int, catch: Array) -> Array:
-        return np.asarray(catch * self._error("catch data", self._sampling.catch_sd, year))
+    def _surveyed(self, year: "Year") -> Array:
+        """The numbers as a survey meets them. One whose change is known is corrected for it."""
+        change = year.hidden
+        return np.asarray(year.numbers * change.on("catchability")) if change.key else year.numbers
 
-    def biomass_index(self, year: int, biomass: Array) -> Array:
-        return np.asarray(biomass * self._error("biomass index", self._sampling.survey_sd, year))
+    def observed_catch(self, year: "Year") -> Array:
+        return np.asarray(
+            year.reported_catch * self._error("catch data", self._sampling.catch_sd, year)
+        )
 
-    def survey_index(self, year: int, numbers: Array) -> Array:
+    def catch_ages(self, year: "Year") -> Array:
+        caught = year.at_age.over_sexes(
+            year.harvest.mean_numbers * year.at_age.selectivity * year.f
+        )
+        return sample(self._run, "catch ages", year.year, caught, self._sampling.catch_sample_size)
+
+    def survey_index(self, year: "Year") -> Array:
         sampling = self._sampling
         q = sampling.catchability * self._error("catchability", sampling.catchability_sd, year)
-        index = q * sum_over_ages(numbers, sampling.survey_selectivity)
+        selectivity = year.at_age.for_each_sex(sampling.survey_selectivity)
+        index = q * sum_over_ages(self._surveyed(year), selectivity)
         return np.asarray(index * self._error("survey index", sampling.survey_sd, year))
 
-    def survey_ages(self, year: int, numbers: Array) -> Array:
-        seen = numbers * self._sampling.survey_selectivity
-        return self._ages("survey ages", year, seen, self._sampling.survey_sample_size)
+    def survey_ages(self, year: "Year") -> Array:
+        sampling, at_age = self._sampling, year.at_age
+        seen = at_age.over_sexes(
+            self._surveyed(year) * at_age.for_each_sex(sampling.survey_selectivity)
+        )
+        return sample(self._run, "survey ages", year.year, seen, sampling.survey_sample_size)
 
-    def catch_ages(self, year: int, caught: Array) -> Array:
-        return self._ages("catch ages", year, caught, self._sampling.catch_sample_size)
+    def biomass_index(self, year: "Year") -> Array:
+        if year.hidden.key:
+            weight = year.at_age.stock_weight * self._timeline.from_age_1
+            biomass = sum_over_ages(self._surveyed(year), weight)
+        else:
+            biomass = year.biomass_age_1_plus
+        return np.asarray(biomass * self._error("biomass index", self._sampling.survey_sd, year))
 
-    def _ages(self, stream: str, year: int, numbers: Array, size: int) -> Array:
-        """Multinomial counts at age; all zero where there are no fish to sample.
+    def known_biology(self, year: "Year") -> KnownBiology:
+        means = self._timeline.at(year.year, told=True).now.assumed.combined(year.numbers)
+        hidden = means.with_rates(selectivity=np.ones(means.ages))
+        return KnownBiology(at_age=hidden, fished=year.as_told, **self._told)
 
-        Each fish in the sample has a uniform number that does not depend on the stock, so rules
-        that leave similar stocks get similar samples.
-        """
-        run = self._run
+    def known_catch_weight(self, year: "Year") -> Array:
+        return year.as_told.at_age.combined(year.numbers).catch_weight
 
-        def draw() -> Array:
-            return run.draw(stream, lambda rng: rng.random(size), year)
+    def known_stock_weight(self, year: "Year") -> Array:
+        return year.as_told.at_age.combined(year.numbers).stock_weight
 
-        small = size * len(run.replicates) * (run.past_years + run.years) <= _MOST_KEPT
-        fish = run.once(("sampled fish", stream, year, size), draw) if small else draw()
-        cumulative = np.cumsum(np.broadcast_to(numbers, (len(numbers), run.lanes)), axis=0)
-        shares = np.divide(
-            cumulative, cumulative[-1], out=np.zeros_like(cumulative), where=cumulative[-1] > 0
-        ).reshape(len(numbers), run.settings, 1, -1)
-        up_to = np.stack([(fish < share).sum(axis=1).ravel() for share in shares])
-        return np.diff(up_to, axis=0, prepend=0).astype(np.float64)
+    def known_fecundity(self, year: "Year") -> Array:
+        return year.as_told.at_age.combined(year.numbers).fecundity
 
-    def known_biology(self, at_age: AtAge) -> KnownBiology:
-        hidden = at_age.with_rates(selectivity=np.ones(at_age.ages))
-        return KnownBiology(at_age=hidden, sampling=self._sampling)
+
+class _LengthData:
+    """The lengths of the dead catch."""
+
+    def __init__(self, stock: Stock, scenario: Scenario, frame: Frame, run: Run) -> None:
+        assert scenario.lengths is not None
+        self._frame, self._known, self._run = frame, frame.needing_lengths("catch_lengths"), run
+        self._fleets = scenario.fishery.fleets if scenario.fishery else ()
+        usual = stock.sampling.catch_sample_size if stock.sampling else USUAL_SAMPLE
+        size, self._sd = scenario.lengths.sample_size, scenario.lengths.sd
+        self._size = usual if size is None else size
+
+    @cached_property
+    def _keys(self) -> list[Array]:
+        """`(age, class, 1)`: how each age's catch is spread, by each fleet and then with none."""
+        classes = list(pairwise([-np.inf, *self._known.edges[1:], np.inf]))
+        keys = []
+        for fleet in (*self._fleets, Fleet(name="")):
+            killed = np.stack([fleet.fates(self._frame, *ends)[0] for ends in classes], axis=1)
+            keys.append(killed / np.maximum(killed.sum(axis=1, keepdims=True), 1e-300))
+        return keys
+
+    def catch_lengths(self, year: "Year") -> Array:
+        fleets, alive = year.at_age.fleets, year.harvest.mean_numbers
+        if fleets is None or fleets.rates is None or not self._fleets:
+            parts = [(alive * year.at_age.selectivity * year.f, self._keys[-1])]
+        else:
+            each = zip(fleets.killed, fleets.rates, self._keys, strict=False)
+            parts = [(alive * killed * f, key) for killed, f, key in each]
+        # Adding age by age rounds alike in every lane, however many lanes there are.
+        caught = np.asarray(sum(n * key for part in parts for n, key in zip(*part, strict=True)))
+        return (
+            sample(self._run, "catch lengths", year.year, caught, self._size)
+            if self._size
+            else caught
+        )
+
+    def catch_mean_length(self, year: "Year") -> Array:
+        counts, known, run = self.catch_lengths(year), self._known, self._run
+        total = sum_over_ages(counts, np.ones((len(counts), 1)))
+        mean = sum_over_ages(counts, known.edges[:, None] + known.width / 2) / np.where(
+            total > 0, total, np.nan
+        )
+        return np.asarray(
+            mean * run.spread(run.lognormal("mean length", self._sd)[year.year])
+            if self._sd
+            else mean
+        )
+
+    def known_lengths(self, year: "Year") -> Any:
+        return self._known
+
+
+def observers(stock: Stock, timeline: Timeline, run: Run) -> Readers:
+    """The function behind each observation, which is given the year."""
+    scenario, found = stock._scenario or Scenario(), Readers()
+    if stock.sampling is not None:
+        own = _OwnData(stock.sampling, scenario, timeline, run)
+        found |= {name: getattr(own, name) for name in OBSERVATIONS}
+    if scenario.frame is not None and scenario.frame.lengths is not None:
+        measured = _LengthData(stock, scenario, scenario.frame, run)
+        found |= {name: getattr(measured, name) for name in OF_LENGTHS}
+    for place, survey in enumerate(scenario.surveys):
+        found |= survey.readers(run, first=place == 0)
+    return found

@@ -1,5 +1,6 @@
 """From a model's own stock and the general settings, to the stock that is simulated."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -13,9 +14,15 @@ from baranov.interfaces.run import Run
 from baranov.interfaces.tables import item_names
 from baranov.population import simulated_past, start
 from baranov.population.change import BIOLOGY, Change
+from baranov.population.curves import Frame
+from baranov.population.fleet import Fishery, Fleet, shares_of
+from baranov.population.sexes import with_sexes
 from baranov.population.simulation import Population
 from baranov.population.stock import Scenario, Stock
+from baranov.population.survey import USUAL_SAMPLE, USUAL_SD, KnownSurvey, Survey, Surveying
 from baranov.population.timeline import Timeline, ages_of
+
+_LENGTH_KEYS = re.compile("'(minimum_length|maximum_length|l50)':")
 
 Settings = Mapping[str, Any]
 
@@ -29,7 +36,7 @@ def about(name: str) -> Iterator[None]:
         raise InputError(f"{name}: {error}") from None
 
 
-def _entries(settings: Settings, key: str) -> Iterator[tuple[str, Mapping[str, Any]]]:
+def entries(settings: Settings, key: str) -> Iterator[tuple[str, Mapping[str, Any]]]:
     """Each table of a list, with what messages call it."""
     for place, (name, table) in enumerate(
         zip(item_names(settings[key]), settings[key], strict=True), 1
@@ -37,7 +44,7 @@ def _entries(settings: Settings, key: str) -> Iterator[tuple[str, Mapping[str, A
         yield f"{key}: entry {place}" + (f" ({name})" if name != str(place) else ""), table
 
 
-def _change(table: Mapping[str, Any], stock: Stock, run: Run) -> Change:
+def _change(table: Mapping[str, Any], stock: Stock, surveys: list[str], run: Run) -> Change:
     change, ages = Change(**table).counted(run), ages_of(stock)
     earliest = 1 - len(stock.past.f) if stock.past.simulated and change.what != "uptake" else 1
     if change.start < earliest:
@@ -50,13 +57,50 @@ def _change(table: Mapping[str, Any], stock: Stock, run: Run) -> Change:
         )
     if change.ages and not ages.min() <= change.ages[0] <= change.ages[-1] <= ages.max():
         raise InputError(f"`ages` must lie within the stock's, {ages.min()} to {ages.max()}")
-    if change.what == "catchability" and stock.sampling is None:
+    if change.what == "catchability" and stock.sampling is None and not surveys:
         raise InputError("this model has no survey, so it has no catchability to change")
-    if change.survey is not None:
+    if change.survey is not None and change.survey.lower() not in surveys:
         raise InputError(
             f"there is no survey '{change.survey}'. Name one of `surveys`, or leave it out"
         )
     return change
+
+
+def _fishery(settings: Settings, frame: Frame) -> Fishery:
+    fleets, fates = [Fleet(**table) for table in settings["fleets"]], []
+    shares, on_landings = shares_of(fleets), settings["quota_on"] == "landings"
+    for (name, _), fleet, share in zip(entries(settings, "fleets"), fleets, shares, strict=True):
+        with about(name):
+            fates.append(fleet.fates(frame))
+            if share and fates[-1][on_landings].max() < 1e-6:
+                raise InputError(
+                    f"it {'lands' if on_landings else 'kills'} no fish, so it cannot take a share. "
+                    "Check its selectivity, retention and lengths"
+                )
+    return Fishery(fleets, fates, shares, on_landings)
+
+
+def _surveys(settings: Settings, stock: Stock, frame: Frame, run: Run) -> Iterator[Surveying]:
+    own = stock.sampling
+    for name, table in entries(settings, "surveys"):
+        survey = Survey(**table)
+        size = table.get("sample_size", own.survey_sample_size if own else USUAL_SAMPLE)
+        known = KnownSurvey(
+            name=survey.name,
+            index_signal=f"{survey.name}_index",
+            ages_signal=f"{survey.name}_ages" if size else None,
+            timing=survey.timing,
+            units=survey.units,
+            sd=table.get("sd", own.survey_sd if own else USUAL_SD),
+            sample_size=size,
+            catchability=survey.catchability,
+        )
+        with about(name):
+            selectivity = frame.by_age(survey.selectivity, "selectivity")
+            if not selectivity.any():
+                raise InputError("its selectivity is 0 at every age")
+            missing = frozenset(run.counted(int(year)) for year in survey.missing)
+        yield Surveying(survey, known, selectivity, missing)
 
 
 def prepared(stock: Stock, settings: Settings, run: Run, max_f: float) -> Stock:
@@ -73,10 +117,10 @@ def prepared(stock: Stock, settings: Settings, run: Run, max_f: float) -> Stock:
     elif settings["past_start"] != "unfished":
         raise InputError("past_start needs a past_f to start")
 
-    changes = []
-    for name, table in _entries(settings, "changes"):
+    changes, surveys = [], [survey["name"].lower() for survey in settings["surveys"]]
+    for name, table in entries(settings, "changes"):
         with about(name):
-            changes.append(_change(table, stock, run))
+            changes.append(_change(table, stock, surveys, run))
     if any(change.start < 1 for change in changes):
         stock = simulated_past.with_early_changes(stock, changes)
 
@@ -86,7 +130,18 @@ def prepared(stock: Stock, settings: Settings, run: Run, max_f: float) -> Stock:
             stock = start.fished_to(status, stock, points, max_f)
         stock = start.scaled_to(status, stock, points)
 
+    if settings["female_share"] is not None or settings["male_factors"] is not None:
+        with about("male_factors" if settings["male_factors"] is not None else "female_share"):
+            stock = with_sexes(stock, settings["female_share"], settings["male_factors"])
+
+    lengths, ages = settings["lengths"], ages_of(stock)
+    with about("lengths"):
+        frame = Frame(stock.at_age, ages, lengths and lengths.of(stock.at_age, ages))
     scenario = Scenario(
+        frame=frame,
+        lengths=lengths,
+        fishery=_fishery(settings, frame) if settings["fleets"] else None,
+        surveys=tuple(_surveys(settings, stock, frame, run)),
         changes=tuple(changes),
         status_against=settings["status_against"],
         survival_sd=settings["survival_sd"],
@@ -109,18 +164,33 @@ def prepared(stock: Stock, settings: Settings, run: Run, max_f: float) -> Stock:
 
 
 def _check_years(settings: Settings, run: Run) -> None:
-    for name, table in _entries(settings, "changes"):
+    for name, table in entries(settings, "changes"):
         for key in ("start", "full", "end"):
             if key in table and run.counted(table[key]) > run.years:
                 raise InputError(
                     f"{name}: `{key}` ({table[key]}) is after the run's last year, "
                     f"{run._named(run.years)}. Make it earlier, or raise `years`"
                 )
+    for name, table in entries(settings, "surveys"):
+        for year in map(int, table.get("missing", ())):
+            if not 1 - run.past_years <= run.counted(year) <= run.years:
+                raise InputError(
+                    f"{name}: the `missing` year {year} is outside the years with data, "
+                    f"{run._named(1 - run.past_years)} to {run._named(run.years)}"
+                )
+        if table.get("lag", 0) >= run.past_years:
+            raise InputError(
+                f"{name}: its `lag` must be under the {run.past_years} years of the past"
+            )
 
 
 def _doubts(stock: Stock, scenario: Scenario, run: Run) -> Iterator[str]:
     if any(change.known and change.what == "uptake" for change in scenario.changes):
         yield "uptake is always reported truly, so `known` changes nothing for it"
+    if scenario.fishery is not None:
+        means = Timeline(stock, run).at(0).lasting
+        if not (means.points.msy > 0).all():
+            yield "The fixed Fs of its fleets leave no catch for the quota at F_MSY."
     if not any(change.what in BIOLOGY and change.end is None for change in scenario.changes):
         return
     view = Timeline(stock, attrs.evolve(run, settings=1)).at(run.years)
@@ -141,6 +211,11 @@ def examined(stock: Stock, settings: Settings, run: Run) -> list[Note]:
     _check_years(settings, run)
     scenario = stock._scenario or Scenario()
     said = [change.in_words(run) for change in scenario.changes]
+    said += [scenario.fishery.in_words()] if scenario.fishery else []
+    if scenario.lengths is not None and _LENGTH_KEYS.search(
+        str([settings["fleets"], settings["surveys"]])
+    ):
+        said.append(scenario.lengths.in_words())
     if scenario.status_against == "initial":
         said.append("Status is measured against the reference points of year 0.")
     if np.any(settings["start_factor"] != 1) or np.any(settings["start_cv"]):

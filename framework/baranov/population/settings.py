@@ -10,11 +10,15 @@ from baranov.arrays import Array
 from baranov.interfaces.late_parameters import is_parameter, late
 from baranov.interfaces.model import OperatingModel
 from baranov.interfaces.parameters import choice, custom, number, parameter_of
-from baranov.interfaces.tables import tables
+from baranov.interfaces.tables import table, tables
 from baranov.population.change import Change
 from baranov.population.draws import Draws, draws_field, read_columns
+from baranov.population.fleet import Fleet
+from baranov.population.lengths import Lengths
+from baranov.population.sexes import MaleFactors
 from baranov.population.simulated_past import Points, read_points
 from baranov.population.start import REFISHED_YEARS
+from baranov.population.survey import Survey
 
 
 @attrs.frozen
@@ -80,6 +84,43 @@ class StockSettings(OperatingModel):
             "unfished",
             options=("unfished", "equilibrium"),
             help="The stock before the first point of past_f: unfished, or settled at that F",
+        )
+    )
+
+    fleets: tuple[dict[str, Any], ...] = late(
+        tables(
+            Fleet,
+            help="The fleets that fish from year 1. Left out, there is one, which discards nothing",
+        )
+    )
+    quota_on: str = late(
+        choice(
+            "catch",
+            options=("catch", "landings"),
+            help="Whether the quota counts the fleets' dead discards too",
+        )
+    )
+    surveys: tuple[dict[str, Any], ...] = late(
+        tables(
+            Survey,
+            help="Surveys, in place of the model's own. The first also serves as survey_index",
+        )
+    )
+    lengths: dict[str, Any] | None = late(
+        table(Lengths, help="Length at age, and how the catch is measured")
+    )
+    female_share: float | None = late(
+        number(
+            None,
+            gt=0,
+            lt=1,
+            help="Of the recruits, in a stock of two sexes. none: the stock's own, or half",
+        )
+    )
+    male_factors: dict[str, Any] | None = late(
+        table(
+            MaleFactors,
+            help="Gives the stock two sexes, whose males differ from year 1 by these factors",
         )
     )
 

@@ -12,7 +12,7 @@ from baranov.errors import InputError
 from baranov.interfaces.run import Run
 from baranov.population import noise
 from baranov.population.change import Change, Effect
-from baranov.population.past import Past, stacked, with_recruits
+from baranov.population.past import Past, stacked
 from baranov.population.stock import Stock
 from baranov.population.timeline import ages_of
 
@@ -28,7 +28,11 @@ def read_points(given: Any) -> Points:
     if not (pairs and given):
         raise InputError("give points of [year, F / F_MSY], as in [[-24, 0.5], [0, 2]]")
     for year, f in given:
-        if any(type(v) not in (int, float) for v in (year, f)) or year % 1 or not 0 <= f <= 1000:
+        if (
+            not all(isinstance(v, int | float | np.number) for v in (year, f))
+            or year % 1
+            or not 0 <= f <= 1000
+        ):
             raise InputError(f"the point {[year, f]} must be a whole year, and an F of 0 or more")
     return tuple((int(year), float(f)) for year, f in given)
 
@@ -112,7 +116,7 @@ def with_early_changes(stock: Stock, changes: Sequence[Change]) -> Stock:
         return stock
     on_recruits = [*(effect.on("recruitment") for effect in effects), 1.0]
     luck = [own * factor for own, factor in zip(_luck(stock), on_recruits, strict=False)]
-    first = with_recruits(old.numbers[0], old._recruits()[0] * (on_recruits[0] - 1))
+    first = old.at_age[0].with_recruits(old.numbers[0], old._recruits()[0] * (on_recruits[0] - 1))
     numbers = stacked([first, *old.numbers[1:]])
     past = attrs.evolve(old, numbers=numbers, at_age=at_age, told_at_age=told_at_age)
     return _lived(stock, past, max(moved.index(True), 1), luck)

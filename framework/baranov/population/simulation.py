@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import attrs
@@ -14,8 +15,8 @@ from baranov.interfaces.model import Simulation
 from baranov.interfaces.run import Run
 from baranov.population import noise
 from baranov.population.change import Effect
-from baranov.population.past import stacked, with_recruits
-from baranov.population.sampling import Sampler
+from baranov.population.past import stacked
+from baranov.population.sampling import observers
 from baranov.population.stock import Scenario, Stock, Variation
 from baranov.population.timeline import Timeline, in_lanes
 from baranov.population.year import Surroundings, Year
@@ -51,8 +52,9 @@ class Population(Simulation):
         self.stock, self.run, self.max_f = stock, run, max_f
         scenario, self._timeline = stock._scenario or Scenario(), Timeline(stock, run)
         self._hides_changes = any(not change.known for change in scenario.changes)
-        sampler = Sampler(stock.sampling, run) if stock.sampling else None
-        self._around = Surroundings(self._timeline, sampler, _NeverFished(stock, run))
+        self._own_fleets = fishery = scenario.fishery
+        readers = observers(stock, self._timeline, run) | (fishery.readers() if fishery else {})
+        self._around = Surroundings(self._timeline, readers, _NeverFished(stock, run))
         self._recruitment_luck, self._survival_luck = run.once(
             ("luck", id(stock)),
             lambda: (noise.recruitment_luck(stock, run), noise.survival_luck(stock, run)),
@@ -64,6 +66,9 @@ class Population(Simulation):
         self._implementation = noise.multipliers(
             run, "implementation", Variation(sd=stock.implementation_sd)
         )
+        if fishery is not None:
+            errors = partial(fishery.errors, run, self._implementation)
+            self._implementation = run.once(("errors of fleets", id(stock)), errors)
         self._newcomers: Array | None = None
         self._recent_past: dict[int, Year] = {}
 
@@ -83,7 +88,9 @@ class Population(Simulation):
             return self._next_numbers(self._past(0))
         first = past.first_numbers
         if "recruitment" in effect and not scenario.first_recruits_final:
-            first = with_recruits(first, past._recruits()[-1] * (effect.on("recruitment") - 1))
+            first = self.stock.at_age.with_recruits(
+                first, past._recruits()[-1] * (effect.on("recruitment") - 1)
+            )
         return self.run.spread(first)
 
     def _times(self, values: Array, by_replicate: Array) -> Array:
@@ -123,6 +130,13 @@ class Population(Simulation):
         Where changes make the fleet take more or less than was advised, `quota` is already what it
         aims at, and `overage` holds the ratio.
         """
+        if self._own_fleets is not None and at_age.fleets is not None:
+            error = (
+                None
+                if self._implementation is None
+                else self.run.spread(self._implementation[year])
+            )
+            return Fishing(*self._own_fleets.fish(self.numbers, at_age, advice, error, self.max_f))
         quota = advice.get("quota")
         if quota is not None:
             f, shortfall = biology.f_for_catch(self.numbers, at_age, quota, self.max_f)
@@ -147,11 +161,13 @@ class Population(Simulation):
         Their number follows from the year's F, and F from the numbers, so the two are iterated.
         """
         expected = self._timeline.recruitment.expected
-        luck = self.numbers[0] / np.maximum(self._provisional, 1e-300)
-        self.numbers = self.numbers.copy()
+        older = np.where(self._timeline.ages > self.stock.first_age, self.numbers, 0.0)
+        luck = (self.numbers - older) / np.maximum(self._provisional, 1e-300)
         for _ in range(_SETTLING_ROUNDS):
-            f = Population.fish(self, year, at_age, advice).f
-            self.numbers[0] = luck * expected(biology.spawning_biomass(self.numbers, at_age, f))
+            f, fished, *_ = Population.fish(self, year, at_age, advice)
+            self.numbers = older + luck * expected(
+                biology.spawning_biomass(self.numbers, fished, f)
+            )
 
     def _fish_as_aimed(self, year: int, at_age: AtAge, advice: Mapping[str, Array]) -> Fishing:
         """Fish for what the fleet really aims at, which `uptake` and `reporting` may change."""
@@ -159,6 +175,12 @@ class Population(Simulation):
         if self.stock.recruitment_lag == 0 and at_age.spawning_time:
             self._settle_recruits(year, at_age, aim)
         fishing = self.fish(year, at_age, aim)
+        if (fleets := fishing.at_age.fleets) is not None and fleets.rates is None:
+            # Another fishery has chosen the stock's F, and the fleets share it.
+            f, fished = fleets.fished(
+                fishing.at_age, fleets.at_f(self.numbers, fishing.at_age, fishing.f).rates
+            )
+            fishing = fishing._replace(f=f, at_age=fished)
         if aim is advice:
             return fishing
         asked = advice.get("quota")
@@ -185,9 +207,8 @@ class Population(Simulation):
             at_age = at_age.with_rates(natural_mortality=mortality)
         if self._selectivity_noise is not None and self.stock.selectivity_curve is not None:
             selectivity = self.stock.selectivity_curve(self._selectivity_noise[year])
-            at_age = at_age.with_rates(
-                selectivity=spread(selectivity * means.effect.on("selectivity"))
-            )
+            selectivity = spread(selectivity * means.effect.on("selectivity"))
+            at_age = means.fished(at_age.with_rates(selectivity=selectivity))
         return at_age
 
     def _recruits_of(self, year: int, numbers: Array, last_f: Array) -> Array:
@@ -209,7 +230,7 @@ class Population(Simulation):
             expected = self._provisional = self._recruits_of(coming, numbers, ending.f)
         luck = self._recruitment_luck[coming] * self._timeline.at(coming).effect.on("recruitment")
         self._newcomers = self._times(expected, luck)
-        numbers[0] += self._newcomers
+        self.stock.at_age._recruit(numbers, self._newcomers)
         return numbers
 
 
@@ -238,7 +259,11 @@ class _NeverFished:
 
     def _series(self) -> Array:
         run = attrs.evolve(self._run, settings=1, prepare=None)
-        unfished, none = Population(self._stock, run, 1.0), {"target_f": np.zeros(1)}
+        idle = self._stock._scenario and attrs.evolve(self._stock._scenario, fishery=None)
+        unfished, none = (
+            Population(attrs.evolve(self._stock, scenario=idle), run, 1.0),
+            {"target_f": np.zeros(1)},
+        )
         return stacked(
             [unfished.step(y, none)["spawning_biomass"] for y in range(1, run.years + 1)]
         )

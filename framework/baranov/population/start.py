@@ -7,7 +7,7 @@ from baranov import biology
 from baranov.arrays import Array
 from baranov.biology import AtAge, ReferencePoints
 from baranov.numerics.roots import crossing
-from baranov.population.past import Past, stacked, with_recruits
+from baranov.population.past import Past, stacked
 from baranov.population.stock import Stock
 
 REFISHED_YEARS = 15
@@ -19,7 +19,7 @@ def _first_status(stock: Stock, past: Past, points: ReferencePoints) -> Array:
     if numbers is None:
         spawners = past._spawners(len(past.f), past._starts(), max(stock.recruitment_lag, 1))
         survivors = past._survivors(-1, past.numbers[-1])
-        numbers = with_recruits(survivors, stock.recruitment.expected(spawners))
+        numbers = stock.at_age.with_recruits(survivors, stock.recruitment.expected(spawners))
     at_age = stock.changes.get(1, stock.at_age)
     return np.asarray(biology.spawning_biomass(numbers, at_age, points.f_msy) / points.ssb_msy)
 
@@ -74,7 +74,9 @@ def leading_to(first_numbers: Array, factor: Array, past: Past) -> Past:
     numbers, rates, at_ages = list[Array](), list[Array](), list[AtAge]()
     for own, f, at_age in zip(past.numbers[::-1], past.f[::-1], past.at_age[::-1], strict=True):
         # Each age becomes the next, and the oldest is taken to fare like the one before it.
-        ratio = np.concatenate([ratio[1:], ratio[-1:]])
+        ratio = np.concatenate(
+            [r for sex in np.split(ratio, at_age.sexes) for r in (sex[1:], sex[-1:])]
+        )
         old = at_age.selectivity * f
         new = _f_leaving(ratio, at_age.natural_mortality, old)
         ratio = ratio * np.exp(new - old)

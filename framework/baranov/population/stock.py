@@ -8,7 +8,11 @@ import numpy as np
 from baranov.arrays import Array, PerLane
 from baranov.biology import AtAge, Recruitment, ReferencePoints, f_at_msy, reference_points
 from baranov.population.change import Change
+from baranov.population.curves import Frame
+from baranov.population.fleet import Fishery
+from baranov.population.lengths import Lengths
 from baranov.population.past import Past
+from baranov.population.survey import Surveying
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -58,6 +62,10 @@ class Scenario:
     changes: tuple[Change, ...] = ()
     status_against: str = "current"
     survival_sd: PerLane = 0.0
+    frame: Frame | None = None
+    lengths: Lengths | None = None
+    fishery: Fishery | None = None
+    surveys: tuple[Surveying, ...] = ()
     first_recruits_final: bool = False
     """Whether `first_numbers` already show any change in the recruitment of year 1."""
 
@@ -98,7 +106,7 @@ class Stock:
         return self.first_age
 
     def __attrs_post_init__(self) -> None:
-        if self.recruitment_lag == 0 and self.at_age.fecundity[0].any():
+        if self.recruitment_lag == 0 and self.at_age.over_sexes(self.at_age.fecundity)[0].any():
             raise ValueError("recruits cannot spawn in the year in which they are spawned")
         if self.at_age.plus_group and not self.at_age.natural_mortality[-1].all():
             raise ValueError("natural mortality in the plus group must be above 0")

@@ -29,6 +29,8 @@ def spread_fields(record: T, run: Run) -> T:
     arrays = {name: v for name, v in values.items() if isinstance(v, np.ndarray)}
     if all(array.shape[-1] == 1 for array in arrays.values()):
         return record
+    if isinstance(record, AtAge) and record.fleets is not None:
+        values["fleets"] = spread_fields(record.fleets, run)
     spread: T = kind(**values | {name: run.spread(v) for name, v in arrays.items()})
     return spread
 
@@ -41,7 +43,8 @@ def in_lanes(at_age: AtAge, run: Run) -> AtAge:
 
 def ages_of(stock: Stock) -> Array:
     """The age of each row, as a column."""
-    return stock.first_age + np.arange(stock.at_age.ages)[:, None]
+    rows = stock.at_age.ages
+    return stock.first_age + np.arange(rows)[:, None] % (rows // stock.at_age.sexes)
 
 
 def changed_points(stock: Stock, at_age: AtAge, effect: Effect) -> ReferencePoints:
@@ -71,8 +74,13 @@ class Means:
         self._key = (id(stock), since, effect.key)
         own = stock.changes[since] if since else stock.at_age
         self._assumed = stock.assumed_at_age or own
-        self.by_replicate = run.once(("means", self._key), lambda: effect.applied(own))
+        self.by_replicate = run.once(("means", self._key), lambda: self.fished(effect.applied(own)))
         self._steady: dict[str, Array] = {}
+
+    def fished(self, at_age: AtAge) -> AtAge:
+        """Values that show these changes, with the stock's fleets if it has any."""
+        fishery = self._stock._scenario and self._stock._scenario.fishery
+        return fishery.onto(at_age, self.effect.on("selectivity")) if fishery else at_age
 
     @cached_property
     def at_age(self) -> AtAge:
@@ -94,6 +102,17 @@ class Means:
     def reference_points(self) -> ReferencePoints:
         return spread_fields(self.points, self._run)
 
+    @cached_property
+    def status_points(self) -> ReferencePoints:
+        """As `points`, but MSY is all the dead catch, and not only what the quota counts."""
+        points, at_age = self.points, self.by_replicate
+        if at_age.fleets is None:
+            return points
+        settled = at_age.fleets.in_equilibrium(at_age, points.f_msy)
+        f, together = at_age.fleets.fished(at_age, settled.rates)
+        dead = biology.per_recruit(together.with_fleets(None), f).catch
+        return attrs.evolve(points, msy=points.msy * dead / np.maximum(settled.quota, 1e-300))
+
     def _computed(self, name: str) -> Array:
         at_age, ages = self.by_replicate, ages_of(self._stock)
         if name == "abundance_unfished":
@@ -103,7 +122,7 @@ class Means:
             each = biology.per_recruit(at_age, self.points.f_msy)
             weight = at_age.stock_weight * _from_age(1, ages)
             return np.asarray(each.catch / sum_over_ages(each.numbers, weight))
-        return np.asarray(getattr(self.points, name))
+        return np.asarray(getattr(self.status_points, name))
 
     def steady(self, name: str) -> Array:
         """A signal as the same read-only array each year, which lets the loop keep it only once."""
@@ -172,4 +191,6 @@ class Timeline:
 
     def hidden(self, year: int) -> Effect:
         """The effect of the changes that managers are not told of."""
+        if not self._moving:
+            return self.at(year).effect
         return Effect((c for c in self._scenario.changes if not c.known), year, self.ages)

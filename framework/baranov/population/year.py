@@ -1,7 +1,7 @@
 """The signals of one year of an age-structured stock, each computed only if it is read."""
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import attrs
@@ -17,11 +17,14 @@ from baranov.biology import (
     YearOn,
     sum_over_ages,
 )
+from baranov.biology.sexes import summed
 from baranov.interfaces.driver import TOLD
-from baranov.population.sampling import KnownBiology, Sampler
+from baranov.population import fleet
+from baranov.population.change import Effect
+from baranov.population.sampling import OBSERVATIONS, Readers
 from baranov.population.timeline import STEADY, Timeline, View
 
-LATER_SIGNALS = ("dynamic_ssb_unfished",)
+LATER_SIGNALS = ("dynamic_ssb_unfished", "landings", "discards")
 """Added after a release, so that a plugin's own signal of the same name wins."""
 TRUTH = (
     *("spawning_biomass", "biomass", "biomass_age_1_plus", "next_biomass", "abundance"),
@@ -31,12 +34,8 @@ TRUTH = (
     *("true_stock", "true_reference_points"),
     *LATER_SIGNALS,
 )
-OBSERVATIONS = (
-    *("observed_catch", "catch_ages", "survey_index", "survey_ages", "biomass_index"),
-    *("known_biology", "known_catch_weight", "known_fecundity", "known_stock_weight"),
-)
 _STEADY = frozenset(STEADY)
-_SIGNALS = frozenset(TRUTH + OBSERVATIONS)
+_SIGNALS = frozenset(TRUTH)
 
 
 def _ratio(part: Array, whole: Array) -> Array:
@@ -49,7 +48,8 @@ class Surroundings:
     """What all the years of one pass share."""
 
     timeline: Timeline
-    sampler: Sampler | None
+    readers: Readers
+    """For the observations, and the signals of each fleet."""
     never_fished: Callable[[int], Array]
     """Spawning biomass in a year from 1, had there been no fishing since the start of year 1."""
 
@@ -79,12 +79,16 @@ class Year(Mapping[str, Any]):
             return self._steady(name)
         if name in _SIGNALS:
             return getattr(self, name)
+        if (reader := self._around.readers.get(name)) is not None:
+            return reader(self)
         if name.startswith(TOLD):
-            return self._as_told(name.removeprefix(TOLD))
+            return self._believed(name.removeprefix(TOLD))
+        if name in OBSERVATIONS:
+            raise LookupError("this stock has no `Sampling`, so its model must set observes = ()")
         raise KeyError(name)
 
     def __iter__(self) -> Iterator[str]:
-        yield from TRUTH + OBSERVATIONS if self._around.sampler else TRUTH
+        yield from (*TRUTH, *self._around.readers)
         if self._told_at_age is not None:
             yield from (TOLD + name for name in TRUTH)
 
@@ -100,12 +104,27 @@ class Year(Mapping[str, Any]):
             return view.unchanged.steady(name)
         return (view.lasting if name == "e_msy" else view.yardstick).steady(name)
 
+    @property
+    def hidden(self) -> Effect:
+        """What the changes that managers are not told of do in this year."""
+        return self._around.timeline.hidden(self.year)
+
+    @property
+    def as_told(self) -> "Year":
+        """The same fish, with the biology that managers believe in."""
+        return self if self._told_at_age is None else self._told
+
     @cached_property
     def _told(self) -> "Year":
-        """The same fish, with the biology that managers believe in."""
-        if self._told_at_age is None:
-            return self
-        told = attrs.evolve(self, at_age=self._told_at_age(), told_at_age=None, is_told=True)
+        assert self._told_at_age is not None
+        at_age, fished = self._told_at_age(), self.at_age.fleets
+        if at_age.fleets is not None and fished is not None and fished.rates is not None:
+            at_age = (
+                at_age.fleets.fished(at_age, fished.rates)[1]
+                if len(fished.shares) == len(at_age.fleets.shares)
+                else at_age
+            )
+        told = attrs.evolve(self, at_age=at_age, told_at_age=None, is_told=True)
         told.next_numbers, told.newcomers = self.next_numbers, self.newcomers
         told.next_at_age = self.next_at_age if told.at_age is self.at_age else None
         # They count the spawners that there are, whatever they believe has killed the rest.
@@ -115,17 +134,14 @@ class Year(Mapping[str, Any]):
         told.spawning_biomass = biology.spawning_biomass(self.numbers, dying, self.f)
         return told
 
-    def _as_told(self, name: str) -> Any:
+    def _believed(self, name: str) -> Any:
         if name == "catch":
-            return self._reported_catch
-        if name in ("quota", "shortfall"):
-            return self[name]
+            return self.reported_catch
         if name not in ("true_stock", "f"):
-            return self._told[name]
-        told = self._told.true_stock
-        stock = attrs.evolve(told, f=cache(lambda: told.f_for(self._reported_catch)))
-        object.__setattr__(stock, "_stated_ssb", self._told.spawning_biomass)
-        return stock.f if name == "f" else stock
+            return self[name] if name in ("quota", "shortfall") else self.as_told[name]
+        told = self.as_told
+        stock = told._state._explaining(lambda: self.reported_catch, told.spawning_biomass)
+        return stock.f if name == "f" else summed(stock)
 
     @cached_property
     def harvest(self) -> Harvest:
@@ -169,7 +185,7 @@ class Year(Mapping[str, Any]):
     @property
     def recruits(self) -> Array:
         if len(self.numbers) > 1 or not self.at_age.plus_group:
-            return np.asarray(self.numbers[0])
+            return np.asarray(self.at_age.over_sexes(self.numbers)[0])
         return self.expected_recruits if self.newcomers is None else self.newcomers
 
     @property
@@ -191,24 +207,42 @@ class Year(Mapping[str, Any]):
         return self.year_on.catch
 
     @property
-    def _reported_catch(self) -> Array:
+    def landings(self) -> Array:
+        return fleet.total("landings", self)
+
+    @property
+    def discards(self) -> Array:
+        return fleet.total("discards", self)
+
+    @property
+    def reported_catch(self) -> Array:
         """The catch as far as managers know of it."""
         if self._told_at_age is None:
             return self.catch
-        return np.asarray(self.catch * self._around.timeline.hidden(self.year).on("reporting"))
+        return np.asarray(self.catch * self.hidden.on("reporting"))
 
     @property
     def quota(self) -> Array:
         if self._quota is not None:
             return self._quota
-        return np.asarray((self.catch + self.shortfall) * self._view().effect.on("reporting"))
+        asked = fleet.total("counted", self) + self.shortfall
+        return np.asarray(asked * self._view().effect.on("reporting"))
+
+    @property
+    def with_fleets(self) -> AtAge:
+        """The year's values, with the fleets to come even if this is the past."""
+        return self.at_age if self.year > 0 else self._view().now.fished(self.at_age)
 
     @property
     def true_stock(self) -> StockState:
+        return summed(self._state)
+
+    @property
+    def _state(self) -> StockState:
         recruits, coming = self.expected_recruits, self._view(1).effect
         return StockState(
             numbers=self.numbers,
-            at_age=self.at_age,
+            at_age=self.with_fleets,
             f=self.f,
             mean_recruitment=recruits * coming.on("recruitment") if coming.key else recruits,
         )
@@ -216,59 +250,6 @@ class Year(Mapping[str, Any]):
     @property
     def true_reference_points(self) -> ReferencePoints:
         return self._view().lasting.reference_points
-
-    @property
-    def sampler(self) -> Sampler:
-        if self._around.sampler is None:
-            raise LookupError("this stock has no `Sampling`, so its model must set observes = ()")
-        return self._around.sampler
-
-    @cached_property
-    def _surveyed(self) -> Array:
-        """The numbers as a survey meets them. One whose change is known is corrected for it."""
-        if self._told_at_age is None:
-            return self.numbers
-        return np.asarray(self.numbers * self._around.timeline.hidden(self.year).on("catchability"))
-
-    @property
-    def observed_catch(self) -> Array:
-        return self.sampler.catch(self.year, self._reported_catch)
-
-    @property
-    def catch_ages(self) -> Array:
-        caught = self.harvest.mean_numbers * self.at_age.selectivity * self.f
-        return self.sampler.catch_ages(self.year, caught)
-
-    @property
-    def survey_index(self) -> Array:
-        return self.sampler.survey_index(self.year, self._surveyed)
-
-    @property
-    def survey_ages(self) -> Array:
-        return self.sampler.survey_ages(self.year, self._surveyed)
-
-    @property
-    def biomass_index(self) -> Array:
-        if self._surveyed is self.numbers:
-            return self.sampler.biomass_index(self.year, self.biomass_age_1_plus)
-        weight = self.at_age.stock_weight * self._around.timeline.from_age_1
-        return self.sampler.biomass_index(self.year, sum_over_ages(self._surveyed, weight))
-
-    @property
-    def known_biology(self) -> KnownBiology:
-        return self.sampler.known_biology(self._around.timeline.at(self.year, True).now.assumed)
-
-    @property
-    def known_catch_weight(self) -> Array:
-        return self._told.at_age.catch_weight
-
-    @property
-    def known_stock_weight(self) -> Array:
-        return self._told.at_age.stock_weight
-
-    @property
-    def known_fecundity(self) -> Array:
-        return self._told.at_age.fecundity
 
 
 class WithSignals(Mapping[str, Any]):

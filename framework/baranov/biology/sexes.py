@@ -1,0 +1,62 @@
+"""A stock of two sexes, as rules and assessments see it: their sum."""
+
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+
+from baranov.arrays import Array, PerLane
+from baranov.biology.projection import StockState
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class _BothSexes(StockState):
+    """Its numbers and values at age are those of one sex, and it projects each sex by itself."""
+
+    _origin: StockState
+
+    @cached_property
+    def _apart(self) -> StockState:
+        origin, by_sex = self._origin, self._origin.at_age
+        growth = (self.numbers + 1e-100) / (by_sex.over_sexes(origin.numbers) + 1e-100)
+        numbers = origin.numbers * by_sex.for_each_sex(np.asarray(growth))
+        apart = attrs.evolve(
+            origin, numbers=numbers, f=self._f, mean_recruitment=self.mean_recruitment
+        )
+        object.__setattr__(apart, "_stated_ssb", self._stated_ssb)
+        return apart
+
+    @property
+    def spawning_biomass(self) -> Array:
+        return self._apart.spawning_biomass
+
+    def catch_at(self, f: PerLane) -> Array:
+        return self._apart.catch_at(f)
+
+    def f_for(self, catch: PerLane) -> Array:
+        return self._apart.f_for(catch)
+
+    def fished_at(self, f: Array) -> Any:
+        return summed(self._apart.fished_at(f))
+
+    def as_estimated(self, factor: Array) -> Any:
+        return summed(self._apart.as_estimated(factor))
+
+    def next_year(self) -> Any:
+        return summed(self._apart.next_year())
+
+
+def summed(stock: StockState) -> StockState:
+    """The stock with one row for each age."""
+    if stock.at_age.female_share is None:
+        return stock
+    both = _BothSexes(
+        numbers=stock.at_age.over_sexes(stock.numbers),
+        at_age=stock.at_age.combined(stock.numbers),
+        f=stock._f,
+        mean_recruitment=stock.mean_recruitment,
+        origin=stock,
+    )
+    object.__setattr__(both, "_stated_ssb", stock._stated_ssb)
+    return both

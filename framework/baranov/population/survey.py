@@ -1,0 +1,115 @@
+"""The surveys that an experiment describes."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from baranov.arrays import Array
+from baranov.biology import sum_over_ages
+from baranov.errors import InputError
+from baranov.interfaces.parameters import choice, integer, number, numbers, text
+from baranov.interfaces.run import Run
+from baranov.population.curves import curve_field
+from baranov.population.samples import sample
+
+if TYPE_CHECKING:
+    from baranov.population.year import Year
+
+USUAL_SD, USUAL_SAMPLE = 0.3, 100
+"""For a model that has no survey of its own."""
+
+
+@attrs.frozen(kw_only=True)
+class Survey:
+    """index = catchability x (the selected fish alive at `timing`)^power x a lognormal error."""
+
+    name: str = text(help="Its name, which starts its signals NAME_index and NAME_ages")
+    selectivity: Any = curve_field("What it catches; by default all ages")
+    timing: float = number(0.0, ge=0, le=1, help="The share of the year that has passed")
+    units: str = choice("biomass", options=("biomass", "numbers"), help="What the index counts")
+    catchability: float = number(1.0, gt=0, help="The index for each unit of the selected fish")
+    sd: float | None = number(
+        None, ge=0, le=5, help="Log sd of its error; by default the model's survey_sd"
+    )
+    autocorrelation: float = number(0.0, gt=-1, lt=1, help="Of that error, from year to year")
+    power: float = number(
+        1.0, gt=0, le=5, help="Below 1 the index falls more slowly than the stock"
+    )
+    sample_size: int | None = integer(
+        None, ge=0, le=10_000, help="Fish aged; 0 is none, and by default as many as the model ages"
+    )
+    every: int = integer(1, ge=1, help="From year 1 it runs in years 1, 1 + every, and so on")
+    missing: tuple[float, ...] = numbers((), help="Years in which it does not run")
+    lag: int = integer(0, ge=0, le=100, help="Years by which it arrives later than the other data")
+
+    def __attrs_post_init__(self) -> None:
+        if np.mod(self.missing, 1).any():
+            raise InputError("`missing` must be a list of whole years")
+
+
+@attrs.frozen(kw_only=True)
+class KnownSurvey:
+    """What an assessment is told of a survey. Its signals are NaN in years without one."""
+
+    name: str
+    index_signal: str
+    ages_signal: str | None
+    """None if no fish are aged."""
+    timing: float = 0.0
+    units: str = "numbers"
+    sd: float
+    sample_size: int
+    catchability: float
+    """For a prior, where an assessment is given one."""
+
+
+@attrs.frozen(eq=False)
+class Surveying:
+    """A survey, laid over a stock's ages and a run's years."""
+
+    survey: Survey
+    known: KnownSurvey
+    selectivity: Array
+    missing: frozenset[int]
+
+    def _runs(self, year: int) -> bool:
+        return year not in self.missing and (year < 1 or (year - 1) % self.survey.every == 0)
+
+    def _met(self, year: "Year") -> tuple[Array, float]:
+        """The fish that it selects, and a hidden change in its catchability at all ages."""
+        at_age, change = year.at_age, year.hidden.on("catchability", self.survey.name.lower())
+        alive = year.numbers * self.selectivity
+        if self.survey.timing:
+            alive = alive * np.exp(
+                -self.survey.timing * (at_age.natural_mortality + at_age.selectivity * year.f)
+            )
+        return (alive * change, 1.0) if np.ndim(change) else (alive, float(change))
+
+    def index(self, run: Run, units: str, year: "Year") -> Array:
+        if not self._runs(year.year):
+            return np.full(1, np.nan)
+        survey, (alive, change) = self.survey, self._met(year)
+        weight = year.at_age.stock_weight if units == "biomass" else np.ones((len(alive), 1))
+        amount = sum_over_ages(alive, weight)
+        error = run.lognormal(f"index of {survey.name}", self.known.sd, survey.autocorrelation)
+        amount = amount if survey.power == 1 else amount**survey.power
+        return np.asarray(amount * run.spread(error[year.year] * (survey.catchability * change)))
+
+    def ages(self, run: Run, year: "Year") -> Array:
+        if not (self._runs(year.year) and self.known.sample_size):
+            return np.full((year.at_age.ages // year.at_age.sexes, 1), np.nan)
+        alive = year.at_age.over_sexes(self._met(year)[0])
+        return sample(run, f"ages of {self.survey.name}", year.year, alive, self.known.sample_size)
+
+    def readers(self, run: Run, first: bool) -> dict[str, Callable[["Year"], Array]]:
+        name = self.survey.name
+        found: dict[str, Callable[[Year], Array]] = {
+            f"{name}_index": lambda year: self.index(run, self.survey.units, year),
+            f"{name}_ages": lambda year: self.ages(run, year),
+        }
+        if first:
+            found["survey_index"] = lambda year: self.index(run, "numbers", year)
+            found["survey_ages"] = found[f"{name}_ages"]
+        return found
