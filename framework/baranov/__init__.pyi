@@ -23,6 +23,7 @@ from .interfaces.component import Component as Component
 from .interfaces.component import Preset as Preset
 from .interfaces.followers import EconomicModel as EconomicModel
 from .interfaces.followers import PredatorModel as PredatorModel
+from .interfaces.idle import set_in_vain as set_in_vain
 from .interfaces.metric import Metric as Metric
 from .interfaces.model import OperatingModel as OperatingModel
 from .interfaces.model import Simulation as Simulation

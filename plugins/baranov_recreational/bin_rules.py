@@ -10,14 +10,13 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from baranov import Array, integer, number, numbers
+from baranov import Array, integer, number, numbers, set_in_vain
 from baranov_recreational import indicators
 from baranov_recreational.bins import BinRule, ByBin, by_bin, read_bin
 from baranov_recreational.council import SURVEY_SETTINGS
 from baranov_recreational.indicators import TRENDS
 from baranov_recreational.review import RHL_PLACES, Review
 from baranov_recreational.tables import YES_OR_NO, Layout, Row, Rows, mentions, read_number
-from baranov_recreational.unused import set_in_vain
 
 _VERY_HIGH: Row = {"status_from": 1.5}
 _HIGH: Row = {"status_from": 1, "status_below": 1.5}

@@ -5,14 +5,13 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from baranov import Array, choice, integer, number
+from baranov import Array, choice, integer, number, set_in_vain
 from baranov_recreational import indicators
 from baranov_recreational.anglers import ratio
 from baranov_recreational.council import SURVEY_SETTINGS, MeasuresRule
 from baranov_recreational.measures import DAYS, Measures
 from baranov_recreational.review import RHL_PLACES, Review
 from baranov_recreational.tables import Layout, Rows, mentions, read_number
-from baranov_recreational.unused import set_in_vain
 
 
 def _to_rhl(review: Review) -> Array:

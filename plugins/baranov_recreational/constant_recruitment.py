@@ -6,9 +6,8 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from baranov import Array, Run, Simulation, biology, choice, number
+from baranov import Array, Run, Simulation, biology, choice, number, set_in_vain
 from baranov.population import AgeStructuredModel, Past, Population, Stock, WithSignals
-from baranov_recreational.unused import set_in_vain
 
 
 def _f_msy(at_age: biology.AtAge) -> Array:

@@ -19,12 +19,12 @@ from baranov import (
     flag,
     integer,
     number,
+    set_in_vain,
 )
 from baranov_recreational.anglers import Prospects
 from baranov_recreational.fishery import ADVICE, OBSERVATIONS, KnownFishery
 from baranov_recreational.measures import Measures
 from baranov_recreational.review import Review, recent_harvest, recent_reports, rhl_place
-from baranov_recreational.unused import set_in_vain
 
 SURVEY_SETTINGS = ("survey_years", "restate_harvest", "confidence")
 

@@ -6,9 +6,19 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from baranov import Advice, Array, Estimate, Rule, Situation, biology, flag, integer, numbers
+from baranov import (
+    Advice,
+    Array,
+    Estimate,
+    Rule,
+    Situation,
+    biology,
+    flag,
+    integer,
+    numbers,
+    set_in_vain,
+)
 from baranov.biology import ReferencePoints, StockState, crossing
-from baranov_recreational.unused import set_in_vain
 
 # The paper's 50 biomasses from 10 t to twice B_max, over its B_MSY.
 _PAPER_GRID = np.linspace(10 / (50 / -np.expm1(-0.2)), 4, 50)

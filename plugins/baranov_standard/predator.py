@@ -6,7 +6,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from baranov import Array, PredatorModel, Run, Signals, choice, integer, number, text
+from baranov import Array, PredatorModel, Run, Signals, choice, integer, number, set_in_vain, text
 
 _SIGNALS = ("abundance", "biomass", "recruitment", "weight", "productivity", "reference")
 
@@ -65,6 +65,12 @@ class DelayDifference(PredatorModel):
     def __attrs_post_init__(self) -> None:
         if self._equilibrium()[2] <= 0:
             raise ValueError(f"at exploitation {self.exploitation:g} this predator would die out")
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        links = {"prey_threshold": "recruitment_link", "prey_weight": "growth_link"}
+        unlinked = (pair for pair in links.items() if getattr(self, pair[1]) == 1)
+        return [w for name, link in unlinked for w in set_in_vain(self, [name], f"as {link} is 1")]
 
     @property
     def needs(self) -> Sequence[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import attrs
 
-from baranov import Component
+from baranov.interfaces.component import Component
 
 
 def set_in_vain(component: Component, names: Iterable[str], reason: str) -> list[str]:

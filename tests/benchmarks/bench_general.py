@@ -1,0 +1,48 @@
+"""What the general stock costs: nothing where it is not used, and little where it is."""
+
+from tests.benchmarks.beside import against_first, against_release
+from tests.support import ROOT
+
+COD = {"use": "stock-file", "path": str(ROOT / "tests/pinned/stocks/cod.csv"), "steepness": 0.8}
+FLEETS = [
+    {"name": "trawl", "share": 0.5, "retention": {"a50": 2, "a95": 3}, "discard_mortality": 0.8},
+    {"name": "seine", "share": 0.3, "selectivity": {"a50": 2, "a95": 4}},
+    {"name": "net", "share": 0.2, "selectivity": {"a50": 4, "a95": 6}},
+]
+
+
+def experiment(model, rule="hockey-stick", swept="max_f", settings=20, **size):
+    values = [0.5 + 0.5 * i / settings for i in range(settings)]
+    return {
+        "years": 100,
+        "replicates": 5000,
+        "metrics": ["mean_yield", "p_overfished", "yield_iav"],
+        "model": model,
+        "assessment": "lognormal-error",
+        "rule": {"use": rule, swept: {"each": values}},
+    } | size
+
+
+def main():
+    against_release("Herring under hockey-stick", experiment("herring"))
+    against_release("A stock file under p-star", experiment(COD, "p-star", "cv", 8))
+    against_release("Flounder under p-star", experiment("summer-flounder", "p-star", "cv", 2))
+    herring = {"use": "herring"}
+    against_first(
+        {
+            "Herring with one fleet": experiment(herring),
+            "with three fleets that share the quota": experiment(herring | {"fleets": FLEETS}),
+            "with two sexes": experiment(herring | {"male_factors": {"natural_mortality": 1.1}}),
+        }
+    )
+    brief = {"years": 1, "replicates": 10_000, "settings": 1}
+    drawn = {"draws": {"steepness": {"uniform": [0.6, 0.9]}}}
+    against_first(
+        {
+            "10,000 replicates of herring for one year": experiment(herring, **brief),
+            "each with its own steepness and reference points": experiment(
+                herring | drawn, **brief
+            ),
+            "the same for a stock file, whose curve is fitted": experiment(COD | drawn, **brief),
+        }
+    )

@@ -1,0 +1,76 @@
+"""Timing an experiment in this checkout and in the first release, turn and turn about."""
+
+import io
+import json
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from functools import cache
+from pathlib import Path
+
+from tests.support import ROOT
+
+RELEASE = "af8f47f"
+_TIMER = """
+import json, logging, sys, time, baranov
+logging.disable(logging.WARNING)
+for line in sys.stdin:
+    experiment, options = json.loads(line)
+    start = time.process_time()
+    results = baranov.run(experiment, workers=1, **options)
+    seconds = time.process_time() - start
+    assert not results.manifest["counts"]["failed_cells"], list(results.cells()["error"])
+    print(seconds, flush=True)
+"""
+
+
+@cache
+def release_folder():
+    """It is kept between benchmarks, and with it the release's compiled code."""
+    folder = Path(tempfile.gettempdir()) / f"baranov-{RELEASE}"
+    if not (folder / "registry.toml").is_file():
+        archive = subprocess.run(
+            ["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True
+        )
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder, filter="data")
+    return folder
+
+
+def environment(checkout):
+    paths = os.pathsep.join(str(checkout / part) for part in ("framework", "plugins"))
+    return os.environ | {"PYTHONPATH": paths}
+
+
+@cache
+def _timer(checkout):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    return subprocess.Popen([sys.executable, "-c", _TIMER], env=environment(checkout), **pipes)
+
+
+def _once(checkout, experiment, **options):
+    timer = _timer(checkout)
+    print(json.dumps([experiment, options]), file=timer.stdin, flush=True)
+    return float(timer.stdout.readline())
+
+
+def least_seconds(*runs, rounds=3):
+    """The least CPU time of each (checkout, experiment), once its code is compiled and loaded."""
+    for checkout, experiment in runs:
+        _once(checkout, experiment, replicates=2)
+    times = [[_once(*run) for run in runs] for _ in range(rounds)]
+    return [min(own) for own in zip(*times, strict=True)]
+
+
+def against_release(name, experiment, rounds=3):
+    now, then = least_seconds((ROOT, experiment), (release_folder(), experiment), rounds=rounds)
+    print(f"{name:<62}{now:7.2f} s against {then:6.2f} s: {now / then:5.2f} of the release's time")
+
+
+def against_first(experiments, rounds=3):
+    """Each of some named experiments beside the first, all in this checkout."""
+    times = least_seconds(*((ROOT, each) for each in experiments.values()), rounds=rounds)
+    for name, seconds in zip(experiments, times, strict=True):
+        print(f"{name:<62}{seconds:7.2f} s: {seconds / times[0]:5.2f} times the first")
