@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from baranov import InputError
 from baranov.console import write_csv
-from baranov.formats import AssessedStock, read_text
+from baranov.formats import AssessedStock, read_bytes, read_text
 from baranov_stockfile.model import StockFile
 from baranov_stockfile.readers.table import COLUMNS
 
@@ -61,18 +62,26 @@ def write(model: StockFile, folder: Path, overwrite: bool) -> list[Path]:
             )
         if file.exists() and not overwrite:
             raise InputError(f"'{file}' exists. Choose another folder, or add --overwrite.")
-    lines = [f"{name} = {json.dumps(value)}" for name, value in _parameters(model, data).items()]
+    lines = [f"{name} = {_toml(value)}" for name, value in _parameters(model, data).items()]
     try:
         folder.mkdir(parents=True, exist_ok=True)
         (folder / PLOT).unlink(missing_ok=True)
         if stock.numbers is None:
-            data.write_text(read_text(model.path), encoding="utf-8")
+            data.write_bytes(read_bytes(model.path))
         else:
             _write_table(stock, data)
         experiment.write_text(_EXPERIMENT.format(parameters="\n".join(lines)), encoding="utf-8")
     except OSError as error:
         raise InputError(f"cannot write '{error.filename or folder}': {error.strerror}") from None
     return [data, experiment]
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return f"{{ {', '.join(f'{key} = {_toml(item)}' for key, item in value.items())} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_toml, value))}]"
+    return json.dumps(str(value) if isinstance(value, Path) else value, ensure_ascii=False)
 
 
 def _parameters(model: StockFile, data: Path) -> dict[str, Any]:
@@ -95,6 +104,8 @@ def _parameters(model: StockFile, data: Path) -> dict[str, Any]:
             values |= {"steepness": made.steepness, "recruits_unfished": stated.recruits_unfished}
     if model.imported.assessed.stated.plus_group is False:
         values.setdefault("plus_group", False)
+    if model.past_f == model.imported.assessed.stated.past_f:
+        values.pop("past_f", None)
     values.pop("path")
     return {"path": data.name, **values}
 

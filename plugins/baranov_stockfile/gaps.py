@@ -43,6 +43,13 @@ class Labels(NamedTuple):
         return f"{where} in {_runs('', self.years[cells.any(axis=1)])}{self.part}"
 
 
+class Said(NamedTuple):
+    """What a reader has to tell the user."""
+
+    assumptions: list[str]
+    warnings: list[str]
+
+
 class Filled(NamedTuple):
     values: dict[str, Array]
     assumptions: list[str]

@@ -35,22 +35,9 @@ def recent(stock: AssessedStock, years: int, plus_group: bool) -> AtAge:
 def assessed_past(stock: AssessedStock, years: int, usual: AtAge) -> Past:
     """The last years, exactly as assessed. A year without fishing has the usual selectivity."""
     assert stock.numbers is not None
-    values = {name: getattr(stock, name) for name in _BIOLOGY}
-    values["spawning_weight"] = stock.spawning_weight * stock.season_correction
-    at_age = [
-        AtAge(
-            **{name: by_year[year] for name, by_year in values.items()},
-            selectivity=f / f.max() if f.any() else usual.selectivity,
-            spawning_time=usual.spawning_time,
-            plus_group=usual.plus_group,
-        )
-        for year, f in list(enumerate(stock.fishing_mortality))[-years:]
-    ]
-    return Past(
-        numbers=stock.numbers[-years:, :, None],
-        f=stock.fishing_mortality[-years:].max(axis=1, keepdims=True),
-        at_age=at_age,
-    )
+    values = {name: getattr(stock, name)[-years:] for name in _BIOLOGY}
+    values["spawning_weight"] = values["spawning_weight"] * stock.season_correction[-years:]
+    return Past.assessed(stock.numbers[-years:], stock.fishing_mortality[-years:], usual, **values)
 
 
 def uneven_fishing(stock: AssessedStock, years: int) -> list[str]:

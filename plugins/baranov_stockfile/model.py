@@ -1,38 +1,24 @@
 """The operating model that a user's file describes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
 
 import baranov
 from baranov import Array, Run, biology, choice, flag, integer, number, numbers
-from baranov.biology import AtAge, ReferencePoints
-from baranov.formats import AssessedStock, read_stock
-from baranov.population import AgeStructuredModel, Past, Sampling, Stock, Variation
-from baranov_stockfile import history, plus_group, sexes
-from baranov_stockfile.preparation import prepared
-from baranov_stockfile.productivity import Choices, Productivity, productivity
-from baranov_stockfile.recruitment import CURVES
-from baranov_stockfile.reference import Reference, starting_f
+from baranov.formats import AssessedStock, column_key, read_stock
+from baranov.population import AgeStructuredModel, Sampling, Stock
+from baranov_stockfile import history, importing, notes, sexes
+from baranov_stockfile.importing import Imported, Settings
+from baranov_stockfile.productivity import Choices, first_given, kind_of, productivity
+from baranov_stockfile.recruitment import CURVES, HIGHEST_STEEPNESS, HOCKEY_STICK
 
 USUAL_DEPLETION = 0.4
 _SURVEY_WIDTH = 0.5
-
-
-@attrs.frozen(kw_only=True, eq=False)
-class Imported:
-    """All that was made of the file. Workers get this, and never open the file."""
-
-    assessed: AssessedStock
-    at_age: AtAge
-    productivity: Productivity
-    variation: Variation
-    reference_points: ReferencePoints
-    reference: Reference
-    """What stands for F_MSY, and finds the reference points of other values at age."""
+_FIRST_CALENDAR_YEAR = 1000
 
 
 @attrs.frozen
@@ -50,7 +36,9 @@ class StockFile(AgeStructuredModel):
 
     path: Path = baranov.path(help="The stock's file")
     recruitment: str | None = choice(
-        None, options=(*CURVES, "resampled"), help="By default the file's curve, or beverton-holt"
+        None,
+        options=(*CURVES, HOCKEY_STICK, "resampled"),
+        help="By default the file's curve, or beverton-holt",
     )
     steepness: float | None = number(
         None, gt=0.2, le=5, help="Recruits at 20% of unfished SSB, over unfished recruits"
@@ -101,206 +89,167 @@ class StockFile(AgeStructuredModel):
         None, help="Whether the oldest fish live on. By default they do, unless there is one age"
     )
     recruitment_breakpoint: float | None = number(
-        None, unit="t", ge=0, le=1e20, help="SSB below which resampled recruits fall towards zero"
+        None,
+        unit="t",
+        ge=0,
+        le=1e20,
+        help="SSB below which hockey-stick or resampled recruits fall towards zero",
+    )
+    beverton_holt_a: float | None = number(
+        None, unit="thousands", gt=0, le=1e20, help="The curve given as R = a S / (b + S)"
+    )
+    beverton_holt_b: float | None = number(None, unit="t", ge=0, le=1e20, help="That curve's b")
+    bias_correction: bool | None = flag(
+        None, help="Whether the curve gives mean recruits, as by default, and not their median"
+    )
+    natural_mortality: float | None = number(
+        None,
+        unit="per year",
+        gt=0,
+        le=20,
+        help="Mean M over the ages: from year 1, or throughout for a stock with no history",
     )
 
+    # Workers get these, and never open the file.
+    _as_read: AssessedStock = attrs.field(init=False, eq=False, repr=False)
+    parameters_to_draw: frozenset[str] = attrs.field(init=False, eq=False, repr=False)
     imported: Imported = attrs.field(init=False, eq=False, repr=False)
 
     def __attrs_post_init__(self) -> None:
         span = self.recruitment_years
         if span is not None and (len(span) != 2 or span[0] > span[1]):
             raise ValueError("recruitment_years is a first and a last year, as [1990, 2020]")
-        varied = (self.recruitment_sd, self.recruitment_autocorrelation) != (None, None)
+        varied = first_given(self.recruitment_sd, self.recruitment_autocorrelation) is not None
         if self.recruitment == "resampled" and varied:
-            raise ValueError("resampled recruits have their own sd, and no autocorrelation")
-        stock = read_stock(self.path)
+            raise baranov.InputError("resampled recruits have their own sd, and no autocorrelation")
+        if not hasattr(self, "imported"):  # A copy that holds draws has been through this.
+            self._read()
         try:
-            object.__setattr__(self, "imported", self._import(stock))
+            object.__setattr__(self, "imported", self._import())
         except ValueError as error:
             raise baranov.InputError(f"'{self.path}': {error}") from None
 
-    def _import(self, stock: AssessedStock) -> Imported:
-        if stock.numbers is not None and self.start_depletion is not None:
+    def _read(self) -> None:
+        object.__setattr__(self, "_as_read", read_stock(self.path))
+        object.__setattr__(self, "past_f", self.past_f or self._as_read.stated.past_f)
+        draws = self.draws or {}
+        names = draws if isinstance(draws, Mapping) else self.columns_of_draws(Path(draws))
+        object.__setattr__(self, "parameters_to_draw", frozenset(map(column_key, names)))
+
+    def _import(self) -> Imported:
+        self._check_start()
+        simulated = self._as_read.numbers is None and self.past_f is None
+        settings = Settings(*(getattr(self, name) for name in Settings._fields))
+        settings = settings if simulated else settings._replace(depletion=None)
+        made = importing.imported(self._as_read, settings, self._choices(), self.parameters_to_draw)
+        if not self.drawn_parameters:
+            made.reference.refuse_dying(made.reference_points, made.productivity.recruitment)
+        return made
+
+    def _choices(self) -> Choices:
+        """A draw is an array even for one replicate, so that it is solved as it is among many."""
+        values: dict[str, Any] = {name: getattr(self, name) for name in Choices._fields}
+        drawn = self.drawn_parameters.intersection(values)
+        values |= {name: np.atleast_1d(values[name]) for name in drawn}
+        return Choices(**values)
+
+    def _check_start(self) -> None:
+        if self.start_depletion is None:
+            return
+        if self._as_read.numbers is not None:
             raise ValueError("it starts from its last assessed year, so leave out start_depletion")
-        stock = prepared(stock, self.spawning_time, self.recruitment_lag)
-        at_age = history.recent(stock, self.recent_years, self._has_plus_group(stock))
-        per_recruit = float(biology.per_recruit(at_age, 0.0).spawning_biomass[0])
-        if per_recruit < 1e-30:
-            raise ValueError("no fish lives to spawn; check maturity, weights and M")
-        made = self._productivity(stock, per_recruit)
-        reference = Reference(
-            msy=self.reference == "msy" and made.kind != "resampled",
-            spr_target=self.spr_target,
-            max_f=self.max_f,
-        )
-        if stock.numbers is None:
-            starting_f(at_age, made.recruitment, self._depletion(stock))
-        sd, rho = self.recruitment_sd, self.recruitment_autocorrelation
-        return Imported(
-            assessed=stock,
-            at_age=at_age,
-            productivity=made,
-            variation=Variation(
-                sd=made.sd if sd is None else sd,
-                autocorrelation=made.autocorrelation if rho is None else rho,
-            ),
-            reference_points=reference.points(at_age, made.recruitment),
-            reference=reference,
-        )
+        if self.past_f is not None:
+            raise baranov.InputError(
+                "start_depletion and past_f both say where the stock starts. Leave one out"
+            )
 
-    def _has_plus_group(self, stock: AssessedStock) -> bool:
-        chosen = stock.stated.plus_group if self.plus_group is None else self.plus_group
-        if chosen and len(stock.ages) == 1 and stock.numbers is not None:
-            raise ValueError("its one age holds the recruits, and so cannot be a plus group")
-        return len(stock.ages) > 1 if chosen is None else chosen
+    def limits_of_draws(self) -> dict[str, tuple[float, float]]:
+        limits = super().limits_of_draws()
+        lowest, highest = limits["steepness"]
+        highest = HIGHEST_STEEPNESS.get(kind_of(self._as_read, self.recruitment), highest)
+        return limits | {"steepness": (lowest, highest)}
 
-    def _productivity(self, stock: AssessedStock, per_recruit: float) -> Productivity:
-        choices = Choices(
-            self.recruitment,
-            self.steepness,
-            self.recruits_unfished,
-            self.recruitment_years,
-            self.recruitment_breakpoint,
-        )
-        return productivity(stock, per_recruit, choices)
-
-    def _depletion(self, stock: AssessedStock) -> float:
-        return self.start_depletion or stock.stated.start_depletion or USUAL_DEPLETION
+    @property
+    def last_assessed_year(self) -> int | None:
+        stock = self._as_read
+        dated = stock.numbers is not None and stock.first_year >= _FIRST_CALENDAR_YEAR
+        return int(stock.years[-1]) if dated else None
 
     @property
     def past_years(self) -> int:
-        numbers = self.imported.assessed.numbers
-        return self.history_years if numbers is None else min(len(numbers), self.history_years)
+        if (numbers := self._as_read.numbers) is not None:
+            return min(len(numbers), self.history_years)
+        if self.past_f is None:
+            return self.history_years
+        first = self.past_f[0][0]
+        if first >= _FIRST_CALENDAR_YEAR and self.first_year:
+            first -= self.first_year - 1
+        return min(1 - first, self.history_years) if first <= 0 else self.history_years
 
     @property
     def depletion(self) -> float:
-        """Where a stock with no history starts."""
-        return self._depletion(self.imported.assessed)
+        """Where a stock with no history and no `past_f` starts."""
+        stated = self._as_read.stated.start_depletion
+        depletion: float = first_given(self.start_depletion, stated, USUAL_DEPLETION)
+        return depletion
+
+    @property
+    def survey_age(self) -> float:
+        """The age that the survey half selects: one below the first that the fishery does."""
+        half = int(np.argmax(self.imported.at_age.selectivity[:, 0] >= 0.5))
+        return float(self.imported.assessed.ages[max(half - 1, 0)])
 
     @property
     def assumptions(self) -> Sequence[str]:
-        imported, stock = self.imported, self.imported.assessed
-        made, variation = imported.productivity, imported.variation
-        if stock.numbers is None:
-            start = f"It starts in equilibrium at {self.depletion:g} of unfished spawning biomass."
-        else:
-            last, first = stock.years[-1], stock.years[-self.recent_years :][0]
-            start = (
-                f"Year 1 is {last + 1}, and the assessed numbers are taken as true. M, maturity, "
-                f"weights and selectivity are the means of {first}-{last}."
-            )
-        varies = (
-            f"Steepness is {made.steepness or 0:.2f}; log recruitment has sd {variation.sd:.2f} "
-            f"and autocorrelation {variation.autocorrelation:.2f}."
-        )
-        oldest = "is a plus group" if imported.at_age.plus_group else "is the last: its fish die"
-        reference = imported.reference.in_words(imported.at_age, made.recruitment)
-        if self.reference == "msy" and made.kind == "resampled":
-            reference += ", since resampled recruits define no MSY"
-        return (
-            *stock.assumptions,
-            f"{start} Age {stock.ages[-1]} {oldest}.",
-            *made.assumptions,
-            *([] if made.steepness is None else [varies]),
-            f"True F_MSY is {reference}.",
-            "Data are simulated, past years included, and the survey takes half of the fish at age "
-            f"{self._survey_age():g}. This matters only to an assessment that reads data.",
-        )
+        return notes.assumptions(self)
 
     @property
     def warnings(self) -> Sequence[str]:
-        imported, stock = self.imported, self.imported.assessed
-        at_age, recruitment = imported.at_age, imported.productivity.recruitment
-        found = [*stock.warnings, *plus_group.mismatch(stock, at_age.plus_group)]
-        found += [*history.doubts(stock, at_age.plus_group), *imported.productivity.warnings]
-        found += self._unequal_sexes()
-        found += history.uneven_fishing(stock, self.recent_years)
-        stated, points, sd = stock.stated, imported.reference_points, imported.variation.sd
-        fitted = self.recruitment_sd is None and imported.productivity.steepness is not None
-        if (
-            fitted
-            and stock.numbers is not None
-            and sd < max((stated.recruitment_sd or 0) / 2, 0.05)
-        ):
-            own = f" (the assessment assumed {stated.recruitment_sd})"
-            found.append(
-                f"The assessed recruits vary little, with sd {sd:.2f}"
-                f"{own if stated.recruitment_sd else ''}, which understates risk if the "
-                "assessment smoothed them. Consider setting `recruitment_sd`."
-            )
-        if points.f_msy[0] > self.max_f:
-            found.append(
-                f"F_MSY is {points.f_msy[0]:.2f}, above max_f, as happens when most fish spawn "
-                "before they are fished. Check `spawning_time` and `spr_target`."
-            )
-        if stock.numbers is None:
-            f = starting_f(at_age, recruitment, self.depletion)[0]
-            if f > self.max_f:
-                found.append(
-                    f"Holding the stock at {self.depletion:g} of unfished takes an F of {f:.2f} in "
-                    "the past, above max_f. Check `start_depletion` and the selectivity."
-                )
-        if stated.ssb_unfished and stated.recruits_unfished:
-            ours = float(points.ssb_unfished[0] / points.recruits_unfished[0])
-            gap = ours * stated.recruits_unfished / stated.ssb_unfished - 1
-            if abs(gap) > 0.05:
-                found.append(
-                    f"Unfished spawning biomass per recruit differs from the file's by {gap:+.0%}, "
-                    "as happens when biology has changed or the sexes are fished unequally."
-                )
-        return found
+        return notes.warnings(self)
 
     def _unequal_sexes(self) -> list[str]:
         imported, stock = self.imported, self.imported.assessed
         if not stock.sexes:
             return []
         apart = sexes.Apart(stock, self.recent_years, imported.at_age.plus_group)
-        made = self._productivity(stock, float(apart.per_recruit(0.0)[0][0]))
+        each = float(apart.per_recruit(0.0)[0][0])
+        made = productivity(stock, each, self._choices(), self.parameters_to_draw)
         own = apart.spawning_biomass(made.recruitment, imported.reference)
         return sexes.warning(imported.reference_points, *own)
-
-    def _points_for(self, at_age: AtAge) -> ReferencePoints:
-        imported = self.imported
-        if at_age is imported.at_age:
-            return imported.reference_points
-        return imported.reference.points(at_age, imported.productivity.recruitment)
-
-    def _survey_age(self) -> float:
-        """One year below the age that the fishery first half selects."""
-        half = int(np.argmax(self.imported.at_age.selectivity[:, 0] >= 0.5))
-        return float(self.imported.assessed.ages[max(half - 1, 0)])
 
     def _carried_deviation(self, run: Run) -> Array | None:
         """The multiplier that makes the AR(1) series go on from the last assessed deviation."""
         last, variation = self.imported.productivity.last_deviation, self.imported.variation
-        if last is None or not (variation.sd and variation.autocorrelation):
+        sd, rho = variation.sd, variation.autocorrelation
+        if last is None or not np.any(sd * rho):
             return None
-        drawn = run.lognormal("recruitment", variation.sd, variation.autocorrelation)[0]
-        memory = variation.autocorrelation ** np.arange(run.years + 2)[:, None]
+        drawn = run.lognormal("recruitment", sd, rho)[0]
+        if not variation.bias_correction:
+            drawn = drawn * np.exp(np.square(sd) / 2)
+        memory = (rho * (sd > 0)) ** np.arange(run.years + 2)[:, None]
         return np.asarray((last / drawn) ** memory)
 
     def stock(self, run: Run) -> Stock:
+        self._check_start()  # A fishery on this stock may have given it a past_f.
         imported, assessed = self.imported, self.imported.assessed
-        at_age, recruitment = imported.at_age, imported.productivity.recruitment
-        lag = assessed.recruitment_lag or 0
+        at_age, lag = imported.at_age, assessed.recruitment_lag or 0
         if assessed.numbers is None:
-            f = starting_f(at_age, recruitment, self.depletion)
-            past = Past.in_equilibrium(at_age, recruitment, f, self.past_years)
+            past = imported.start.past(at_age, self.past_years)
         else:
             past = history.assessed_past(assessed, max(self.past_years, lag), at_age)
         ages = assessed.ages[:, None].astype(np.float64)
         return Stock(
             at_age=at_age,
-            recruitment=recruitment,
+            recruitment=imported.productivity.recruitment,
             past=past,
             first_age=assessed.first_age,
             recruitment_lag=lag,
-            reference_points=self._points_for,
+            reference_points=imported.points_for,
             recruitment_variation=imported.variation,
             recruitment_multiplier=self._carried_deviation(run),
             implementation_sd=self.implementation_sd,
             sampling=Sampling(
-                survey_selectivity=biology.logistic(ages, self._survey_age(), _SURVEY_WIDTH),
+                survey_selectivity=biology.logistic(ages, self.survey_age, _SURVEY_WIDTH),
                 survey_sd=self.survey_sd,
                 catch_sd=self.catch_sd,
                 survey_sample_size=self.sample_size,

@@ -9,7 +9,8 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from baranov import biology
 from baranov.console import save_figure
-from baranov_stockfile.model import Imported, StockFile
+from baranov_stockfile.importing import Imported
+from baranov_stockfile.model import StockFile
 
 _OURS, _OTHER, _GUIDE = "#0072B2", "#D55E00", "#777777"
 

@@ -1,17 +1,25 @@
 """Choosing future recruitment from the history, the file's own word and the user's."""
 
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
-from baranov import Array, biology
+from baranov import Array, PerLane, biology
 from baranov.formats import AssessedStock
-from baranov_stockfile.recruitment import HIGHEST_STEEPNESS, Fit, Pairs, curve
+from baranov_stockfile.recruitment import (
+    HIGHEST_STEEPNESS,
+    HOCKEY_STICK,
+    Fit,
+    Pairs,
+    curve,
+    steepness_and_size,
+)
 
 USUAL_STEEPNESS = 0.75
 USUAL_SD = 0.6
+USUAL_RECRUITS = 10_000.0
 FEWEST_YEARS = 6
 LIGHTLY_FISHED = 0.4
 """A stock never seen below this share of unfished SSB does not show where recruitment fails."""
@@ -20,13 +28,16 @@ USUAL_BREAKPOINT = 0.2
 
 
 class Choices(NamedTuple):
-    """What the user has set. None leaves it to the file."""
+    """What the user has set, by the model's names. None leaves it to the file."""
 
-    kind: str | None
-    steepness: float | None
-    recruits_unfished: float | None
-    years: tuple[float, ...] | None
-    breakpoint: float | None = None
+    recruitment: str | None
+    steepness: PerLane | None
+    recruits_unfished: PerLane | None
+    recruitment_years: tuple[float, ...] | None
+    recruitment_breakpoint: PerLane | None
+    beverton_holt_a: PerLane | None
+    beverton_holt_b: PerLane | None
+    bias_correction: bool | None
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -35,101 +46,191 @@ class Productivity:
 
     kind: str
     recruitment: biology.Recruitment
-    steepness: float | None = None
+    steepness: PerLane | None = None
     interval: tuple[float, float] | None = None
     """The 95% interval of steepness, if it was fitted."""
-    sd: float = 0.0
-    autocorrelation: float = 0.0
-    last_deviation: float | None = None
+    breakpoint: PerLane | None = None
+    sd: PerLane = 0.0
+    autocorrelation: PerLane = 0.0
+    bias_correction: bool = True
+    last_deviation: PerLane | None = None
     """The last year's recruits over the curve's, if that year was fitted."""
     years: Array = np.empty(0, dtype=int)
     spawners: Array = np.empty(0)
     recruits: Array = np.empty(0)
     assumptions: tuple[str, ...] = ()
+    doubts: Mapping[str, str] = attrs.field(factory=dict)
+    """Warnings by the parameter that they ask the user to set, and that a draw settles too."""
     warnings: tuple[str, ...] = ()
 
 
-@lru_cache(maxsize=256)
-def productivity(stock: AssessedStock, per_recruit: float, choices: Choices) -> Productivity:
-    """`per_recruit` is the unfished spawning biomass of one recruit, with recent biology."""
-    kind = choices.kind or stock.stated.recruitment or "beverton-holt"
-    if kind == "resampled" and (choices.steepness or choices.recruits_unfished):
-        raise ValueError("resampled recruitment has no steepness or recruits_unfished to set")
-    if kind != "resampled" and choices.breakpoint is not None:
-        raise ValueError('recruitment_breakpoint applies only with recruitment = "resampled"')
-    if choices.recruits_unfished and not (choices.steepness or stock.numbers is None):
-        raise ValueError("recruits_unfished replaces the whole fitted curve, so set steepness too")
-    if stock.numbers is None:
-        return _without_history(stock, per_recruit, kind, choices)
-    years, spawners, recruits = _pairs(stock, stock.numbers[:, 0], choices.years)
-    span = f"{years[0]}-{years[-1]}"
-    if kind == "resampled":
-        return _resampled(years, spawners, recruits, per_recruit, choices.breakpoint)
+def first_given(*values: Any) -> Any:
+    return next((value for value in values if value is not None), None)
 
-    usable = (spawners > 0) & (recruits > 0)
-    years, spawners, recruits = years[usable], spawners[usable], recruits[usable]
-    pairs = Pairs(spawners, recruits, kind, per_recruit)
-    own = stock.stated.steepness if kind == stock.stated.recruitment else None
-    fit, interval, warnings = _fit(pairs, choices.steepness, own)
-    enough = len(years) >= FEWEST_YEARS
-    prior = stock.stated.recruits_unfished or float(recruits.max())
-    if choices.recruits_unfished:
-        fit = pairs.given(fit.steepness, choices.recruits_unfished)
-    elif (restrained := pairs.restrained(fit, prior)) is not fit:
-        fit = restrained
-        whose = "the assessment's" if stock.stated.recruits_unfished else "the largest year class"
-        nearest = "" if fit.recruits_unfished == prior else "the nearest that they allow to "
-        warnings.append(
-            "The data put no ceiling on unfished recruitment, which scales MSY. We use "
-            f"{fit.recruits_unfished:,.0f} thousand, {nearest}{whose}. Set `steepness` and "
-            "`recruits_unfished` to choose the curve yourself."
+
+def kind_of(stock: AssessedStock, chosen: str | None) -> str:
+    return chosen or stock.stated.recruitment or "beverton-holt"
+
+
+def productivity(
+    stock: AssessedStock, per_recruit: PerLane, choices: Choices, drawn: frozenset[str]
+) -> Productivity:
+    """`per_recruit` is the unfished spawning biomass of one recruit, which steepness refers to.
+
+    `drawn` names the parameters that replicates will draw, so that the file need not give them.
+    """
+    kind = kind_of(stock, choices.recruitment)
+    _check_choices(kind, choices)
+    corrected = first_given(choices.bias_correction, stock.stated.bias_correction, True)
+    a = first_given(choices.beverton_holt_a, stock.stated.beverton_holt_a)
+    b = first_given(choices.beverton_holt_b, stock.stated.beverton_holt_b)
+    if a is not None and b is not None:
+        steepness, size = steepness_and_size(a, b, per_recruit)
+        choices = choices._replace(
+            steepness=first_given(choices.steepness, steepness),
+            recruits_unfished=first_given(choices.recruits_unfished, size),
         )
-    if not usable.all():
+    elif a is not b and (missing := "beverton_holt_" + ("a" if a is None else "b")) not in drawn:
+        raise ValueError(f"R = a S / (b + S) needs {missing} too")
+    if stock.numbers is None:
+        made = _without_history(stock, per_recruit, kind, choices, drawn)
+        return attrs.evolve(made, bias_correction=corrected)
+    years, spawners, recruits = _pairs(stock, stock.numbers[:, 0], choices.recruitment_years)
+    if kind == "resampled":
+        return _resampled(years, spawners, recruits, per_recruit, choices.recruitment_breakpoint)
+    usable = (spawners > 0) & (recruits > 0)
+    pairs = Pairs(spawners[usable], recruits[usable], kind, per_recruit, corrected)
+    return _fitted(stock, years[usable], pairs, choices, drawn, left_out=not usable.all())
+
+
+def _check_choices(kind: str, choices: Choices) -> None:
+    given = {name for name, value in choices._asdict().items() if value is not None}
+    sized = given & {"steepness", "recruits_unfished"}
+    if kind == "resampled" and sized:
+        raise ValueError("resampled recruitment has no steepness or recruits_unfished to set")
+    if kind == "resampled" and choices.bias_correction is False:
+        raise ValueError("resampled recruits are the assessed ones, and have no bias_correction")
+    if kind == HOCKEY_STICK and "steepness" in given:
+        raise ValueError("a hockey stick has no steepness. Set recruitment_breakpoint instead")
+    if kind in HIGHEST_STEEPNESS and "recruitment_breakpoint" in given:
+        raise ValueError(
+            'recruitment_breakpoint applies only with recruitment = "hockey-stick" or "resampled"'
+        )
+    if given & {"beverton_holt_a", "beverton_holt_b"} and (sized or kind != "beverton-holt"):
+        raise ValueError(
+            "beverton_holt_a and beverton_holt_b give the whole curve, so leave out steepness and "
+            'recruits_unfished, and use recruitment = "beverton-holt"'
+        )
+
+
+def _fitted(
+    stock: AssessedStock,
+    years: Array,
+    pairs: Pairs,
+    choices: Choices,
+    drawn: frozenset[str],
+    left_out: bool,
+) -> Productivity:
+    bends, size = pairs.kind == HOCKEY_STICK, choices.recruits_unfished
+    name = "recruitment_breakpoint" if bends else "steepness"
+    shape, interval, doubt, warnings = getattr(choices, name), None, None, list[str]()
+    if shape is None and size is not None and name not in drawn:
+        raise ValueError(f"recruits_unfished replaces the whole fitted curve, so set {name} too")
+    if shape is not None:
+        _check(pairs.kind, shape)
+    elif bends:
+        shape, doubt = _breakpoint(pairs)
+    else:
+        own = stock.stated.steepness if pairs.kind == stock.stated.recruitment else None
+        shape, interval, doubt = _steepness(pairs, own)
+    fit = pairs.at(shape) if size is None else pairs.given(shape, size)
+    if size is None and not bends:
+        fit, warnings = _restrained(pairs, fit, stock.stated.recruits_unfished)
+    if left_out:
         warnings.append("Years with no recruits or no spawners are left out of the fitted curve.")
-    if (beyond := fit.recruits_unfished * per_recruit / stock.spawning_biomass.max()) > 5:
+    unfished = np.median(fit.recruits_unfished * pairs.spawners_per_recruit)
+    if (beyond := unfished / stock.spawning_biomass.max()) > 5:
         warnings.append(
             f"Unfished spawning biomass is {beyond:.0f} times the largest assessed, so it and the "
             'reference points lie far beyond the data. Try recruitment = "resampled" too.'
         )
+    enough = len(years) >= FEWEST_YEARS
     return Productivity(
-        kind=kind,
-        recruitment=curve(kind, fit.steepness, fit.recruits_unfished, per_recruit),
-        steepness=fit.steepness,
+        kind=pairs.kind,
+        recruitment=curve(pairs.kind, shape, fit.recruits_unfished, pairs.spawners_per_recruit),
+        steepness=None if bends else shape,
         interval=interval,
+        breakpoint=shape if bends else None,
         sd=fit.sd if enough else stock.stated.recruitment_sd or USUAL_SD,
         autocorrelation=fit.autocorrelation if enough else 0.0,
-        last_deviation=float(np.exp(fit.residuals[-1])) if years[-1] == stock.years[-1] else None,
+        bias_correction=pairs.bias_correction,
+        last_deviation=np.exp(fit.residuals.T[-1]) if years[-1] == stock.years[-1] else None,
         years=years,
-        spawners=spawners,
-        recruits=recruits,
+        spawners=pairs.spawners,
+        recruits=pairs.recruits,
         assumptions=(
-            f"Recruitment is {kind.title()}. What is not set is fitted to the recruits of {span}"
+            f"Recruitment is {'a hockey stick' if bends else pairs.kind.title()}. What is not set "
+            f"is fitted to the recruits of {years[0]}-{years[-1]}"
             + (", taken as known." if enough else ", but they are too few to show how it varies."),
         ),
+        doubts={name: doubt} if doubt else {},
         warnings=tuple(warnings),
     )
 
 
+def _restrained(pairs: Pairs, fit: Fit, stated: float | None) -> tuple[Fit, list[str]]:
+    prior = stated or float(pairs.recruits.max())
+    if (restrained := pairs.restrained(fit, prior)) is fit:
+        return fit, []
+    size = np.median(restrained.recruits_unfished)
+    whose = "the assessment's" if stated else "the largest year class"
+    nearest = "" if size == prior else "the nearest that they allow to "
+    return restrained, [
+        "The data put no ceiling on unfished recruitment, which scales MSY. We use "
+        f"{size:,.0f} thousand, {nearest}{whose}. Set `steepness` and "
+        "`recruits_unfished` to choose the curve yourself."
+    ]
+
+
+def _breakpoint(pairs: Pairs) -> tuple[float, str | None]:
+    """A hockey stick's, and any doubt about it."""
+    lowest, highest = float(pairs.spawners.min()), float(pairs.spawners.max())
+    best = pairs.best_breakpoint() if len(pairs.recruits) >= FEWEST_YEARS else lowest
+    if lowest < best < highest:
+        return best, None
+    unfished = float(pairs.at(best).recruits_unfished * pairs.spawners_per_recruit)
+    if best > lowest:
+        seen, used = "recruits rise over all the assessed spawning biomasses", "the highest"
+    else:
+        seen, used = "recruits are not seen to fall", "the lowest assessed spawning biomass"
+        if lowest >= LIGHTLY_FISHED * unfished:
+            best, used = USUAL_BREAKPOINT * unfished, f"{USUAL_BREAKPOINT:.0%} of unfished"
+    return best, (
+        f"The breakpoint is not identified: {seen}. We use {used}, {best:,.6g}. Results depend on "
+        "it: set or sweep `recruitment_breakpoint`."
+    )
+
+
 def _resampled(
-    years: Array, spawners: Array, recruits: Array, per_recruit: float, given: float | None
+    years: Array, spawners: Array, recruits: Array, per_recruit: PerLane, given: PerLane | None
 ) -> Productivity:
-    lowest, unfished = float(spawners.min()), float(recruits.mean()) * per_recruit
-    warnings = []
+    lowest, unfished = float(spawners.min()), float(recruits.mean() * per_recruit)
+    doubts, warnings = {}, []
     if given is not None:
-        limit, below = given, f"a spawning biomass of {given:,.6g}"
+        limit, below = given, f"a spawning biomass of {np.median(given):,.6g}"
     elif lowest < LIGHTLY_FISHED * unfished:
         limit, below = lowest, f"the lowest spawning biomass behind them, {lowest:,.6g},"
     else:
         limit = USUAL_BREAKPOINT * unfished
         below = f"{USUAL_BREAKPOINT:.0%} of unfished spawning biomass, {limit:,.6g},"
-        warnings.append(
+        doubts["recruitment_breakpoint"] = (
             f"The stock was never seen below {lowest / unfished:.0%} of its unfished spawning "
             f"biomass, so it does not show where recruitment fails. We assume "
             f"{USUAL_BREAKPOINT:.0%}. Results at low biomass depend on it: set or sweep "
             "`recruitment_breakpoint`."
         )
     if given is None and limit > 0.75 * LIGHTLY_FISHED * unfished:
-        warnings.append(
+        doubts["recruitment_breakpoint"] = (
             f"Recruits fall below {limit / unfished:.0%} of unfished spawning biomass, only "
             "because the stock was never seen lower. It dies out at any F with a lower SPR than "
             "that. Consider setting `recruitment_breakpoint`."
@@ -143,13 +244,15 @@ def _resampled(
     return Productivity(
         kind="resampled",
         recruitment=biology.Resampled(recruits, limit),
+        breakpoint=limit,
         years=years,
         spawners=spawners,
         recruits=recruits,
         assumptions=(
             f"Recruits are drawn from those of {years[0]}-{years[-1]}."
-            + (f" Below {below} they fall in a straight line to zero." if limit else ""),
+            + (f" Below {below} they fall in a straight line to zero." if np.any(limit) else ""),
         ),
+        doubts=doubts,
         warnings=tuple(warnings),
     )
 
@@ -178,53 +281,74 @@ def _pairs(
     return years[used], spawners[used], recruits[used]
 
 
-def _check(kind: str, steepness: float) -> None:
-    if steepness > HIGHEST_STEEPNESS[kind]:
+def _check(kind: str, shape: PerLane) -> None:
+    if np.any(shape > HIGHEST_STEEPNESS.get(kind, np.inf)):
         raise ValueError(f"{kind.title()} steepness cannot be above {HIGHEST_STEEPNESS[kind]:g}")
 
 
-def _fit(
-    pairs: Pairs, given: float | None, own: float | None
-) -> tuple[Fit, tuple[float, float] | None, list[str]]:
-    if given is not None:
-        _check(pairs.kind, given)
-        return pairs.at(given), None, []
+def _steepness(
+    pairs: Pairs, own: float | None
+) -> tuple[float, tuple[float, float] | None, str | None]:
+    """The steepness to use, its interval, and any doubt about it."""
     prior = own or USUAL_STEEPNESS
     whose = f"the assessment's {prior:.2f}" if own else f"our assumption of {prior:.2f}"
     remedy = "Results depend on it: set or sweep `steepness`."
     if len(pairs.recruits) < FEWEST_YEARS:
-        doubt = f"Steepness is not identified by so few years. We use {whose}. {remedy}"
-        return pairs.at(prior), None, [doubt]
+        return prior, None, f"Steepness is not identified by so few years. We use {whose}. {remedy}"
     best, low, high, bounded = pairs.profile()
     if bounded and high < 2 * low:
-        return best, (low, high), []
+        return best.shape, (low, high), None
     # A fit at a limit is an artefact: no stock replaces itself at 0.2, or needs no spawners at 1.
-    steepness = best.steepness if bounded else min(max(prior, low), high)
+    steepness = best.shape if bounded else min(max(prior, low), high)
     used = whose if steepness == prior else f"{steepness:.2f}, the nearest in it to {whose}"
     used = "the best fit" if bounded else used
     doubt = (
         f"Steepness is not identified: its 95% interval is {low:.2f} to {high:.2f} (best fit "
-        f"{best.steepness:.2f}). We use {used}. {remedy}"
+        f"{best.shape:.2f}). We use {used}. {remedy}"
     )
-    return pairs.at(steepness), (low, high), [doubt]
+    return steepness, (low, high), doubt
 
 
 def _without_history(
-    stock: AssessedStock, per_recruit: float, kind: str, choices: Choices
+    stock: AssessedStock, per_recruit: PerLane, kind: str, choices: Choices, drawn: frozenset[str]
 ) -> Productivity:
-    stated = stock.stated
-    if kind == "resampled" or choices.years:
+    """From a life history alone, the usual values stand in for what is not given."""
+    stated, bends, doubts = stock.stated, kind == HOCKEY_STICK, {}
+    if kind == "resampled" or choices.recruitment_years:
         raise ValueError("it has no history, so there are no recruits to resample or to fit")
-    steepness = choices.steepness or stated.steepness
-    size = choices.recruits_unfished or stated.recruits_unfished
-    size = size or (stated.ssb_unfished or 0.0) / per_recruit
-    if steepness is None or not size:
-        raise ValueError("with no history to fit, it needs a steepness and an unfished size")
-    _check(kind, steepness)
+    name = "recruitment_breakpoint" if bends else "steepness"
+    shape = first_given(getattr(choices, name), getattr(stated, name))
+    from_biomass = stated.ssb_unfished / per_recruit if stated.ssb_unfished else None
+    size = first_given(choices.recruits_unfished, stated.recruits_unfished, from_biomass)
+    if size is None:
+        size = USUAL_RECRUITS
+        doubts["recruits_unfished"] = (
+            f"The stock's size is not given, so we assume {size:,.0f} thousand unfished recruits. "
+            "Results in tonnes mean nothing until you set `recruits_unfished`; ratios hold."
+        )
+    if shape is None:
+        shape = USUAL_BREAKPOINT * size * per_recruit if bends else USUAL_STEEPNESS
+        usual = f"{USUAL_BREAKPOINT:.0%} of unfished spawning biomass" if bends else shape
+        doubts[name] = (
+            f"`{name}` is not given, so we assume {usual}. Results depend on it: set, sweep or "
+            "draw it."
+        )
+    if {"beverton_holt_a", "beverton_holt_b"} & drawn:
+        doubts = {}
+    if stated.length is None and (lacking := doubts.keys() - drawn - {"recruitment_breakpoint"}):
+        raise ValueError(
+            "with no history to fit, it needs "
+            + ("a steepness, and " if "steepness" in lacking else "")
+            + "one of recruits_unfished (thousands) and, in a TOML file, ssb_unfished (tonnes)"
+            + ". Or give beverton_holt_a and beverton_holt_b, of R = a S / (b + S)" * (not bends)
+        )
+    _check(kind, shape)
     return Productivity(
         kind=kind,
-        recruitment=curve(kind, steepness, size, per_recruit),
-        steepness=steepness,
-        sd=USUAL_SD if stated.recruitment_sd is None else stated.recruitment_sd,
+        recruitment=curve(kind, shape, size, per_recruit),
+        steepness=None if bends else shape,
+        breakpoint=shape if bends else None,
+        sd=first_given(stated.recruitment_sd, USUAL_SD),
         autocorrelation=stated.recruitment_autocorrelation or 0.0,
+        doubts=doubts,
     )

@@ -1,12 +1,14 @@
 """Fitting a stock-recruitment curve to an assessed history."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from baranov import Array, biology
+from baranov import Array, PerLane, biology
 
 CURVES = {"beverton-holt": biology.BevertonHolt, "ricker": biology.Ricker}
+"""Those that have a steepness."""
+HOCKEY_STICK = "hockey-stick"
 LOWEST_STEEPNESS = 0.21
 HIGHEST_STEEPNESS = {"beverton-holt": 1.0, "ricker": 5.0}
 _CHI_SQUARED_95 = 3.841
@@ -15,37 +17,53 @@ _MOST_RECRUITS = 1000.0
 
 
 def curve(
-    kind: str, steepness: float, recruits_unfished: float, spawners_per_recruit: float
+    kind: str, shape: PerLane, recruits_unfished: PerLane, spawners_per_recruit: PerLane
 ) -> biology.Recruitment:
+    """`shape` is the steepness, or a hockey stick's breakpoint."""
+    if kind == HOCKEY_STICK:
+        return biology.HockeyStick(recruits_unfished=recruits_unfished, breakpoint=shape)
     return CURVES[kind](
-        steepness=steepness,
+        steepness=shape,
         recruits_unfished=recruits_unfished,
         ssb_unfished=recruits_unfished * spawners_per_recruit,
     )
 
 
+def steepness_and_size(a: PerLane, b: PerLane, spawners_per_recruit: PerLane) -> tuple[Any, Any]:
+    """The steepness and unfished recruits of R = a S / (b + S)."""
+    unfished = a * spawners_per_recruit - b
+    if np.any(unfished <= 0):
+        raise ValueError(
+            "with R = a S / (b + S) the stock dies out even with no fishing. Check that "
+            "beverton_holt_a is in thousands of fish, beverton_holt_b in tonnes and weights in kg"
+        )
+    return np.minimum((b + unfished) / (5 * b + unfished), 1.0), unfished / spawners_per_recruit
+
+
 class Fit(NamedTuple):
-    steepness: float
-    recruits_unfished: float
-    sd: float
+    """Each value is a number or, for curves that were drawn, an array over replicates."""
+
+    shape: Any
+    recruits_unfished: Any
+    sd: Any
     residuals: Array
-    """log(R / curve). They centre on -sd^2 / 2, since the curve is the mean."""
-    deviance: float
+    """log(R / curve), with years last. They centre on -sd^2 / 2 if the curve is the mean."""
+    deviance: Any
 
     @property
-    def autocorrelation(self) -> float:
-        centred = self.residuals - self.residuals.mean()
-        if self.sd < 1e-3 or not centred.any():
-            return 0.0
-        return float(np.clip(centred[1:] @ centred[:-1] / (centred @ centred), -0.95, 0.95))
+    def autocorrelation(self) -> Any:
+        centred = self.residuals - self.residuals.mean(axis=-1, keepdims=True)
+        lagged = (centred[..., 1:] * centred[..., :-1]).sum(axis=-1)
+        rho = lagged / (np.square(centred).sum(axis=-1) + 1e-300)
+        return np.clip(rho, -0.95, 0.95) * (self.sd >= 1e-3)
 
     @property
-    def limit(self) -> float:
+    def limit(self) -> Any:
         """The deviance that bounds 95% intervals about this fit.
 
         Autocorrelated residuals count as (1 - rho) / (1 + rho) as many independent ones.
         """
-        rho = max(self.autocorrelation, 0.0)
+        rho = np.maximum(self.autocorrelation, 0.0)
         return self.deviance + _CHI_SQUARED_95 * (1 + rho) / (1 - rho)
 
 
@@ -68,43 +86,73 @@ class Pairs(NamedTuple):
     spawners: Array
     recruits: Array
     kind: str
-    spawners_per_recruit: float
+    spawners_per_recruit: PerLane
     """Unfished, with recent biology. Steepness is relative to this."""
+    bias_correction: bool = True
+    """If not, the curve is the median, and the term in sd^2 is left out."""
 
-    def given(self, steepness: float, size: float) -> Fit:
-        """How the data lie about the curve with this steepness and these unfished recruits."""
-        shape = curve(self.kind, steepness, size, self.spawners_per_recruit)
-        residuals = np.log(self.recruits) - np.log(shape.expected(self.spawners) + 1e-200)
-        square = float(np.mean(residuals**2)) + 1e-12
-        variance = 2 * square / (np.sqrt(1 + square) + 1)
-        each = np.log(variance) + square / variance + residuals.mean() + variance / 4
-        return Fit(
-            steepness, size, float(np.sqrt(variance)), residuals, float(len(residuals) * each)
-        )
+    def given(self, shape: PerLane, size: PerLane) -> Fit:
+        """How the data lie about the curve with this shape and these unfished recruits."""
+        expected = curve(self.kind, shape, size, self.spawners_per_recruit).expected
+        # With years last, a replicate's sums do not depend on how many others there are.
+        on_curve = np.ascontiguousarray(expected(self.spawners[:, None]).T)
+        residuals = np.log(self.recruits) - np.log(on_curve + 1e-200)
+        if not (np.ndim(shape) or np.ndim(size)):
+            residuals = residuals[0]
+        square = np.mean(residuals**2, axis=-1) + 1e-12
+        if self.bias_correction:
+            variance = 2 * square / (np.sqrt(1 + square) + 1)
+            each = np.log(variance) + square / variance + residuals.mean(axis=-1) + variance / 4
+        else:
+            variance, each = square, np.log(square) + 1
+        return Fit(shape, size, np.sqrt(variance), residuals, len(self.recruits) * each)
 
-    def at(self, steepness: float) -> Fit:
-        """The best fit with this steepness."""
-        from scipy.optimize import minimize_scalar
+    def at(self, shape: PerLane) -> Fit:
+        """The best fit with this shape. An array of shapes is solved together."""
+        if self.kind == HOCKEY_STICK:
+            logs = self.given(shape, 1.0).residuals
+            raised = logs.mean(axis=-1) + self.bias_correction * logs.var(axis=-1) / 2
+            return self.given(shape, np.exp(raised))
+
+        def deviance(log_size: Any) -> Any:
+            return self.given(shape, np.exp(log_size)).deviance
 
         bounds = np.log(self.recruits.min() / 100), np.log(self.recruits.max() * _MOST_RECRUITS)
-        best = minimize_scalar(
-            lambda size: self.given(steepness, np.exp(size)).deviance,
-            bounds=bounds,
-            options={"xatol": 1e-8},
-        )
-        return self.given(steepness, float(np.exp(best.x)))
+        if np.ndim(shape):
+            best = biology.crossing(lambda x: deviance(x + 1e-4) - deviance(x - 1e-4), *bounds, 22)
+            return self.given(shape, np.exp(best))
+        from scipy.optimize import minimize_scalar
+
+        found = minimize_scalar(deviance, bounds=bounds, options={"xatol": 1e-8})
+        return self.given(shape, float(np.exp(found.x)))
 
     def restrained(self, fit: Fit, prior: float) -> Fit:
         """`fit`, unless the data put no ceiling on its size: then the size nearest to `prior`."""
-        from scipy.optimize import brentq
+        limit, best = fit.limit, fit.recruits_unfished
 
-        def excess(size: float) -> float:
-            return self.given(fit.steepness, size).deviance - fit.limit
+        def room(size: PerLane) -> Any:
+            return limit - self.given(fit.shape, size).deviance
 
-        if fit.recruits_unfished <= prior or excess(self.recruits.max() * _MOST_RECRUITS) > 0:
+        unbounded = (best > prior) & (room(self.recruits.max() * _MOST_RECRUITS) >= 0)
+        if not np.any(unbounded):
             return fit
-        size = brentq(excess, prior, fit.recruits_unfished) if excess(prior) > 0 else prior
-        return self.given(fit.steepness, float(size))
+        size = np.where(unbounded, biology.crossing(room, prior, best, 36), best)
+        return self.given(fit.shape, size if np.ndim(best) else size.item())
+
+    def best_breakpoint(self) -> float:
+        """Of a hockey stick, within the range of the spawners.
+
+        Between two neighbouring spawning biomasses, the lower ones fit the slope and the higher
+        ones the level, so the best is where those two lines meet or else at an end.
+        """
+        order = np.argsort(self.spawners)
+        spawners, logs = self.spawners[order], np.log(self.recruits[order])
+        meeting = [
+            np.exp(logs[k:].mean() - np.mean(logs[:k] - np.log(spawners[:k])))
+            for k in range(1, len(logs))
+        ]
+        trials = np.append(spawners[0], np.clip(meeting, spawners[:-1], spawners[1:]))
+        return float(trials[np.argmin(self.at(trials).deviance)])
 
     def profile(self) -> Profile:
         """Profile the likelihood over steepness."""
@@ -117,7 +165,7 @@ class Pairs(NamedTuple):
         refined = self.at(float(minimize_scalar(lambda h: self.at(h).deviance, bounds=around).x))
         best = min(fits[nearest], refined, key=lambda fit: fit.deviance)
         limit = best.limit
-        inside = [fit.steepness for fit in (*fits, best) if fit.deviance < limit]
+        inside = [fit.shape for fit in (*fits, best) if fit.deviance < limit]
 
         def edge(last: float, beyond: Array) -> float:
             if not len(beyond):

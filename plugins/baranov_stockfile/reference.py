@@ -1,12 +1,14 @@
 """The Fs that a stock's targets call for. A target that no F reaches is refused."""
 
 import math
+from typing import NamedTuple
 
 import attrs
 import numpy as np
 
-from baranov import Array, InputError, biology
-from baranov.biology import AtAge, Recruitment, ReferencePoints
+from baranov import Array, InputError, PerLane, biology
+from baranov.biology import AtAge, HockeyStick, Recruitment, ReferencePoints
+from baranov.population import Past
 
 HIGHEST_F = 10.0
 """Where the searches of `baranov.biology` stop."""
@@ -25,59 +27,77 @@ class Reference:
     def proxy(self) -> str:
         return f"F{100 * self.spr_target:g}%"
 
-    def is_peak(self, f: Array) -> Array:
-        """Whether the F of the largest yield is a true peak that the fishery can reach."""
-        return np.asarray(f < min(self.max_f, 0.99 * HIGHEST_F))
+    def solved(self, at_age: AtAge, recruitment: Recruitment) -> tuple[ReferencePoints, Array]:
+        """The reference points, and where F_MSY is a peak of yield that the fishery can reach.
 
-    def points(self, at_age: AtAge, recruitment: Recruitment) -> ReferencePoints:
+        Those of a stock that cannot replace itself are 0.
+        """
         f, peak = np.zeros(1), np.zeros(1, dtype=bool)
         if self.msy:
             f = biology.f_at_msy(at_age, recruitment)
-            peak = self.is_peak(f)
+            peak = f < np.minimum(self.max_f, 0.99 * HIGHEST_F)
         if not peak.all():
             lowest = _lowest_spr(at_age)
-            if (beyond := ~peak & (lowest > self.spr_target)).any():
+            alive = biology.equilibrium(at_age, recruitment, 0.0).spawning_biomass > 0
+            if (beyond := alive & ~peak & (lowest > self.spr_target)).any():
                 raise InputError(
                     f"there is no {self.proxy} to stand for F_MSY{_where(beyond)}: the lowest SPR "
                     f"that can be reached is {_rounded_up((lowest * beyond).max())}, since fish "
                     "spawn before they are caught. Check spawning_time, or raise spr_target."
                 )
             f = np.where(peak, f, biology.f_at_spr(at_age, self.spr_target))
-        points = biology.reference_points(at_age, recruitment, f)
-        resampled = isinstance(recruitment, biology.Resampled)
-        other = "lower recruitment_breakpoint" if resampled else "choose other recruitment"
-        if (dead := ~(points.ssb_unfished > 0)).any():
-            raise InputError(
-                f"the stock dies out even with no fishing{_where(dead)}, so it has no reference "
-                f"points. Check M, maturity and weights, or {other}."
-            )
-        if (dead := ~(points.ssb_msy > 0)).any():
-            raise InputError(
-                f"with this recruitment the stock dies out at {self.proxy}{_where(dead)}, so that "
-                f"cannot stand for F_MSY. Raise spr_target, or {other}."
-            )
-        return points
+        return biology.reference_points(at_age, recruitment, f), peak
 
-    def in_words(self, at_age: AtAge, recruitment: Recruitment) -> str:
-        if not self.msy:
-            return self.proxy
-        if self.is_peak(biology.f_at_msy(at_age, recruitment)).all():
+    def refuse_dying(self, points: ReferencePoints, recruitment: Recruitment) -> None:
+        bends = isinstance(recruitment, biology.Resampled | HockeyStick)
+        other = "lower recruitment_breakpoint" if bends else "choose other recruitment"
+        if not points.ssb_unfished.all():
+            raise InputError(
+                "the stock dies out even with no fishing, so it has no reference points. Check M, "
+                f"maturity and weights, or {other}."
+            )
+        if not points.ssb_msy.all():
+            raise InputError(
+                f"with this recruitment the stock dies out at {self.proxy}, so that cannot stand "
+                f"for F_MSY. Raise spr_target, or {other}."
+            )
+
+    def in_words(self, is_peak: bool) -> str:
+        if is_peak:
             return "the F of the largest equilibrium yield"
-        return f"{self.proxy}, since yield has no peak below max_f = {self.max_f:g}"
+        return self.proxy + f", since yield has no peak below max_f = {self.max_f:g}" * self.msy
 
 
-def starting_f(at_age: AtAge, recruitment: Recruitment, depletion: float) -> Array:
-    """The F that holds the stock at this share of its unfished spawning biomass."""
+class Start(NamedTuple):
+    """The equilibrium in which a stock with no history starts."""
+
+    f: Array
+    recruitment: Recruitment
+
+    def past(self, at_age: AtAge, years: int) -> Past:
+        return Past.in_equilibrium(at_age, self.recruitment, self.f, years)
+
+
+def start_at(depletion: PerLane, at_age: AtAge, recruitment: Recruitment) -> Start:
+    """The equilibrium at this share of unfished spawning biomass."""
     unfished, least = (
         biology.equilibrium(at_age, recruitment, f).spawning_biomass for f in (0.0, HIGHEST_F)
     )
     if (beyond := least > depletion * unfished).any():
         raise InputError(
-            f"it cannot start at {depletion:g} of unfished spawning biomass{_where(beyond)}, since "
-            "fish spawn before they are caught. The lowest start_depletion that can be reached is "
-            f"{_rounded_up((least / unfished).max())}, at an F of {HIGHEST_F:g}."
+            f"it cannot start at {np.min(depletion):g} of unfished spawning biomass"
+            f"{_where(beyond)}, since fish spawn before they are caught. The lowest "
+            "start_depletion that can be reached is "
+            f"{_rounded_up((least / (unfished + 1e-300)).max())}, at an F of {HIGHEST_F:g}."
         )
-    return biology.f_at_depletion(at_age, recruitment, depletion)
+    if not isinstance(recruitment, HockeyStick):
+        return Start(biology.f_at_depletion(at_age, recruitment, depletion), recruitment)
+    # Below the breakpoint, the one F at which the stock just replaces itself holds it at any size.
+    most = recruitment.recruits_unfished
+    bend = recruitment.breakpoint / (most * biology.per_recruit(at_age, 0.0).spawning_biomass)
+    spr = np.maximum(depletion, bend)
+    steady = HockeyStick(recruits_unfished=most * depletion / spr, breakpoint=0.0)
+    return Start(biology.f_at_spr(at_age, spr), steady)
 
 
 def _lowest_spr(at_age: AtAge) -> Array:

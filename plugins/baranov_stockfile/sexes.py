@@ -46,7 +46,7 @@ class Apart:
             return np.asarray(caught * recruitment.equilibrium(spawners))
 
         f = _highest(catch)
-        if not (reference.msy and reference.is_peak(f)):
+        if not (reference.msy and f < min(reference.max_f, 0.99 * HIGHEST_F)):
             wanted = reference.spr_target * self.per_recruit(0.0)[0]
             f = _highest(lambda f: -abs(self.per_recruit(f)[0] - wanted))
         spawners = self.per_recruit(np.append(0.0, f))[0]

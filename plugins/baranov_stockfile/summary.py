@@ -16,7 +16,7 @@ def facts(model: StockFile) -> dict[str, Any]:
     imported, stock = model.imported, model.imported.assessed
     made, differences = imported.productivity, stock.differences
     years = len(stock.spawning_biomass)
-    varies = made.steepness is not None
+    varies = made.kind != "resampled"
     points = attrs.asdict(imported.reference_points, recurse=False)
     return {
         "file": str(model.path),
@@ -37,6 +37,8 @@ def facts(model: StockFile) -> dict[str, Any]:
             "lag": stock.recruitment_lag,
             "steepness": made.steepness,
             "steepness_interval": made.interval,
+            "breakpoint": made.breakpoint,
+            "bias_correction": made.bias_correction if varies else None,
             "sd": imported.variation.sd if varies else None,
             "autocorrelation": imported.variation.autocorrelation if varies else None,
         },

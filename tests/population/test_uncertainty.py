@@ -41,7 +41,9 @@ def test_fishing_at_f_msy_is_f_msy_whatever_was_drawn(model):
     assert len(np.unique(ssb_msy)) == 3
 
 
-@pytest.mark.parametrize("model", ["herring", "summer-flounder", "anchovy", "outsider", "awkward"])
+@pytest.mark.parametrize(
+    "model", ["herring", "summer-flounder", "anchovy", "no-history", "table", "outsider", "awkward"]
+)
 def test_draws_are_solved_together_unless_the_model_cannot(model):
     warnings = " ".join(baranov.check(on(model, draws=STEEPNESS)).warnings)
     assert ("run alone" in warnings) is (model == "awkward")
@@ -170,7 +172,7 @@ class LooksBack(baranov.Rule):
     provides = ("quota", "catch_before")
 
     def advise(self, estimate, situation):
-        return baranov.Advice(quota=0, catch_before=situation.data["observed_catch"][-26])
+        return baranov.Advice(quota=0, catch_before=situation.data["observed_catch"][-16])
 
 
 def test_a_past_at_f_msy_ends_at_ssb_msy():
@@ -180,7 +182,9 @@ def test_a_past_at_f_msy_ends_at_ssb_msy():
 
 
 def test_the_stock_is_unfished_before_its_first_point():
-    (before,) = series(on("plain", LooksBack, years=2, past_f=[[-24, 2], [0, 2]]), "catch_before")
+    (before,) = series(
+        on("outsider", LooksBack, years=2, past_f=[[-14, 2], [0, 2]]), "catch_before"
+    )
     assert list(before[0, 0] > 0) == [False, True]
 
 

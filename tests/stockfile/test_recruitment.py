@@ -5,8 +5,8 @@ import pytest
 from scipy.optimize import curve_fit
 from scipy.stats import linregress
 
-from baranov import InputError
-from tests.stockfile.samples import model, saved, simulated
+from baranov import InputError, Run
+from tests.stockfile.samples import TABLES, model, saved, simulated
 from tests.support import shared
 
 
@@ -90,3 +90,34 @@ def test_recruits_are_paired_with_their_own_spawners(table):
 def test_settings_that_cannot_hold_are_refused(table, parameters, message):
     with pytest.raises(InputError, match=message):
         model(table, **parameters)
+
+
+def test_a_hockey_stick_is_the_best_of_a_fine_grid(table):
+    found = model(table, recruitment="hockey-stick").imported.productivity
+    grid = np.linspace(found.spawners.min(), found.spawners.max(), 20_001)[:, None]
+    logs = np.log(found.recruits / np.minimum(found.spawners / grid, 1))
+    best = logs.var(axis=1).argmin()
+    assert found.breakpoint == pytest.approx(grid[best, 0], rel=1e-3)
+    level = np.exp(logs[best].mean() + logs[best].var() / 2)
+    assert found.recruitment.recruits_unfished[0] == pytest.approx(level, rel=1e-3)
+    assert found.sd == pytest.approx(logs[best].std(), rel=1e-3)
+
+
+def test_a_breakpoint_that_is_not_seen_is_said_so():
+    made = model(TABLES / "lightly-fished.csv", recruitment="hockey-stick", reference="spr")
+    assert "The breakpoint is not identified" in made.warnings[0]
+
+
+@pytest.mark.parametrize("curve", ["beverton-holt", "hockey-stick"])
+def test_a_fit_without_bias_correction_gives_the_same_recruits(table, curve):
+    def recruits(corrected):
+        made = model(
+            table, recruitment=curve, bias_correction=corrected, recruitment_autocorrelation=0.8
+        )
+        run = Run(years=2, seed=1, replicates=range(5), past_years=made.past_years)
+        return made.start(run).numbers[0], made.imported.productivity
+
+    (usual, mean), (uncorrected, median) = recruits(True), recruits(False)
+    np.testing.assert_allclose(uncorrected, usual, 1e-4)
+    raised = median.recruitment.expected(mean.spawners) * np.exp(median.sd**2 / 2)
+    np.testing.assert_allclose(raised, mean.recruitment.expected(mean.spawners), 1e-4)

@@ -38,10 +38,11 @@ def test_each_replicate_has_its_own_peak_or_proxy(tmp_path):
     assert together.msy[1] == stock.reference_points(high).msy[0]
 
 
-def test_a_replicate_that_dies_out_is_named(tmp_path):
-    stock = stock_of(model(saved(tmp_path, VALUES, "cod.toml")))
-    with pytest.raises(InputError, match="even with no fishing in 1 of 2 replicates"):
-        stock.reference_points(with_m(stock.at_age, np.array([1, 10])))
+@pytest.mark.parametrize("reference", ["msy", "spr"])
+def test_a_replicate_that_dies_out_has_reference_points_of_0(tmp_path, reference):
+    stock = stock_of(model(saved(tmp_path, VALUES, "cod.toml"), reference=reference))
+    found = stock.reference_points(with_m(stock.at_age, np.array([1, 10])))
+    assert list(found.ssb_msy > 0) == list(found.msy > 0) == [True, False]
 
 
 def test_a_start_that_cannot_be_reached_is_refused_with_one_that_can():

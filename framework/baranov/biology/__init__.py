@@ -30,7 +30,7 @@ from baranov.biology.pstar import (
     read_policy,
     realised_p_star,
 )
-from baranov.biology.recruitment import BevertonHolt, Recruitment, Resampled, Ricker
+from baranov.biology.recruitment import BevertonHolt, HockeyStick, Recruitment, Resampled, Ricker
 from baranov.biology.selectivity import dome, logistic
 from baranov.numerics.roots import crossing
 from baranov.numerics.rounding import exceeds, falls_below
@@ -41,6 +41,7 @@ __all__ = [
     "BevertonHolt",
     "Fleets",
     "Harvest",
+    "HockeyStick",
     "PerRecruit",
     "Policy",
     "Recruitment",

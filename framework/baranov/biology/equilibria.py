@@ -73,13 +73,13 @@ def equilibrium(at_age: AtAge, recruitment: Recruitment, f: PerLane) -> PerRecru
     return PerRecruit(*(recruits * values for values in each))
 
 
-def f_at_spr(at_age: AtAge, target: float) -> Array:
+def f_at_spr(at_age: AtAge, target: PerLane) -> Array:
     """The F that leaves `target` of the unfished spawning biomass per recruit (F40% at 0.4)."""
     wanted = target * per_recruit(at_age, 0.0).spawning_biomass
     return crossing(lambda f: wanted - per_recruit(at_age, f).spawning_biomass, 0, HIGHEST_F, 28)
 
 
-def f_at_depletion(at_age: AtAge, recruitment: Recruitment, target: float) -> Array:
+def f_at_depletion(at_age: AtAge, recruitment: Recruitment, target: PerLane) -> Array:
     """The F whose equilibrium spawning biomass is `target` of the unfished one."""
     wanted = target * equilibrium(at_age, recruitment, 0.0).spawning_biomass
 

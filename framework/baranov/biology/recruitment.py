@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from baranov.arrays import Array
+from baranov.arrays import Array, PerLane
 
 
 def _row(values: ArrayLike) -> Array:
@@ -84,21 +84,48 @@ class Ricker(_Curve):
         return np.asarray(self.recruits_unfished * depletion / spr)
 
 
+@attrs.frozen(kw_only=True, eq=False)
+class HockeyStick(Recruitment):
+    """R = R0 min(S / breakpoint, 1), where the breakpoint is a spawning biomass.
+
+    >>> HockeyStick(recruits_unfished=1000, breakpoint=200).expected(np.array([50, 400]))
+    array([ 250., 1000.])
+    """
+
+    recruits_unfished: Array = attrs.field(converter=_row)
+    breakpoint: Array = attrs.field(converter=_row)
+
+    def __attrs_post_init__(self) -> None:
+        if not (np.all(self.recruits_unfished > 0) and np.all(self.breakpoint >= 0)):
+            raise ValueError("unfished recruits must be above 0, and the breakpoint not below 0")
+
+    def expected(self, spawning_biomass: Array) -> Array:
+        return self.recruits_unfished * _share_below(self.breakpoint, spawning_biomass)
+
+    def equilibrium(self, spawners_per_recruit: Array) -> Array:
+        most = self.recruits_unfished
+        return np.where(most * spawners_per_recruit >= self.breakpoint, most, 0.0)
+
+
+def _share_below(breakpoint: PerLane, spawning_biomass: Array) -> Array:
+    limit = np.maximum(breakpoint, 1e-300)
+    return np.asarray(np.minimum(spawning_biomass, limit) / limit)
+
+
 class Resampled(Recruitment):
     """Recruits drawn with replacement from past values, whatever the spawning biomass.
 
     Below `breakpoint` (a spawning biomass) they fall in a straight line to zero.
     """
 
-    def __init__(self, recruits: ArrayLike, breakpoint: float = 0.0) -> None:
+    def __init__(self, recruits: ArrayLike, breakpoint: PerLane = 0.0) -> None:
         self.recruits = _row(recruits)
         self.breakpoint = breakpoint
         if not (self.recruits.size and self.recruits.min() >= 0 and self.recruits.max() > 0):
             raise ValueError("past recruits must not be negative, and not all zero")
 
     def expected(self, spawning_biomass: Array) -> Array:
-        limit = max(self.breakpoint, 1e-300)
-        return np.asarray(self.recruits.mean() * (np.minimum(spawning_biomass, limit) / limit))
+        return np.asarray(self.recruits.mean() * _share_below(self.breakpoint, spawning_biomass))
 
     def equilibrium(self, spawners_per_recruit: Array) -> Array:
         mean = self.recruits.mean()

@@ -34,7 +34,7 @@ class Stated:
     spawning_biomass: Array | None = None
     """The file's own series. A stock whose values at age miss it by over 1% is refused."""
     recruitment: str | None = None
-    """The curve that `steepness` belongs to: "beverton-holt" or "ricker"."""
+    """The curve that `steepness` belongs to: "beverton-holt" or "ricker". Or "hockey-stick"."""
     steepness: float | None = None
     recruitment_sd: float | None = None
     recruitment_autocorrelation: float | None = None
@@ -48,6 +48,18 @@ class Stated:
     """False if the oldest fish die at the end of the year."""
     youngest_plus_group: int | None = None
     """If the plus group changes partway: its youngest age. Older ages are empty in those years."""
+    recruitment_breakpoint: float | None = None
+    """The spawning biomass at which a hockey stick bends."""
+    beverton_holt_a: float | None = None
+    """With `beverton_holt_b`, the curve as R = a S / (b + S)."""
+    beverton_holt_b: float | None = None
+    bias_correction: bool | None = None
+    """False if the curve gives median recruits, and not their mean."""
+    past_f: tuple[tuple[int, float], ...] | None = None
+    """For a stock with no history: points of (year, F / F_MSY)."""
+    length: Array | None = None
+    """Mean length in cm on 1 January, by age."""
+    length_cv: float | None = None
 
 
 @attrs.frozen(kw_only=True, eq=False)

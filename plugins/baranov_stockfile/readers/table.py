@@ -1,17 +1,17 @@
 """A table with a row for each year and age."""
 
 import re
-from difflib import get_close_matches
 from functools import partial
-from itertools import product
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 
-from baranov import Array
+from baranov import Array, InputError
 from baranov.formats import AssessedStock, Stated, StockReader, Table, read_table
 from baranov_stockfile import gaps, plus_group
+from baranov_stockfile.gaps import Said
+from baranov_stockfile.readers import table_by_age, table_columns
 from baranov_stockfile.readers.pooling import POOLED, counted, one_sex, ratio
 from baranov_stockfile.readers.table_rows import NO_ROW, Rows
 
@@ -40,69 +40,29 @@ _ALIASES = {
     "weight_kg": "stock_weight_kg",
 }
 _HIGHEST = {"maturity": 1.0, "fishing_mortality": 100.0, "natural_mortality": 100.0}
-_OTHER_UNITS = {
-    "_kg": ("kg", r"\b(g|gr|grams?|grammes?|t|mt|tonnes?|tons?|lbs?|pounds?|oz)\b"),
-    "_thousands": (
-        "thousands",
-        r"illion|\b(1e|10\^)\+?0?[69]\b|000\W?000|^\W*(n|no|numbers?|fish|ind\w*)\W*$",
-    ),
-}
-"""By the end of a column's name: its unit, and how a row of units may contradict that."""
-
-
-class _Said(NamedTuple):
-    """What the user is told of the table's gaps."""
-
-    assumptions: list[str]
-    warnings: list[str]
 
 
 class StockTable(StockReader):
-    name: ClassVar[str] = "a table by year and age (CSV or .xlsx)"
+    name: ClassVar[str] = "a table by year and age, or by age alone (CSV or .xlsx)"
 
     def recognises(self, path: Path, start: str) -> bool:
         suffix = path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xlsm", ".xls")
-        header = re.search(r"(fishing|natural)[ _.]mortality", start, re.IGNORECASE)
+        header = re.search(
+            r"(fishing|natural)[ _.]mortality|maturity.+selectivity", start, re.IGNORECASE
+        )
         return suffix or bool(header) or start.startswith("PK\x03\x04")
 
     def read(self, path: Path) -> AssessedStock:
-        return _stock(read_table(path, _REQUIRED, optional=_KNOWN, aliases=_ALIASES))
+        try:
+            table = read_table(path, _REQUIRED, optional=_KNOWN, aliases=_ALIASES)
+        except InputError:
+            if table_by_age.is_one(path):
+                return table_by_age.read(path)
+            raise
+        return _stock(table)
 
 
-def _unused_columns(table: Table) -> list[str]:
-    if "maturity" not in table and "fecundity" not in table:
-        raise table.error("the header needs one of the columns 'maturity' and 'fecundity'")
-    unused = [column for column in table.columns if column not in _KNOWN]
-    absent = [column for column in _KNOWN if column not in table]
-    for column in unused:
-        if column in ("season", "area", "stock") and len(set(table.text(column, empty=""))) > 1:
-            raise table.error(f"a table cannot be split by {column}. Combine those rows first.")
-        if near := get_close_matches(column, absent, n=1, cutoff=0.85):
-            raise table.error(
-                f"is '{column}' meant for '{near[0]}'? Check its unit, and rename it."
-            )
-    return unused
-
-
-def _check_units(table: Table) -> None:
-    for column, (ending, (ours, others)) in product(COLUMNS, _OTHER_UNITS.items()):
-        unit = table.unit(column) if column in table and column.endswith(ending) else ""
-        if re.search(others, unit, re.IGNORECASE):
-            raise table.error(f"its unit is given as '{unit}'. Convert it to {ours}.", None, column)
-
-
-def _constant(table: Table, column: str, **limits: Any) -> float | None:
-    """The one value of a column that is filled in every row, or in some."""
-    if column not in table:
-        return None
-    values = table.numbers(column, minimum=0, empty=np.nan, **limits)
-    given = np.flatnonzero(~np.isnan(values))
-    for row in given[values[given] != values[given[:1]]][:1]:
-        raise table.error("a value that changes by year or age cannot be represented", row, column)
-    return float(values[given[0]]) if len(given) else None
-
-
-def _columns(rows: Rows, said: _Said) -> dict[str, Array]:
+def _columns(rows: Rows, said: Said) -> dict[str, Array]:
     """The values by fleet, sex, year and age, with NaN for NA. An empty column is left out."""
     table, values = rows.table, {}
     unfished = np.asarray(np.isnan(rows.numbers("fishing_mortality", np.inf)).all(axis=(0, 1, 3)))
@@ -153,7 +113,7 @@ def _youngest_plus_group(rows: Rows, values: dict[str, Array]) -> int | None:
     return int(rows.ages[plus.any(axis=0)][0]) if above.any() else None
 
 
-def _no_fishing(rows: Rows, values: dict[str, Array], said: _Said) -> None:
+def _no_fishing(rows: Rows, values: dict[str, Array], said: Said) -> None:
     """Check that F is missing only where the survivors show that it was 0."""
     numbers, f = values["numbers"][0], values["fishing_mortality"]
     missing = np.isnan(f) & (numbers > 0)
@@ -176,7 +136,7 @@ def _no_fishing(rows: Rows, values: dict[str, Array], said: _Said) -> None:
     said.assumptions.append(f"F is missing {where}. We take it as 0, as the survivors show.")
 
 
-def _one_fleet(rows: Rows, values: dict[str, Array], sex: int, said: _Said) -> dict[str, Array]:
+def _one_fleet(rows: Rows, values: dict[str, Array], sex: int, said: Said) -> dict[str, Array]:
     """The values of one sex by year and age, with their gaps filled."""
     fleets = []
     for fleet, name in enumerate(rows.fleets):
@@ -199,11 +159,13 @@ def _one_fleet(rows: Rows, values: dict[str, Array], sex: int, said: _Said) -> d
 
 
 def _stock(table: Table) -> AssessedStock:
-    unused, said = _unused_columns(table), _Said([], [])
-    _check_units(table)
+    if "maturity" not in table and "fecundity" not in table:
+        raise table.error("the header needs one of the columns 'maturity' and 'fecundity'")
+    unused, said = table_columns.unused(table, _KNOWN), Said([], [])
+    table_columns.check_units(table, COLUMNS)
     rows = Rows(table)
-    spawning_time = _constant(table, "spawning_time", maximum=1)
-    lag = _constant(table, "recruitment_lag", maximum=100, whole=True)
+    spawning_time = table_columns.constant(table, "spawning_time", maximum=1)
+    lag = table_columns.constant(table, "recruitment_lag", maximum=100, whole=True)
     columns = _columns(rows, said)
     values = {"maturity": np.ones(rows.places.shape), "season_correction": np.ones(1)}
     values |= {COLUMNS[column]: by_part for column, by_part in columns.items()}

@@ -18,7 +18,7 @@ class Rows:
     def __init__(self, table: Table) -> None:
         self.table = table
         self._years = table.numbers("year", minimum=0, maximum=9999, whole=True).astype(int)
-        ages, self.marked_plus = _ages(table)
+        ages, self.marked_plus = ages_of(table)
         axes: dict[str, list[Any]] = {
             name: [label.casefold() for label in table.text(name)]
             if name in table
@@ -77,7 +77,7 @@ class Rows:
             raise self.table.error(f"a number is missing{remedy}", row, column)
 
 
-def _ages(table: Table) -> tuple[Array, Array]:
+def ages_of(table: Table) -> tuple[Array, Array]:
     """Each row's age, and whether it is written as a plus group."""
     found = [re.fullmatch(r"(\d{1,3})(?:[.,]0*)? ?(\+|plus)?", age) for age in table.text("age")]
     if None in found:

@@ -1,0 +1,130 @@
+"""What the user is told of a stock: what was assumed, and what is in doubt."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from baranov_stockfile import history, plus_group
+from baranov_stockfile.recruitment import HOCKEY_STICK
+
+if TYPE_CHECKING:
+    from baranov_stockfile.model import StockFile
+
+
+def assumptions(model: "StockFile") -> list[str]:
+    imported, stock = model.imported, model.imported.assessed
+    oldest = "is a plus group" if imported.at_age.plus_group else "is the last: its fish die"
+    reference = imported.reference.in_words(imported.f_msy_is_peak)
+    if model.reference == "msy" and imported.productivity.kind == "resampled":
+        reference += ", since resampled recruits define no MSY"
+    return [
+        *stock.assumptions,
+        f"{_start(model)} Age {stock.ages[-1]} {oldest}.",
+        *_mortality(model),
+        *imported.productivity.assumptions,
+        *_recruitment(model),
+        f"True F_MSY is {reference}.",
+        "Data are simulated, past years included, and the survey takes half of the fish at age "
+        f"{model.survey_age:g}. This matters only to an assessment that reads data.",
+    ]
+
+
+def _value(model: "StockFile", name: str, value: object, form: str = ".2f") -> str:
+    """A parameter's value, unless the draws decide it."""
+    curve = {"steepness", "recruits_unfished", "recruitment_breakpoint"}
+    drawn = model.parameters_to_draw
+    if name in drawn:
+        return "as drawn"
+    if name == "steepness" and drawn & {"beverton_holt_a", "beverton_holt_b"}:
+        return "that of each drawn curve"
+    fitted = len(model.imported.productivity.years) and getattr(model, name) is None
+    return "as fitted to each draw" if fitted and curve & drawn else format(value, form)
+
+
+def _start(model: "StockFile") -> str:
+    stock = model.imported.assessed
+    if stock.numbers is not None:
+        last, first = stock.years[-1], stock.years[-model.recent_years :][0]
+        return (
+            f"Year 1 is {last + 1}, and the assessed numbers are taken as true. M, maturity, "
+            f"weights and selectivity are the means of {first}-{last}."
+        )
+    if model.past_f is not None:
+        unused = ", and not at the file's start_depletion" * bool(stock.stated.start_depletion)
+        return f"Each replicate starts where the fishing of past_f leaves it{unused}."
+    if "start_depletion" in model.parameters_to_draw:
+        return "Each replicate starts in equilibrium at its own start_depletion."
+    return f"It starts in equilibrium at {model.depletion:g} of unfished spawning biomass."
+
+
+def _mortality(model: "StockFile") -> list[str]:
+    if model.natural_mortality is None and "natural_mortality" not in model.parameters_to_draw:
+        return []
+    mean = _value(model, "natural_mortality", model.natural_mortality, "g")
+    text = f"M keeps the file's pattern at age, and its mean over the ages is {mean}"
+    if model.imported.assessed.numbers is None:
+        return [f"{text}."]
+    return [f"{text} from year 1. The history and the stock-recruit curve keep the assessed M."]
+
+
+def _recruitment(model: "StockFile") -> list[str]:
+    made, variation = model.imported.productivity, model.imported.variation
+    if made.kind == "resampled":
+        return []
+    if made.kind == HOCKEY_STICK:
+        bend = _value(model, "recruitment_breakpoint", made.breakpoint, ",.6g")
+        shape = f"The spawning biomass below which recruits fall is {bend}"
+    else:
+        shape = f"Steepness is {_value(model, 'steepness', made.steepness)}"
+    sd = _value(model, "recruitment_sd", variation.sd)
+    rho = _value(model, "recruitment_autocorrelation", variation.autocorrelation)
+    median = (
+        "There is no bias correction: the curve gives median recruits, so mean recruits are "
+        "exp(sd^2 / 2) times those behind the reference points."
+    )
+    varies = f"{shape}; log recruitment has sd {sd} and autocorrelation {rho}."
+    return [varies] if variation.bias_correction else [varies, median]
+
+
+def warnings(model: "StockFile") -> list[str]:
+    imported, stock = model.imported, model.imported.assessed
+    made, points, stated = imported.productivity, imported.reference_points, stock.stated
+    drawn, has_plus_group = model.parameters_to_draw, imported.at_age.plus_group
+    found = [*stock.warnings, *plus_group.mismatch(stock, has_plus_group)]
+    found += history.doubts(stock, has_plus_group)
+    found += [*(text for name, text in made.doubts.items() if name not in drawn), *made.warnings]
+    found += model._unequal_sexes()
+    found += history.uneven_fishing(stock, model.recent_years)
+    sd, smallest = imported.variation.sd, max((stated.recruitment_sd or 0) / 2, 0.05)
+    fitted = model.recruitment_sd is None and "recruitment_sd" not in drawn
+    if fitted and made.kind != "resampled" and stock.numbers is not None and sd < smallest:
+        own = f" (the assessment assumed {stated.recruitment_sd})"
+        found.append(
+            f"The assessed recruits vary little, with sd {sd:.2f}"
+            f"{own if stated.recruitment_sd else ''}, which understates risk if the "
+            "assessment smoothed them. Consider setting `recruitment_sd`."
+        )
+    if points.f_msy[0] > model.max_f:
+        found.append(
+            f"F_MSY is {points.f_msy[0]:.2f}, above max_f, as happens when most fish spawn "
+            "before they are fished. Check `spawning_time` and `spr_target`."
+        )
+    if made.kind == HOCKEY_STICK and np.allclose(points.ssb_msy, made.breakpoint or 0, 1e-3, 0):
+        found.append(
+            "Yield is largest at the breakpoint, so the stock dies out at any F above F_MSY. "
+            'Consider reference = "spr".'
+        )
+    if (f := imported.start.f[0]) > model.max_f:
+        found.append(
+            f"Holding the stock at {model.depletion:g} of unfished takes an F of {f:.2f} in "
+            "the past, above max_f. Check `start_depletion` and the selectivity."
+        )
+    if stated.ssb_unfished and stated.recruits_unfished and model.natural_mortality is None:
+        ours = float(points.ssb_unfished[0] / points.recruits_unfished[0])
+        gap = ours * stated.recruits_unfished / stated.ssb_unfished - 1
+        if abs(gap) > 0.05:
+            found.append(
+                f"Unfished spawning biomass per recruit differs from the file's by {gap:+.0%}, "
+                "as happens when biology has changed or the sexes are fished unequally."
+            )
+    return found
