@@ -44,6 +44,11 @@ def general():
     return [p for p in baranov.describe("herring")["parameters"] if p["name"] in inherited]
 
 
+def limits():
+    """The parameter that all rules share."""
+    return [p for p in baranov.describe("hockey-stick")["parameters"] if p["name"] == "limits"]
+
+
 def section(about):
     parts = [f"### `{about['name']}`", f"{about['summary']}. From the plugin `{about['plugin']}`."]
     parameters = about["parameters"]
@@ -54,6 +59,7 @@ def section(about):
     if about["details"]:
         parts.append(f"```text\n{about['details']}\n```")
     shared = general() if about["kind"] == "model" and about["name"] != "mass-balance" else []
+    shared += limits() if about["kind"] == "rule" else []
     parts.append(parameter_table([p for p in parameters if p not in shared]))
     for key in ("needs", "provides"):
         if about.get(key) and about["kind"] != "model":
@@ -76,6 +82,8 @@ def reference():
         parts.append(f"## {heading}")
         if kind == "model":
             parts += ["### Parameters of every age-structured model", parameter_table(general())]
+        if kind == "rule":
+            parts += ["### Parameters of every rule", parameter_table(limits())]
         parts += map(section, bundled(kind))
     named = [about for about in bundled("metric") if "unit" in about]
     rows = [

@@ -13,6 +13,7 @@ from baranov import (
     Estimate,
     PeriodicRule,
     Rule,
+    Run,
     Situation,
     biology,
     component,
@@ -71,6 +72,9 @@ class MeasuresRule(PeriodicRule):
             raise ValueError(f"abc: '{self.abc.name}' advises no catch, so there is none to split")
         if "rhl" in self.abc.provides:
             raise ValueError(f"abc: '{self.abc.name}' sets measures itself; use one like p-star")
+        for key in ("banking", "suspend_below_trigger"):
+            if (self.limits or {}).get(key):
+                raise ValueError(f"limits: {key} cannot apply to an ABC that sectors share")
 
     @property
     def needs(self) -> Sequence[str]:
@@ -80,6 +84,13 @@ class MeasuresRule(PeriodicRule):
     @property
     def provides(self) -> Sequence[str]:
         return tuple(dict.fromkeys([*ADVICE, "abc", self.decides, *self.abc.provides]))
+
+    @property
+    def optional_estimates(self) -> Sequence[str]:
+        return self.abc.optional_estimates
+
+    def check_years(self, run: Run) -> None:
+        self.abc.check_years(run)
 
     def needs_for(self, signal: str) -> Sequence[str]:
         return self.abc.needs_for(signal) if signal in self.abc.provides else ()
@@ -116,7 +127,7 @@ class MeasuresRule(PeriodicRule):
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         known: KnownFishery = situation.data.latest("known_fishery")
         limits = self._limits(estimate, situation)
-        abc = limits["quota"]
+        abc = situation.limited(limits["quota"])
         target = abc * (1 - self.management_buffer)
         for_anglers = target * (1 - known.commercial_share)
         prospects = _prospects(estimate, situation, known, target[0])
@@ -135,7 +146,7 @@ class MeasuresRule(PeriodicRule):
             measures = new.where(resetting, measures)
             decision = np.where(resetting, decided, decision)
         return Advice(
-            **{**limits, "abc": abc, self.decides: decision},
+            **{**limits, "quota": abc, "abc": abc, self.decides: decision},
             commercial_quota=target * known.commercial_share / (1 + known.commercial_discards),
             rhl=rhl,
             **measures._asdict(),

@@ -21,6 +21,7 @@ LABELS = {"unit", "better", "prefix"}
 VALUES = {
     "signal": "spawning_biomass",
     "over": "quota",
+    "limits": {"max_quota": 1},
     "policy": [[0, 0.1], [9, 0.2]],
     "path": _FLOUNDER,
     "stock-file.recruitment_years": [1990, 2005],

@@ -43,7 +43,12 @@ class Builder:
         values = {entry.spelt(key): value for key, value in values.items()}
         if isinstance(use, Component):
             fields = [field for field in attrs.fields(made) if field.alias in entry.parameters]
-            values = {field.alias: getattr(use, field.name) for field in fields} | values
+            held = {field.alias: getattr(use, field.name, None) for field in fields}
+            values = {
+                name: value
+                for name, value in held.items()
+                if value is not None or not entry.parameters[name].inherited_late
+            } | values
         return entry, values
 
     def complete(self, entry: Entry, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from baranov.errors import InputError, unknown
 from baranov.interfaces.component import KINDS, Component, Preset
 from baranov.interfaces.driver import driver
 from baranov.interfaces.late_parameters import is_parameter
+from baranov.interfaces.limits import check_limits, limits_of
 from baranov.interfaces.parameters import REQUIRED, Parameter, parameter_of
 
 RESERVED = ("use", "label", "skip_invalid", "exclude", "window")
@@ -102,6 +103,10 @@ class Entry:
         )
         return {name: parameter_of(field) for name, field in ordered}
 
+    @cached_property
+    def _inner_rules(self) -> list[str]:
+        return [f.name for f in self._fields.values() if parameter_of(f).kind == "rule"]
+
     def default(self, name: str) -> Any:
         """A parameter's default, or REQUIRED."""
         default = self.preset.get(name, self._fields[name].default)
@@ -141,6 +146,11 @@ class Entry:
             made = self.component(**{**self.preset, **values})
             if self.kind == "model":
                 driver(made).settle()
+            elif self.kind == "rule":
+                check_limits(made)
+                for name in self._inner_rules:
+                    if limits_of(getattr(made, name)):
+                        raise InputError(f"{name}: put `limits` on the outer rule, not within it")
         except ValueError as error:
             raise InputError(str(error)) from None
         return made

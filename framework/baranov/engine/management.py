@@ -1,16 +1,19 @@
 """The managers' side of the loop: when they act, what they know, and the advice in force."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from baranov.arrays import Array
+from baranov.arrays import Array, PerLane
 from baranov.engine.counts import Counts
+from baranov.engine.limiting import Limiter
 from baranov.engine.recording import Recorder
 from baranov.engine.standing import Standing
 from baranov.experiment.wiring import ADVICE, Wiring
 from baranov.interfaces.assessment import Estimate, Request
+from baranov.interfaces.limits import limits_of
 from baranov.interfaces.model import OperatingModel
 from baranov.interfaces.rule import Advice, Memory, Rule, Situation
 from baranov.interfaces.run import Run
@@ -39,6 +42,10 @@ class Management:
         self._benchmarks = np.zeros(run.lanes, np.int32)
         self._memory = Memory()
         self._taken = np.zeros(run.lanes, bool)
+        limits = limits_of(rule)
+        self._limiter = Limiter(limits, self._committed) if limits else None
+        if self._limiter:  # Year 0's quota goes on where the first fit fails.
+            self._standing.amend("quota", self._limiter.bounded)
 
     def _in_lanes(self, mask: bool | Array) -> Array:
         lanes = self._run.lanes
@@ -63,6 +70,7 @@ class Management:
         estimate._check(self._wiring.estimates, self._taken)
         self._recorder.fit(year, estimate, due, self._taken)
         self._memory._advising = None if self._taken.all() else self._taken
+        self._estimate, limiter = estimate, self._limiter
         return Situation(
             year=year,
             previous=self._standing.in_force,
@@ -72,17 +80,35 @@ class Management:
             run=self._run,
             memory=self._memory,
             committed=self._committed,
+            limit=partial(self._limited, limiter, year, {}) if limiter else None,
+            transfer=limiter.transfer if limiter else 0.0,
         )
+
+    def _limited(
+        self, limiter: Limiter, year: int, advice: Mapping[str, PerLane], quota: PerLane
+    ) -> Array:
+        limiter.judge(self._estimate, advice, self._taken)
+        return limiter.limited(quota, year, self._standing.in_force["quota"])
+
+    def _within_limits(self, limiter: Limiter, advice: Advice, situation: Situation) -> Advice:
+        wanted = self._standing.as_rows("quota", advice.values["quota"])
+        quota = self._limited(limiter, situation.year, advice.values, wanted)
+        if (aim := situation._remarks.get("aimed_f")) is not None:
+            situation.remark(aimed_f=np.where(quota[0] == wanted[0], aim, np.nan))
+        return Advice(**{**advice.values, "quota": quota})
 
     def adopt(self, advice: Advice, situation: Situation) -> None:
         """Put new advice in force, where it was due and its fit did not fail."""
+        if self._limiter and isinstance(advice, Advice) and "quota" in advice.values:
+            advice = self._within_limits(self._limiter, advice, situation)
         self._standing.replace(advice, self._memory._advising)
         self._counts.advice(situation._remarks, self._taken)
 
     def orders(self, year: int) -> Mapping[str, Array]:
         """Enter a new year, and return what the fishery is told."""
         fixed = self._committed[year - 1] if year <= len(self._committed) else None
-        return self._standing.advance(fixed)
+        orders = self._standing.advance(fixed)
+        return self._limiter.after_transfers(orders, year) if self._limiter else orders
 
     @property
     def in_force(self) -> Mapping[str, Array]:

@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 
 from baranov.arrays import Array
+from baranov.engine.limiting import Limiter
 from baranov.engine.tasks import TaskPlan
 from baranov.engine.work import in_lanes
 from baranov.interfaces.assessment import Estimate
 from baranov.interfaces.driver import driver
+from baranov.interfaces.limits import limits_of
 from baranov.interfaces.rule import Situation
 from baranov.interfaces.signals import History, Signals
 
@@ -49,6 +51,8 @@ def advised(model: Any, rule: Any, status: Array) -> Array | None:
         advice = {
             name: np.atleast_2d(value)[0] * np.ones(run.lanes) for name, value in given.items()
         }
+    if limits := limits_of(rule):
+        advice["quota"] = Limiter(limits).bounded(advice["quota"])
     f = stock.f_for(advice["quota"]) if "quota" in advice else advice["target_f"]
     return np.asarray(f / points.f_msy)
 

@@ -1,6 +1,6 @@
 """The advice in force in each lane, which may have been given in different years."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
 
@@ -14,7 +14,7 @@ class Standing:
 
     def __init__(self, first: Mapping[str, Array], wanted: Collection[str], lanes: int) -> None:
         self._lanes, self._wanted = lanes, wanted
-        self._rows = {name: self._as_rows(name, value) for name, value in first.items()}
+        self._rows = {name: self.as_rows(name, value) for name, value in first.items()}
         self.in_force = {name: rows[0] for name, rows in self._rows.items()}
 
     @property
@@ -22,7 +22,7 @@ class Standing:
         """What holds from the coming year on, unless it is replaced."""
         return dict(self._rows)
 
-    def _as_rows(self, name: str, value: object) -> Array:
+    def as_rows(self, name: str, value: object) -> Array:
         rows = np.array(value, dtype=np.float64, ndmin=2, copy=None)
         if rows.ndim > 2 or not len(rows) or rows.shape[1] not in (1, self._lanes):
             raise ValueError(
@@ -32,6 +32,10 @@ class Standing:
         return read_only(
             rows if rows.shape[1] == self._lanes else np.repeat(rows, self._lanes, axis=1)
         )
+
+    def amend(self, name: str, change: Callable[[Array], Array]) -> None:
+        """Change what holds for the coming years."""
+        self._rows[name] = self.as_rows(name, change(self._rows[name]))
 
     def replace(self, advice: Advice, where: Array | None) -> None:
         """Take new advice in some lanes, or in all."""
@@ -43,7 +47,7 @@ class Standing:
         for name, value in advice.values.items():
             if name in ADVICE and name not in self._wanted:
                 raise LookupError(f"the rule advises '{name}', which is not in its `provides`")
-            rows = self._as_rows(name, value)
+            rows = self.as_rows(name, value)
             if where is not None and name in self._rows:
                 old = self._rows[name]
                 years = max(len(rows), len(old))

@@ -21,6 +21,7 @@ from baranov.engine.tasks import Task, pass_lanes
 from baranov.experiment.wiring import wire
 from baranov.faults import stop_for_machine_fault
 from baranov.interfaces.driver import driver
+from baranov.interfaces.limits import limits_of
 from baranov.interfaces.parameters import parameter_of
 from baranov.interfaces.run import Run
 from baranov.interfaces.signals import Signals
@@ -59,11 +60,13 @@ def lane_fields(rule: Any) -> list[str]:
 
 def _structure(rule: Any) -> Any:
     """All of a rule that cannot differ between the lanes of a pass."""
-    in_arrays = lane_fields(rule)
+    limits = sorted(limits_of(rule).items())
+    in_arrays = lane_fields(rule) + ["limits"] * bool(limits)
+    keys = tuple((key, isinstance(value, float) or value) for key, value in limits)
     rest = tuple(
         getattr(rule, n, None) for n, _, _ in _fields(rule.__class__) if n not in in_arrays
     )
-    structure = (tuple(in_arrays), rest, tuple(rule.needs), tuple(rule.provides))
+    structure = (tuple(in_arrays), keys, rest, tuple(rule.needs), tuple(rule.provides))
     with suppress(TypeError):
         hash(structure)
         return structure
@@ -79,6 +82,10 @@ def in_lanes(rules: Sequence[Any], replicates: int) -> Any:
         values = np.repeat([getattr(rule, name) for rule in rules], replicates)
         values.flags.writeable = False
         object.__setattr__(joined, name, values)
+    if limits := limits_of(joined):
+        numeric = (key for key, value in limits.items() if isinstance(value, float))
+        arrays = {key: np.repeat([r.limits[key] for r in rules], replicates) for key in numeric}
+        object.__setattr__(joined, "limits", {**limits, **arrays})
     return joined
 
 

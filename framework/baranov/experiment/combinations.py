@@ -10,6 +10,7 @@ from baranov.catalog.catalog import Catalog
 from baranov.errors import InputError, unknown
 from baranov.experiment.wiring import MissingSignal, Readers, Score, wire
 from baranov.interfaces.driver import driver
+from baranov.interfaces.limits import needs_with_limits
 from baranov.population.curves import NO_LENGTHS
 from baranov.population.sampling import OF_LENGTHS
 
@@ -26,7 +27,7 @@ def _distinct(named: Sequence[Named]) -> list[Named]:
         )
         further = [tuple(part.needs_for(signal)) for signal in part.provides]
         lag = getattr(part, "data_lag", 0)
-        return type(part), tuple(part.needs), tuple(part.provides), sees, tuple(further), lag
+        return type(part), needs_with_limits(part), tuple(part.provides), sees, tuple(further), lag
 
     return list({signature(part): (label, part) for label, part in reversed(named)}.values())[::-1]
 

@@ -1,7 +1,7 @@
 """A checked experiment: every cell of it can run."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +19,7 @@ from baranov.experiment.windows import window
 from baranov.experiment.wiring import Readers, Score
 from baranov.interfaces.component import AXES
 from baranov.interfaces.driver import driver
+from baranov.interfaces.limits import doubts_about_limits
 from baranov.interfaces.parameters import integer
 from baranov.interfaces.run import Run
 
@@ -93,6 +94,15 @@ def _names(content: Mapping[str, Any], key: str) -> list[str]:
     return list(dict.fromkeys(name.strip() for name in names))
 
 
+def _examine_rule(rule: Any, runs: Iterable[Run]) -> list[tuple[str, str]]:
+    try:
+        for run in runs:
+            rule.check_years(run)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    return [("warning", doubt) for doubt in doubts_about_limits(rule)]
+
+
 def _sections(builder: Builder, content: Mapping[str, Any], size: Size) -> dict[str, list[Sweep]]:
     for kind in ("model", "rule"):
         if not content.get(kind):
@@ -116,12 +126,16 @@ def _sections(builder: Builder, content: Mapping[str, Any], size: Size) -> dict[
             f"limit of {MOST_STOCK_YEARS:,} stock-years. Lower one, or split the experiment"
         )
 
+    calendars: dict[int | None, Run] = {}
+
     def examine(made: Any) -> Sequence[tuple[str, str]]:
+        if made.kind == "rule":
+            return _examine_rule(made, calendars.values())
         if made.kind != "model":
             return ()
-        return driver(made).examine(
-            driver(made).run(size.years, size.seed, range(min(size.replicates, 2)))
-        )
+        run = driver(made).run(size.years, size.seed, range(min(size.replicates, 2)))
+        calendars[run.first_year] = run
+        return driver(made).examine(run)
 
     return {
         kind: [expand(builder, draft, examine) for draft in drafts]

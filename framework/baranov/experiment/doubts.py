@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from baranov.experiment.sweep import Sweep
+from baranov.interfaces.limits import needs_with_limits
 
 
 def _rules(labels: Sequence[str]) -> str:
@@ -23,7 +24,7 @@ def idle_assessments(
     """Say which rules see the truth for want of an assessment, and which ignore the one given."""
     offered = {name for sweep in assessments for made in sweep.examples for name in made.provides}
     reads = [
-        (sweep.outline.label, offered.intersection(made.needs))
+        (sweep.outline.label, offered.intersection(needs_with_limits(made)))
         for sweep in rules
         for made in sweep.examples
     ]

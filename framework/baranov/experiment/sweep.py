@@ -16,6 +16,7 @@ from baranov.errors import InputError, unknown
 from baranov.experiment import nested
 from baranov.experiment.document import SETTINGS
 from baranov.interfaces.component import AXES
+from baranov.interfaces.limits import needs_with_limits
 
 MOST_CELLS = 2_000_000
 """The largest design, counted before invalid and excluded settings are dropped."""
@@ -293,7 +294,7 @@ def _expand(builder: Builder, draft: Outline, examine: Examiner) -> Sweep:
                 raise InputError(f"{str(error).rstrip('.')}{hint}") from None
             valid[index], refusal = False, str(error)
             continue
-        examples.setdefault((tuple(made.needs), tuple(made.provides)), made)
+        examples.setdefault((needs_with_limits(made), tuple(made.provides)), made)
         notes |= {("assumption", sentence): None for sentence in made.assumptions}
         notes |= {("warning", sentence): None for sentence in made.warnings}
         cost = max(cost, made.cost)

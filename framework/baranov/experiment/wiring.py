@@ -10,6 +10,7 @@ from baranov.interfaces.assessment import Assessment
 from baranov.interfaces.component import Component
 from baranov.interfaces.driver import TOLD, driver
 from baranov.interfaces.followers import Follower
+from baranov.interfaces.limits import needs_with_limits
 from baranov.interfaces.metric import Metric
 from baranov.interfaces.model import OperatingModel
 from baranov.interfaces.rule import Rule
@@ -64,7 +65,7 @@ class Wiring:
 
 def _all_needs(component: Component, wanted: Sequence[str]) -> list[str]:
     further = [need for signal in wanted for need in component.needs_for(signal)]
-    return list(dict.fromkeys([*component.needs, *further]))
+    return list(dict.fromkeys([*needs_with_limits(component), *further]))
 
 
 def _providers(
@@ -164,8 +165,15 @@ def wire(model: OperatingModel, assessment: Assessment, rule: Rule, readers: Rea
             for source in found.values():
                 read(rule, source, start)
         else:
-            truth = "It is the truth, which a rule never sees." if signal in truths else ""
-            raise MissingSignal(rule, signal, truth)
+            reason = "It is the truth, which a rule never sees." if signal in truths else ""
+            if signal in needs_with_limits(rule) and signal not in rule.needs:
+                reason = "limits.suspend_below reads it."
+            raise MissingSignal(rule, signal, reason)
+    for signal in rule.optional_estimates:
+        if signal in assessment.provides and signal not in estimates:
+            sources = assessment.needs_for(signal)
+            if all(observed(s) or (assessment.reads_truth and s in truths) for s in sources):
+                estimates.append(signal)
     if "assessment_ratio" in first_read:
         read(None, "spawning_biomass", first_read["assessment_ratio"] - 1 - assessment.data_lag)
         estimates += [] if "estimated_stock" in estimates else ["estimated_stock"]

@@ -5,6 +5,7 @@ Its own use wins, and the framework then acts as if the new parameter were left 
 """
 
 import inspect
+from collections import ChainMap
 from typing import Any
 
 import attrs
@@ -36,9 +37,14 @@ def keep_own_members(cls: Any) -> None:
     """Call this as a subclass is made. attrs makes it a second time, without these members."""
     if "__attrs_attrs__" not in vars(cls):
         annotated, own = inspect.get_annotations(cls), dict(getattr(cls, "_own_members", {}))
-        for field in getattr(cls, "__attrs_attrs__", ()):
-            if parameter_of(field).inherited_late and field.name in vars(cls):
-                member, hint = vars(cls)[field.name], str(annotated.get(field.name, "ClassVar"))
+        mixins = [base for base in cls.__mro__ if not attrs.has(base)]
+        members = ChainMap(*(dict(vars(each)) for each in (cls, *mixins)))
+        inherited = (
+            field for base in cls.__bases__ if attrs.has(base) for field in attrs.fields(base)
+        )
+        for field in inherited:
+            if parameter_of(field).inherited_late and field.name in members:
+                member, hint = members[field.name], str(annotated.get(field.name, "ClassVar"))
                 if "ClassVar" in hint and type(member).__name__ != "_CountingAttr":
                     own[field.name] = _OwnMember(member)
                     # As an annotated attribute it replaces the inherited field, and its checks.

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -11,9 +11,12 @@ from baranov.arrays import Array, PerLane
 from baranov.biology import StockState, project
 from baranov.interfaces.assessment import Estimate
 from baranov.interfaces.component import Component
+from baranov.interfaces.late_parameters import late
+from baranov.interfaces.limits import Limits
 from baranov.interfaces.parameters import integer
 from baranov.interfaces.run import Run
 from baranov.interfaces.signals import Signals
+from baranov.interfaces.tables import table
 
 
 class Advice:
@@ -73,6 +76,9 @@ class Situation:
     memory: Memory = attrs.field(factory=Memory)
     _committed: Sequence[float] = ()
     _remarks: dict[str, Array] = attrs.field(factory=dict)
+    _limit: Callable[[PerLane], Array] | None = None
+    _transfer: PerLane = 0.0
+    """What banking and borrowing added to last year's quota."""
 
     def committed_catch(self, year: int) -> float | None:
         """The catch that is already fixed for a year, whatever the advice, or else None."""
@@ -87,17 +93,28 @@ class Situation:
         given = {"aimed_f": aimed_f, "held_shut": held_shut}
         self._remarks.update({name: value for name, value in given.items() if value is not None})
 
-    def bring_forward(self, stock: StockState, share_taken: PerLane = 1.0) -> StockState:
+    def limited(self, quota: PerLane) -> Array:
+        """The quota within the entry's `limits`, as `(year, lane)`.
+
+        The loop applies them to any rule. Only one that divides its quota needs to ask beforehand.
+        """
+        return np.array(quota, np.float64, ndmin=2) if self._limit is None else self._limit(quota)
+
+    def bring_forward(
+        self, stock: StockState, share_taken: PerLane = 1.0, *, at_last_f: bool = False
+    ) -> StockState:
         """Project a stock from the last year of data to the start of `year`.
 
         In any years between, that share of the quota is caught, or the whole of a committed catch.
         Quotas before last year's are known only to a rule that needs "quota"; where there is none,
-        the last F goes on.
+        or with `at_last_f`, the last F goes on.
         """
 
         def f_of(year: int, start: StockState) -> Array:
+            if at_last_f:
+                return start.f
             if year == self.year - 1 and "quota" in self.previous:
-                return start.f_for(self.previous["quota"] * share_taken)
+                return start.f_for((self.previous["quota"] + self._transfer) * share_taken)
             if year >= 1 and "quota" in self.record:
                 return start.f_for(self.record["quota"][year - 1] * share_taken)
             return start.f
@@ -127,7 +144,8 @@ class Situation:
         return project(stock, len(years), f_in)
 
 
-@attrs.frozen
+# With slots, a rule could not also inherit from another class that has parameters.
+@attrs.frozen(slots=False)
 class Rule(Component):
     """Turns an estimate into advice. It never sees the truth.
 
@@ -136,6 +154,8 @@ class Rule(Component):
 
     kind: ClassVar[str] = "rule"
 
+    limits: dict[str, Any] | None = late(table(Limits, help="Limits on the quota and its changes"))
+
     @property
     def needs(self) -> Sequence[str]:
         return ("estimated_stock", "estimated_reference_points")
@@ -143,6 +163,14 @@ class Rule(Component):
     @property
     def provides(self) -> Sequence[str]:
         return ("quota",)
+
+    @property
+    def optional_estimates(self) -> Sequence[str]:
+        """Further signals for `estimate.values`, if the assessment has them for this model."""
+        return ()
+
+    def check_years(self, run: Run) -> None:
+        """Before the run, raise ValueError for a year that does not suit a model's calendar."""
 
     def due(self, year: int) -> bool | Array:
         """Whether, or in which lanes, it gives new advice for `year`. Year 1 always has advice."""
