@@ -171,8 +171,8 @@ def wire(model: OperatingModel, assessment: Assessment, rule: Rule, readers: Rea
             raise MissingSignal(rule, signal, reason)
     for signal in rule.optional_estimates:
         if signal in assessment.provides and signal not in estimates:
-            sources = assessment.needs_for(signal)
-            if all(observed(s) or (assessment.reads_truth and s in truths) for s in sources):
+            inputs = assessment.needs_for(signal)
+            if all(observed(s) or (assessment.reads_truth and s in truths) for s in inputs):
                 estimates.append(signal)
     if "assessment_ratio" in first_read:
         read(None, "spawning_biomass", first_read["assessment_ratio"] - 1 - assessment.data_lag)
