@@ -111,20 +111,27 @@ def _parameters(model: StockFile, data: Path) -> dict[str, Any]:
 
 
 def _write_table(stock: AssessedStock, file: Path) -> None:
-    columns = {column: getattr(stock, name) for column, name in COLUMNS.items()}
-    columns["fecundity"] = stock.maturity * stock.spawning_weight
-    is_share = stock.maturity.min() < 1 and stock.maturity.max() <= 1
+    parts = stock.sexes or {"": stock}
+    columns = {
+        column: np.array([getattr(part, name) for part in parts.values()])
+        for column, name in COLUMNS.items()
+    }
+    maturity = columns["maturity"]
+    columns["fecundity"] = maturity * columns["spawning_weight_kg"]
+    is_share = maturity.min() < 1 and maturity.max() <= 1
     for column in ("fecundity",) if is_share else ("maturity", "spawning_weight_kg"):
         del columns[column]
-    if np.allclose(stock.season_correction, 1, rtol=0, atol=1e-9):
+    if np.allclose(columns["season_correction"], 1, rtol=0, atol=1e-9):
         del columns["season_correction"]
+    names = list(stock.sexes)
     rows = (
         [
-            *(stock.years[year], stock.ages[age]),
-            *(float(f"{values[year, age]:.8g}") for values in columns.values()),
+            *(stock.years[year], stock.ages[age], *names[sex : sex + 1]),
+            *(float(f"{values[sex, year, age]:.8g}") for values in columns.values()),
             *(stock.spawning_time, stock.recruitment_lag),
         ]
-        for year, age in np.ndindex(stock.maturity.shape)
+        for sex, year, age in np.ndindex(maturity.shape)
     )
+    header = ["year", "age", *["sex"] * bool(names), *columns, "spawning_time", "recruitment_lag"]
     with file.open("w", encoding="utf-8", newline="") as stream:
-        write_csv(stream, ["year", "age", *columns, "spawning_time", "recruitment_lag"], rows)
+        write_csv(stream, header, rows)

@@ -1,43 +1,53 @@
 """From an assessed stock's years to the population's past and its recent values at age."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
+from baranov import Array
 from baranov.biology import AtAge
 from baranov.formats import AssessedStock
 from baranov.population import Past
 from baranov_stockfile.plus_group import is_shown
+from baranov_stockfile.sexes import apart, rows
 
 _BIOLOGY = ("natural_mortality", "maturity", "stock_weight", "catch_weight", "spawning_weight")
 
 
-def recent_biology(stock: AssessedStock, years: int) -> dict[str, Any]:
-    """The means of M, maturity and weights over the last years, by AtAge's names."""
-    return {name: getattr(stock, name)[-years:].mean(axis=0) for name in _BIOLOGY}
+def recent(
+    parts: Sequence[AssessedStock], years: int, plus_group: bool, female_share: float | None = None
+) -> AtAge:
+    """The means of the last years. Selectivity is from the last years that had any fishing.
 
-
-def recent(stock: AssessedStock, years: int, plus_group: bool) -> AtAge:
-    """The means of the last years. Selectivity is from the last years that had any fishing."""
-    fished = stock.fishing_mortality[stock.fishing_mortality.any(axis=1)]
-    if not len(fished):
+    `parts` is the whole stock, or its females and its males.
+    """
+    fishing = rows(parts, "fishing_mortality")
+    if not fishing.any():
         raise ValueError("no age is ever fished, so there is no selectivity to carry forward")
-    f = fished[-years:].mean(axis=0)
+    f = fishing[fishing.any(axis=1)][-years:].mean(axis=0)
+    biology: dict[str, Any] = {name: rows(parts, name)[-years:].mean(axis=0) for name in _BIOLOGY}
     return AtAge(
-        **recent_biology(stock, years),
+        **biology,
         selectivity=f / f.max(),
-        spawning_time=stock.spawning_time or 0.0,
+        spawning_time=parts[0].spawning_time or 0.0,
         plus_group=plus_group,
+        female_share=female_share,
     )
+
+
+def full_f(stock: AssessedStock) -> Array:
+    """By year, the F of the most fished age of either sex."""
+    return np.asarray(rows(apart(stock), "fishing_mortality").max(axis=1))
 
 
 def assessed_past(stock: AssessedStock, years: int, usual: AtAge) -> Past:
     """The last years, exactly as assessed. A year without fishing has the usual selectivity."""
-    assert stock.numbers is not None
-    values = {name: getattr(stock, name)[-years:] for name in _BIOLOGY}
-    values["spawning_weight"] = values["spawning_weight"] * stock.season_correction[-years:]
-    return Past.assessed(stock.numbers[-years:], stock.fishing_mortality[-years:], usual, **values)
+    parts, names = apart(stock), ("numbers", "fishing_mortality", "season_correction", *_BIOLOGY)
+    values = {name: rows(parts, name)[-years:] for name in names}
+    values["spawning_weight"] *= values.pop("season_correction")
+    return Past.assessed(usual=usual, **values)
 
 
 def uneven_fishing(stock: AssessedStock, years: int) -> list[str]:

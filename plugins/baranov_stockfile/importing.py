@@ -11,7 +11,7 @@ from baranov import PerLane, biology
 from baranov.biology import AtAge, ReferencePoints
 from baranov.formats import AssessedStock
 from baranov.population import Variation
-from baranov_stockfile import history
+from baranov_stockfile import history, sexes
 from baranov_stockfile.preparation import prepared
 from baranov_stockfile.productivity import Choices, Productivity, first_given, productivity
 from baranov_stockfile.reference import Reference, Start, start_at
@@ -43,6 +43,8 @@ class Imported:
 
     assessed: AssessedStock
     at_age: AtAge
+    combined: AtAge
+    """The same with any sexes in their recent mix, so that it has a row for each age."""
     productivity: Productivity
     variation: Variation
     reference_points: ReferencePoints
@@ -82,13 +84,19 @@ def imported(
     stock: AssessedStock, settings: Settings, choices: Choices, drawn: frozenset[str]
 ) -> Imported:
     stock = prepared(stock, settings.spawning_time, settings.recruitment_lag)
-    at_age = own = history.recent(stock, settings.recent_years, _plus_group(stock, settings))
+    years, plus_group = settings.recent_years, _plus_group(stock, settings)
+    share = sexes.female_share(stock, years)
+    at_age = own = history.recent(sexes.apart(stock), years, plus_group, share)
+    combined = own if share is None else history.recent([stock], years, plus_group)
     per_recruit = biology.per_recruit(own, 0.0).spawning_biomass
     if per_recruit[0] < 1e-30:
         raise ValueError("no fish lives to spawn; check maturity, weights and M")
     if settings.natural_mortality is not None:
-        shape = own.natural_mortality / own.natural_mortality.mean()
-        at_age = own.with_rates(natural_mortality=shape * settings.natural_mortality)
+        factor = settings.natural_mortality / own.natural_mortality.mean()
+        at_age, combined = (
+            each.with_rates(natural_mortality=each.natural_mortality * factor)
+            for each in (own, combined)
+        )
         # A curve that is fitted, or given as a and b, is the same curve under another M.
         given_a = first_given(choices.beverton_holt_a, stock.stated.beverton_holt_a)
         if stock.numbers is None and given_a is None:
@@ -107,6 +115,7 @@ def imported(
     return Imported(
         assessed=stock,
         at_age=at_age,
+        combined=combined,
         productivity=made,
         variation=Variation(
             sd=first_given(settings.recruitment_sd, made.sd),
@@ -122,6 +131,6 @@ def imported(
 
 def _plus_group(stock: AssessedStock, settings: Settings) -> bool:
     chosen: bool | None = first_given(settings.plus_group, stock.stated.plus_group)
-    if chosen and len(stock.ages) == 1 and stock.numbers is not None:
+    if chosen and len(stock.ages) == 1 and (stock.numbers is not None or stock.sexes):
         raise ValueError("its one age holds the recruits, and so cannot be a plus group")
     return len(stock.ages) > 1 if chosen is None else chosen

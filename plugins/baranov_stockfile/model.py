@@ -10,13 +10,15 @@ import numpy as np
 import baranov
 from baranov import Array, Run, biology, choice, flag, integer, number, numbers
 from baranov.formats import AssessedStock, column_key, read_stock
-from baranov.population import AgeStructuredModel, Sampling, Stock
+from baranov.population import AgeStructuredModel, Lengths, Sampling, Stock
 from baranov_stockfile import history, importing, notes, sexes
 from baranov_stockfile.importing import Imported, Settings
-from baranov_stockfile.productivity import Choices, first_given, kind_of, productivity
+from baranov_stockfile.productivity import Choices, first_given, kind_of
 from baranov_stockfile.recruitment import CURVES, HIGHEST_STEEPNESS, HOCKEY_STICK
 
 USUAL_DEPLETION = 0.4
+USUAL_CONDITION = 1.0
+"""Fulton's condition factor, 100 x grams / cm^3, which is near 1 in fish shaped like cod."""
 _SURVEY_WIDTH = 0.5
 _FIRST_CALENDAR_YEAR = 1000
 
@@ -196,7 +198,7 @@ class StockFile(AgeStructuredModel):
     @property
     def survey_age(self) -> float:
         """The age that the survey half selects: one below the first that the fishery does."""
-        half = int(np.argmax(self.imported.at_age.selectivity[:, 0] >= 0.5))
+        half = int(np.argmax(self.imported.combined.selectivity[:, 0] >= 0.5))
         return float(self.imported.assessed.ages[max(half - 1, 0)])
 
     @property
@@ -207,15 +209,19 @@ class StockFile(AgeStructuredModel):
     def warnings(self) -> Sequence[str]:
         return notes.warnings(self)
 
-    def _unequal_sexes(self) -> list[str]:
-        imported, stock = self.imported, self.imported.assessed
-        if not stock.sexes:
-            return []
-        apart = sexes.Apart(stock, self.recent_years, imported.at_age.plus_group)
-        each = float(apart.per_recruit(0.0)[0][0])
-        made = productivity(stock, each, self._choices(), self.parameters_to_draw)
-        own = apart.spawning_biomass(made.recruitment, imported.reference)
-        return sexes.warning(imported.reference_points, *own)
+    @property
+    def usual_lengths(self) -> Lengths | None:
+        """The file's own. An assessment gives none, so they are worked out from its weights."""
+        if self._as_read.numbers is not None:
+            return Lengths(a=USUAL_CONDITION / 100)
+        stated = [part.stated for part in sexes.apart(self.imported.assessed)]
+        lengths, growth = [s.length for s in stated if s.length is not None], stated[0].growth
+        if not lengths:
+            return None
+        given: dict[str, Any] = dict(zip(("linf", "k", "t0"), growth or (), strict=False))
+        if growth is None or any(each.growth != growth for each in stated):
+            given["at_age"] = np.concatenate(lengths)
+        return Lengths(**given, cv=first_given(stated[0].length_cv, Lengths().cv))
 
     def _carried_deviation(self, run: Run) -> Array | None:
         """The multiplier that makes the AR(1) series go on from the last assessed deviation."""

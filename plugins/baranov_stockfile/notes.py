@@ -20,6 +20,7 @@ def assumptions(model: "StockFile") -> list[str]:
     return [
         *stock.assumptions,
         f"{_start(model)} Age {stock.ages[-1]} {oldest}.",
+        *_sexes(model),
         *_mortality(model),
         *imported.productivity.assumptions,
         *_recruitment(model),
@@ -55,6 +56,16 @@ def _start(model: "StockFile") -> str:
     if "start_depletion" in model.parameters_to_draw:
         return "Each replicate starts in equilibrium at its own start_depletion."
     return f"It starts in equilibrium at {model.depletion:g} of unfished spawning biomass."
+
+
+def _sexes(model: "StockFile") -> list[str]:
+    if (share := model.imported.at_age.female_share) is not None:
+        return [
+            f"The sexes survive on their own, and {100 * share:.3g}% of recruits are female. F is "
+            "that of the most fished age of either sex."
+        ]
+    two = len(model.imported.assessed.sexes) == 2
+    return ["The sexes are alike, or one has no recruits, so they are taken as one."] * two
 
 
 def _mortality(model: "StockFile") -> list[str]:
@@ -93,7 +104,6 @@ def warnings(model: "StockFile") -> list[str]:
     found = [*stock.warnings, *plus_group.mismatch(stock, has_plus_group)]
     found += history.doubts(stock, has_plus_group)
     found += [*(text for name, text in made.doubts.items() if name not in drawn), *made.warnings]
-    found += model._unequal_sexes()
     found += history.uneven_fishing(stock, model.recent_years)
     sd, smallest = imported.variation.sd, max((stated.recruitment_sd or 0) / 2, 0.05)
     fitted = model.recruitment_sd is None and "recruitment_sd" not in drawn
@@ -125,6 +135,6 @@ def warnings(model: "StockFile") -> list[str]:
         if abs(gap) > 0.05:
             found.append(
                 f"Unfished spawning biomass per recruit differs from the file's by {gap:+.0%}, "
-                "as happens when biology has changed or the sexes are fished unequally."
+                "as happens when biology has changed."
             )
     return found

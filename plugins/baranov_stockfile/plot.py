@@ -9,6 +9,7 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from baranov import biology
 from baranov.console import save_figure
+from baranov_stockfile import history, sexes
 from baranov_stockfile.importing import Imported
 from baranov_stockfile.model import StockFile
 
@@ -27,7 +28,7 @@ def _history(axes: Axes, imported: Imported) -> None:
 
 def _fishing(axes: Axes, imported: Imported) -> None:
     stock = imported.assessed
-    f = stock.fishing_mortality.max(axis=1)
+    f = history.full_f(stock)
     axes.plot(stock.years, f, ".-", color=_OURS, label="At the most fished age", markersize=3)
     axes.axhline(imported.reference_points.f_msy[0], color=_GUIDE, ls="--", label="F at MSY")
     axes.set(title="Fishing mortality (per year)", xlabel="Year")
@@ -57,10 +58,12 @@ def _curve(axes: Axes, imported: Imported) -> None:
 
 def _at_age(axes: Axes, imported: Imported) -> None:
     at_age, ages = imported.at_age, imported.assessed.ages
-    axes.plot(ages, at_age.selectivity, ".-", color=_OURS, label="Selectivity")
-    axes.plot(
-        ages, at_age.fecundity / at_age.fecundity.max(), ".-", color=_OTHER, label="Fecundity"
-    )
+    for (sex, values), style in zip(sexes.split(at_age).items(), (".-", "x--"), strict=False):
+        whose = f", {sex}s" if sex else ""
+        axes.plot(ages, values["selectivity"], style, color=_OURS, label=f"Selectivity{whose}")
+        if (fecundity := values["maturity"] * values["spawning_weight"]).any():
+            relative = fecundity / at_age.fecundity.max()
+            axes.plot(ages, relative, style, color=_OTHER, label=f"Fecundity{whose}")
     axes.set(title="From year 1, relative to the peak", xlabel="Age")
 
 

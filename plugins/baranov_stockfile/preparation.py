@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from baranov.formats import AssessedStock
-from baranov_stockfile import gaps, plus_group
+from baranov_stockfile import gaps, plus_group, sexes
 from baranov_stockfile.readers.pooling import one_sex, values_of
 
 
@@ -26,9 +26,13 @@ def prepared(stock: AssessedStock, spawning_time: float | None, lag: int | None)
     whole = mended[0]
     if stock.sexes:
         time = whole.spawning_time or 0.0
+        if stock.numbers is None:
+            together = sexes.averaged(mended, stock.stated.female_share)
+        else:
+            together = one_sex([values_of(sex) for sex in mended], time)
         whole = attrs.evolve(
             stock,
-            **one_sex([values_of(sex) for sex in mended], time),
+            **together,
             spawning_time=time,
             sexes=dict(zip(stock.sexes, mended, strict=True)),
         )

@@ -1,74 +1,67 @@
-"""What is lost by making one stock of sexes that die at different rates."""
+"""Which sexes of a stock are simulated apart."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
 
-from baranov import Array, PerLane, biology
-from baranov.biology import Recruitment, ReferencePoints
+from baranov import Array
+from baranov.biology import AtAge
 from baranov.formats import AssessedStock
-from baranov_stockfile import history
-from baranov_stockfile.reference import HIGHEST_F, Reference
+from baranov_stockfile.readers.pooling import values_of
+
+NAMES = ("female", "male")
+USUAL_FEMALE_SHARE = 0.5
 
 
-class Apart:
-    """The sexes of a stock, each with its own survival, and its recent share of the recruits."""
+def apart(stock: AssessedStock) -> list[AssessedStock]:
+    """The females and then the males, if there are two sexes that differ. Else the whole stock."""
+    if len(stock.sexes) != 2 or not all(map(_has_recruits, stock.sexes.values())):
+        return [stock]
 
-    def __init__(self, stock: AssessedStock, years: int, plus_group: bool) -> None:
-        sexes = list(stock.sexes.values())
-        fished = stock.fishing_mortality.any(axis=1)
-        peak = stock.fishing_mortality[fished][-years:].mean(axis=0).max()
-        recruits = [sex.numbers[:, 0] for sex in sexes if sex.numbers is not None]
-        recent = np.array(recruits)[:, np.any(recruits, axis=0)][:, -years:].sum(axis=1)
-        self._shares = recent / recent.sum()
-        usual = history.recent(stock, years, plus_group)
-        self._at_age = [
-            attrs.evolve(
-                usual,
-                **history.recent_biology(sex, years),
-                selectivity=sex.fishing_mortality[fished][-years:].mean(axis=0) / peak,
-            )
-            for sex in sexes
-        ]
+    def maleness(name: str) -> tuple[Any, ...]:
+        spawning = stock.sexes[name].spawning_biomass.sum()
+        return name.startswith("m"), not name.startswith("f"), -spawning
 
-    def per_recruit(self, f: PerLane) -> tuple[Array, Array]:
-        """Spawning biomass and catch for each recruit of either sex."""
-        each = [biology.per_recruit(at_age, f) for at_age in self._at_age]
-        spawners = self._shares @ [sex.spawning_biomass for sex in each]
-        return spawners, self._shares @ [sex.catch for sex in each]
-
-    def spawning_biomass(self, recruitment: Recruitment, reference: Reference) -> list[float]:
-        """In equilibrium with no fishing, and at F_MSY or what stands for it."""
-
-        def catch(f: Array) -> Array:
-            spawners, caught = self.per_recruit(f)
-            return np.asarray(caught * recruitment.equilibrium(spawners))
-
-        f = _highest(catch)
-        if not (reference.msy and f < min(reference.max_f, 0.99 * HIGHEST_F)):
-            wanted = reference.spr_target * self.per_recruit(0.0)[0]
-            f = _highest(lambda f: -abs(self.per_recruit(f)[0] - wanted))
-        spawners = self.per_recruit(np.append(0.0, f))[0]
-        return list(spawners * recruitment.equilibrium(spawners))
+    females, males = (stock.sexes[name] for name in sorted(stock.sexes, key=maleness))
+    theirs = values_of(males)
+    alike = np.array_equal(females.stated.length, males.stated.length) and all(  # type: ignore[arg-type]
+        np.allclose(values, theirs[name], rtol=1e-9, atol=0)
+        for name, values in values_of(females).items()
+        if name != "numbers"
+    )
+    return [attrs.evolve(females, numbers=stock.numbers)] if alike else [females, males]
 
 
-def _highest(score: Callable[[Array], Array]) -> Array:
-    """The F with the highest score, on ever finer grids."""
-    grid = np.geomspace(1e-4, HIGHEST_F, 100)
-    for _ in range(4):
-        best = int(np.argmax(score(grid)))
-        grid = np.linspace(grid[max(best - 1, 0)], grid[min(best + 1, 99)], 100)
-    return grid[50:51]
+def _has_recruits(sex: AssessedStock) -> bool:
+    return sex.numbers is None or bool(sex.numbers[:, 0].any())
 
 
-def warning(combined: ReferencePoints, unfished: float, at_msy: float) -> list[str]:
-    """Both sets of values, if the sexes apart would move either by over 5%."""
-    ours = float(combined.ssb_unfished[0]), float(combined.ssb_msy[0])
-    if np.allclose(ours, (unfished, at_msy), rtol=0.05, atol=0):
-        return []
-    return [
-        "The sexes are fished unequally, and their recent mix is kept even with no fishing. That "
-        f"gives an unfished spawning biomass of {ours[0]:,.0f} and an SSB_MSY of {ours[1]:,.0f}. "
-        f"With each sex's own survival they would be {unfished:,.0f} and {at_msy:,.0f}."
-    ]
+def rows(parts: Sequence[AssessedStock], name: str) -> Array:
+    """Values by year, with the ages of one sex after those of the other."""
+    return np.hstack([getattr(part, name) for part in parts])
+
+
+def split(at_age: AtAge) -> dict[str, dict[str, Array]]:
+    """By sex, its values at age. A stock of one sex has the one name ""."""
+    names = NAMES if at_age.sexes == 2 else ("",)
+    by_sex = {key: np.split(values[:, 0], len(names)) for key, values in at_age.arrays().items()}
+    return {name: {key: each[i] for key, each in by_sex.items()} for i, name in enumerate(names)}
+
+
+def female_share(stock: AssessedStock, years: int) -> float | None:
+    """Of the recruits: the file's word, or their share in the last years that had any."""
+    if len(parts := apart(stock)) == 1:
+        return None
+    if stock.numbers is None:
+        return stock.stated.female_share or USUAL_FEMALE_SHARE
+    recruits = rows(parts, "numbers")[:, :: len(stock.ages)]
+    recent = recruits[recruits.any(axis=1)][-years:].sum(axis=0)
+    return float(recent[0] / recent.sum())
+
+
+def averaged(sexes: Sequence[AssessedStock], share: float | None) -> dict[str, Any]:
+    """The values of a stock with no history: those of its two sexes, mixed as its recruits are."""
+    share, (first, second) = share or USUAL_FEMALE_SHARE, map(values_of, sexes)
+    return {name: share * values + (1 - share) * second[name] for name, values in first.items()}

@@ -5,7 +5,9 @@ from typing import Any
 
 import attrs
 
+from baranov import Array
 from baranov.console import Format, print_rows, short_number
+from baranov_stockfile import history, sexes
 from baranov_stockfile.model import StockFile
 
 _MOST_ROWS = 12
@@ -26,12 +28,14 @@ def facts(model: StockFile) -> dict[str, Any]:
         "file_ssb": stock.stated.spawning_biomass,
         "largest_ssb_difference": None if differences is None else abs(differences).max(),
         "recruits": [] if stock.numbers is None else stock.numbers[:, 0],
-        "f": stock.fishing_mortality.max(axis=1)[:years],
+        "f": history.full_f(stock)[:years],
         "catch": stock.catch,
         "ages": stock.ages,
         "plus_group": imported.at_age.plus_group,
         "spawning_time": stock.spawning_time,
-        "at_age": {name: values[:, 0] for name, values in imported.at_age.arrays().items()},
+        "at_age": {name: values[:, 0] for name, values in imported.combined.arrays().items()},
+        "female_share": imported.at_age.female_share,
+        "by_sex": sexes.split(imported.at_age) if imported.at_age.sexes == 2 else None,
         "recruitment": {
             "kind": made.kind,
             "lag": stock.recruitment_lag,
@@ -50,6 +54,15 @@ def facts(model: StockFile) -> dict[str, Any]:
 
 def _say(text: str, first: str = "") -> None:
     print(textwrap.fill(text, 100, initial_indent=first, subsequent_indent=" " * len(first)))
+
+
+def _show_at_age(ages: Array, at_age: dict[str, Array], title: str) -> None:
+    if (at_age["maturity"] == 1).all():
+        del at_age["maturity"]
+        at_age["fecundity"] = at_age.pop("spawning_weight")
+    headers = ["age", *(name.replace("_", " ") for name in at_age)]
+    print_rows(headers, zip(ages, *at_age.values(), strict=True), title=title)
+    print()
 
 
 def show(model: StockFile, format: Format) -> None:
@@ -80,15 +93,8 @@ def show(model: StockFile, format: Format) -> None:
         title = "The last years (t and thousands; --format csv gives all)"
         print_rows(columns, rows[-_MOST_ROWS:], title=title)
     print()
-    at_age = found["at_age"]
-    if (at_age["maturity"] == 1).all():
-        del at_age["maturity"]
-        at_age["fecundity"] = at_age.pop("spawning_weight")
-    headers = ["age", *(name.replace("_", " ") for name in at_age)]
-    print_rows(
-        headers, zip(ages, *at_age.values(), strict=True), title="From year 1 (weights in kg)"
-    )
-    print()
+    for sex, at_age in (found["by_sex"] or {"": found["at_age"]}).items():
+        _show_at_age(ages, at_age, f"From year 1{f', {sex}s' if sex else ''} (weights in kg)")
     points = found["reference_points"].items()
     _say(", ".join(f"{name} {short_number(value)}" for name, value in points), "Reference points: ")
     if interval := found["recruitment"]["steepness_interval"]:

@@ -7,6 +7,7 @@ import baranov
 from baranov import InputError, biology
 from baranov.interfaces.driver import driver
 from tests.stockfile.samples import (
+    TABLES,
     VALUES,
     changed,
     model,
@@ -51,6 +52,7 @@ def uniform(*names):
         (simulated(), ["recruitment_breakpoint"], HOCKEY),
         (NO_CURVE, ["steepness", "natural_mortality", "start_depletion"], {}),
         (NO_CURVE, ["natural_mortality", "start_depletion"], HOCKEY),
+        ((TABLES / "sexes.csv").read_text(), ["steepness", "natural_mortality"], {}),
         (NO_CURVE, ["beverton_holt_b"], {"beverton_holt_a": 1000}),
         (VALUES, ["natural_mortality", "recruitment_sd"], {"past_f": [[-9, 0.5], [0, 2]]}),
     ],

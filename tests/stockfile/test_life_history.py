@@ -10,6 +10,7 @@ import baranov
 from baranov import InputError, biology
 from baranov.formats import read_stock
 from tests.stockfile.samples import (
+    TABLES,
     VALUES,
     assert_read_or_refused,
     damaged,
@@ -200,3 +201,18 @@ def test_a_curve_given_as_a_and_b_has_fischers_reference_points(tmp_path, name):
     f = float(published["f_msy"]) * max(float(row["selectivity"]) for row in ages)
     at_theirs = biology.equilibrium(imported.at_age, curve, f).spawning_biomass
     assert at_theirs == pytest.approx(float(published["ssb_msy"]), rel=1e-4)
+
+
+def test_a_life_history_gives_the_stock_its_lengths(tmp_path):
+    found = stock(tmp_path, LIFE + "length_cv = 0.15").usual_lengths
+    assert (found.linf, found.k, found.t0, found.cv) == (80, 0.2, -0.5, 0.15)
+    assert stock(tmp_path, VALUES).usual_lengths is None
+
+
+def test_lengths_from_assessed_weights_are_mentioned_only_when_used():
+    def mentioned(**parameters):
+        design = experiment({"use": "stock-file", "path": str(TABLES / "sexes.csv"), **parameters})
+        return "grams = 0.01 x cm^3" in " ".join(baranov.check(design).assumptions)
+
+    assert mentioned(fleets=[{"name": "trawl", "minimum_length": 45}])
+    assert not mentioned(fleets=[{"name": "trawl"}])

@@ -47,7 +47,8 @@ def test_real_stocks_run_on_from_their_last_year(parts):
         )
         assert past["catch"] == pytest.approx(stock.catch[year - 1])
     left = stock.numbers[-1] * np.exp(-stock.natural_mortality[-1] - stock.fishing_mortality[-1])
-    assert simulation.numbers[1:, 0] == pytest.approx([*left[:-2], left[-2:].sum()])
+    numbers = simulation.stock.at_age.over_sexes(simulation.numbers)
+    assert numbers[1:, 0] == pytest.approx([*left[:-2], left[-2:].sum()])
 
 
 @pytest.mark.parametrize("curve", ["beverton-holt", "ricker"])

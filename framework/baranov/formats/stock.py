@@ -60,11 +60,15 @@ class Stated:
     length: Array | None = None
     """Mean length in cm on 1 January, by age."""
     length_cv: float | None = None
+    growth: tuple[float, float, float] | None = None
+    """The linf, k and t0 behind `length`, if it is von Bertalanffy's."""
+    female_share: float | None = None
+    """Of the recruits, for a stock with `sexes` and no history."""
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class AssessedStock:
-    """One stock with one fleet, one sex and one season. Arrays are `(year, age)`.
+    """One stock with one fleet and one season. Arrays are `(year, age)`.
 
     Numbers are thousands at the start of the year, weights are kg, and rates are per year. The last
     age is a plus group unless `stated` otherwise. A stock with no history has no `numbers`, one row
@@ -97,7 +101,7 @@ class AssessedStock:
     """Sentences on how the file was interpreted, and how its parts were combined."""
     warnings: Sequence[str] = ()
     sexes: Mapping[str, "AssessedStock"] = attrs.field(factory=dict)
-    """Each sex by itself, by name, if these values combine several."""
+    """Each sex by itself, by name, if these values combine several. Two are simulated apart."""
 
     @catch_weight.default
     @spawning_weight.default
@@ -128,7 +132,10 @@ class AssessedStock:
         immortal = (self.ages == self.ages[-1]) & ~self.natural_mortality.any(axis=0)
         alive = np.ones(shape, dtype=bool) if self.numbers is None else self.numbers > 0
         self._insist(~(immortal & alive), "natural_mortality is 0")
-        if any(sex.numbers is None or sex.numbers.shape != shape for sex in self.sexes.values()):
+        if any(
+            sex.maturity.shape != shape or (sex.numbers is None) != (self.numbers is None)
+            for sex in self.sexes.values()
+        ):
             raise ValueError("each of the sexes needs numbers for the stock's years and ages")
         if not 0 <= (self.spawning_time or 0) <= 1:
             raise ValueError("spawning_time is a fraction of the year, from 0 to 1")

@@ -62,8 +62,17 @@ class Keys:
     start_depletion: float | None = number(None, ge=0.01, le=1, help="SSB over unfished SSB")
     past_f: Any = attrs.field(default=None, kw_only=True, converter=_past_f)
     plus_group: bool | None = flag(None, help="Whether the oldest fish live on")
+    female_share: float | None = number(None, gt=0, lt=1, help="Of the recruits")
 
 
+LISTS = (
+    *("natural_mortality", "maturity", "selectivity"),
+    *("stock_weight_kg", "catch_weight_kg", "spawning_weight_kg", "length_cm"),
+)
+_BY_SEX = (
+    *(*LISTS, "linf", "k", "t0", "lw_a", "lw_b", "lw_unit"),
+    *("maturity_l50", "maturity_l95", "selectivity_l50", "selectivity_l95"),
+)
 _OTHER_SPELLINGS = {
     "first_age": "min_age amin recruitment_age",
     "max_age": "amax tmax maximum_age last_age oldest_age plus_age",
@@ -90,6 +99,7 @@ _OTHER_SPELLINGS = {
     "bias_correction": "recruitment_bias_correction",
     "recruits_unfished": "r0",
     "ssb_unfished": "ssb0",
+    "female_share": "frac_female fraction_female prop_female proportion_female",
 }
 _EXCLUSIVE = [
     ("maturity", "maturity_l50 maturity_l95"),
@@ -149,6 +159,14 @@ def named(given: Mapping[str, Any]) -> dict[str, Any]:
                 raise ValueError(f"it needs one of {spelled[earlier]} and {written}, and not both")
         values[name], spelled[name] = value, written
     return values
+
+
+def of_sex(shared: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
+    """A sex's own values, and those of the stock that they do not replace."""
+    if common := [name for name in own if name not in _BY_SEX]:
+        raise ValueError(f"{common[0]} is the same for both sexes, so give it above their tables")
+    kept = [name for name in shared if not any((name, other) in _RIVALS for other in own)]
+    return {name: shared[name] for name in kept} | dict(own)
 
 
 def checked(values: Mapping[str, Any]) -> Keys:

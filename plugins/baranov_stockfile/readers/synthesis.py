@@ -173,7 +173,8 @@ def _stock(report: Report, version: str) -> AssessedStock:
     if len(seasons.morphs) > sexes:
         parts.append(f"{len(seasons.morphs)} growth patterns, platoons or settlements")
     assumptions = [
-        f"Fleets, sexes, growth patterns and seasons are combined. {POOLED}",
+        "Fleets, growth patterns and seasons are combined"
+        f"{' within each sex' if sexes == 2 else ''}. {POOLED}",
         "Catch is landings plus dead discards. Spawning biomass is the file's spawning output"
         f"{', of females alone' if sexes == 2 else ''}. The year is the model's own, and its "
         "forecast years are not used.",

@@ -184,7 +184,8 @@ def _stock(table: Table) -> AssessedStock:
         "Spawners have the stock weight.": "maturity" in columns
         and "spawning_weight_kg" not in columns,
         "Fleets are one: F at age is their sum, and catch weight their mean by F.": fleets > 1,
-        f"Sexes are combined, and each spawns as its maturity says. {POOLED}": sexes > 1,
+        "Each sex spawns as its maturity says.": sexes > 1,
+        f"More than two sexes are combined. {POOLED}": sexes > 2,
     }
     parts = f" with {counted(fleets, 'fleet')}, {counted(sexes, 'sex', 'sexes')}"
     stock_of = partial(

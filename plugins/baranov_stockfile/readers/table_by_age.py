@@ -6,16 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from baranov import InputError
+from baranov import Array, InputError
 from baranov.formats import AssessedStock, Table, read_table
+from baranov_stockfile import sexes
 from baranov_stockfile.gaps import Said
 from baranov_stockfile.readers import table_columns
+from baranov_stockfile.readers.keys import LISTS
 from baranov_stockfile.readers.table_rows import ages_of
 from baranov_stockfile.readers.values import stock_of
 
 _REQUIRED = ("age", "natural_mortality", "maturity", "selectivity", "stock_weight_kg")
-_AT_AGE = (*_REQUIRED[1:], "catch_weight_kg", "spawning_weight_kg", "length_cm")
-_KNOWN = ("age", *_AT_AGE, "spawning_time")
+_KNOWN = ("age", *LISTS, "spawning_time", "sex")
 _ALIASES = {
     "m": "natural_mortality",
     "mat": "maturity",
@@ -40,15 +41,27 @@ def read(path: Path) -> AssessedStock:
     table, said = read_table(path, _REQUIRED, optional=_KNOWN, aliases=_ALIASES), Said([], [])
     if unused := table_columns.unused(table, _KNOWN):
         said.assumptions.append(f"These columns are not used: {', '.join(unused)}.")
-    table_columns.check_units(table, _AT_AGE)
+    table_columns.check_units(table, LISTS)
     if "kg" not in table.headers[table.keys.index("stock_weight_kg")].casefold():
         said.assumptions.append("The weights have no unit, and we take them as kg.")
-    values = _values(table, np.arange(len(table)))
-    values["spawning_time"] = table_columns.constant(table, "spawning_time", maximum=1)
-    return stock_of(values, said)
+    shared: dict[str, Any] = {"spawning_time": table_columns.constant(table, "spawning_time", maximum=1)}
+    by_sex = {sex: _values(table, rows) | shared for sex, rows in _rows_by_sex(table).items()}
+    if len({(values["first_age"], len(values["maturity"])) for values in by_sex.values()}) > 1:
+        raise table.error("the sexes must have the same ages", None, "sex")
+    return stock_of(by_sex, said)
 
 
-def _values(table: Table, rows: Any) -> dict[str, Any]:
+def _rows_by_sex(table: Table) -> dict[str, Array]:
+    labels = [label.casefold() for label in table.text("sex")] if "sex" in table else []
+    if len({label[0] for label in labels}) < 2:
+        return {"": np.arange(len(table))}
+    rows = {sex: np.isin(labels, (sex[0], sex, f"{sex}s")) for sex in sexes.NAMES}
+    for row in np.flatnonzero(~(rows["female"] | rows["male"]))[:1]:
+        raise table.error("write the sex as female or male", row, "sex")
+    return {sex: np.flatnonzero(each) for sex, each in rows.items()}
+
+
+def _values(table: Table, rows: Array) -> dict[str, Any]:
     """Those of these rows, in the order of age."""
     ages, marked_plus = ages_of(table)
     rows = rows[np.argsort(ages[rows], kind="stable")]
@@ -60,7 +73,7 @@ def _values(table: Table, rows: Any) -> dict[str, Any]:
         if marked_plus[before]:
             raise table.error("only the oldest age is a plus group", before, "age")
     values: dict[str, Any] = {"first_age": ages[rows[0]]}
-    for column in _AT_AGE:
+    for column in LISTS:
         if column in _REQUIRED or (column in table and any(table.text(column, empty=""))):
             most = 1.0 if column == "maturity" else np.inf
             values[column] = table.numbers(column, minimum=0, maximum=most)[rows]
