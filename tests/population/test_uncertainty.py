@@ -101,6 +101,7 @@ def test_draws_do_not_depend_on_other_draws_or_on_the_workers(tmp_path):
     [
         "steepness,natural_mortality\n0.5,0.6\n0.7,0.9\n",
         '"","Steepness","Natural mortality"\n"1",0.5,0.6\n"2",0.7,0.9\n',
+        "X,steepness,natural_mortality,.chain,.draw,Notes\n1,0.5,0.6,1,1,\n2,0.7,0.9,1,2,best\n",
         "Posterior draws\n\nsteepness;natural_mortality\n0,5;0,6\n;\n0,7;0,9\n",
     ],
 )

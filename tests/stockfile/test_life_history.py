@@ -176,6 +176,7 @@ def test_a_table_by_age_is_the_same_stock_as_in_toml(tmp_path):
     [
         ("4,0.2,1,2.8,1\n", "", "line 5, column 'age': there is no age 4"),
         ("\n4,", "\n3,", "line 6: age 3 is on line 4 too"),
+        ("2.8,1\n", "2.", "line 6: the header has 5 cells"),
         ("(kg)", "(g)", "no column 'stock_weight_kg'"),
         ("0.8,1.8", "80,1.8", "line 4, column 'maturity'"),
     ],

@@ -18,6 +18,11 @@ from baranov.interfaces.run import Run
 _FORMS = {"uniform": "[lowest, highest]", "normal": "[mean, sd]", "lognormal": "[median, cv]"}
 _ALLOWED = ", ".join(f"{{ {name} = {values} }}" for name, values in _FORMS.items())
 _LEAST_SHARE = 1e-4
+_LABELS = frozenset(
+    {"x", "1", "unnamed_0", "row", "draw", "iter", "iteration", "chain", "replicate", "lp"}
+    | {"note", "notes", "remarks", "comment", "comments"}
+)
+"""Columns that R, pandas, samplers and people add to a table of draws."""
 
 Limits = Mapping[str, tuple[float, float]]
 """The least and most of each parameter that can be drawn."""
@@ -68,10 +73,11 @@ def _parameter(given: str, limits: Limits) -> str:
 
 
 def read_columns(path: Path, limits: Limits) -> dict[str, Array]:
-    """A table of joint draws, in which each column that has a header is a parameter."""
+    """A table of joint draws, in which each column is a parameter or only labels the rows."""
     table = read_table(path, (), optional=limits)
     columns = {}
-    for key in table.columns:
+    kept = [key for key in table.columns if key not in _LABELS or key in map(column_key, limits)]
+    for key in kept or table.columns:
         try:
             name = _parameter(key, limits)
         except InputError as error:

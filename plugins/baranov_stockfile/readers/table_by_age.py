@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from baranov import Array, InputError
-from baranov.formats import AssessedStock, Table, read_table
+from baranov.formats import AssessedStock, Table, read_bytes, read_table
 from baranov_stockfile import sexes
 from baranov_stockfile.gaps import Said
 from baranov_stockfile.readers import table_columns
@@ -33,7 +33,9 @@ def is_one(path: Path) -> bool:
     try:
         table = read_table(path, ("age", "selectivity"), optional=dated, aliases=_ALIASES)
     except InputError:
-        return False
+        # A faulty one should be refused for its fault, and not for its lack of years.
+        start = read_bytes(path)[:2000].replace(b"\0", b"").lower()
+        return b"selectivity" in start and not (b"numbers" in start or b"fishing" in start)
     return not any(column in table for column in dated)
 
 
@@ -44,7 +46,9 @@ def read(path: Path) -> AssessedStock:
     table_columns.check_units(table, LISTS)
     if "kg" not in table.headers[table.keys.index("stock_weight_kg")].casefold():
         said.assumptions.append("The weights have no unit, and we take them as kg.")
-    shared: dict[str, Any] = {"spawning_time": table_columns.constant(table, "spawning_time", maximum=1)}
+    shared: dict[str, Any] = {
+        "spawning_time": table_columns.constant(table, "spawning_time", maximum=1)
+    }
     by_sex = {sex: _values(table, rows) | shared for sex, rows in _rows_by_sex(table).items()}
     if len({(values["first_age"], len(values["maturity"])) for values in by_sex.values()}) > 1:
         raise table.error("the sexes must have the same ages", None, "sex")
