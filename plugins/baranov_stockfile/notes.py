@@ -17,6 +17,8 @@ def assumptions(model: "StockFile") -> list[str]:
     reference = imported.reference.in_words(imported.f_msy_is_peak)
     if model.reference == "msy" and imported.productivity.kind == "resampled":
         reference += ", since resampled recruits define no MSY"
+    survey = f", and the survey takes half of the fish at age {model.survey_age:g}"
+    survey *= not model.surveys
     return [
         *stock.assumptions,
         f"{_start(model)} Age {stock.ages[-1]} {oldest}.",
@@ -25,8 +27,8 @@ def assumptions(model: "StockFile") -> list[str]:
         *imported.productivity.assumptions,
         *_recruitment(model),
         f"True F_MSY is {reference}.",
-        "Data are simulated, past years included, and the survey takes half of the fish at age "
-        f"{model.survey_age:g}. This matters only to an assessment that reads data.",
+        f"Data are simulated, past years included{survey}. This matters only to an assessment "
+        "that reads data.",
     ]
 
 

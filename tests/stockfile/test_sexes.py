@@ -47,6 +47,14 @@ def test_the_sexes_apart_give_the_assessments_own_unfished_spawners_per_recruit(
     assert biology.per_recruit(at_age, 0.0).spawning_biomass == pytest.approx(own, rel=5e-5)
 
 
+def test_the_sexes_apart_give_stock_synthesis_own_msy():
+    file = shared("peer-files", "ss3", "simple_small", "Report.sso")
+    stated = read_stock(file).stated
+    made = model(file, steepness=stated.steepness, recruits_unfished=stated.recruits_unfished)
+    found = made.imported.reference_points
+    assert (found.ssb_msy[0], found.msy[0]) == pytest.approx((13_787.7, 4962.01), rel=1e-5)
+
+
 def paths(file, years=3, **parameters):
     stock = {"use": "stock-file", "path": str(file), **parameters}
     design = small(model=stock, rule="constant-f", assessment="perfect", years=years, replicates=1)

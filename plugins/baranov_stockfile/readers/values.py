@@ -71,7 +71,8 @@ def stock_of(by_sex: Mapping[str, Mapping[str, Any]], said: Said) -> AssessedSto
             "of 0."
         )
     kind = "a life history" if first.stated.growth else "values at age"
-    source = f"{kind}{' of two sexes' * len(others)}, with no history"
+    lacking = "assessment" if first.stated.growth else "history"
+    source = f"{kind}{' of two sexes' * len(others)}, with no {lacking}"
     return attrs.evolve(first, source=source, assumptions=said.assumptions, warnings=said.warnings)
 
 
