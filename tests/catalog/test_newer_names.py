@@ -2,10 +2,12 @@
 
 from pathlib import Path
 
+import attrs
 import pytest
 
 import baranov
 from baranov.catalog.catalog import Catalog, current
+from baranov.experiment.design import design
 from tests.catalog.test_plugins import RULE, RUN, registry
 from tests.support import command
 
@@ -44,6 +46,24 @@ def test_a_name_of_the_first_release_is_still_ambiguous(tmp_path):
     catalog = Catalog(registry(tmp_path, mine=RULE.format(name="hockey-stick", quota=1))[1])
     with pytest.raises(baranov.InputError, match="both give the rule"):
         catalog.find("hockey-stick")
+
+
+def test_a_bundled_preset_is_still_of_the_bundled_rule(tmp_path):
+    catalog = Catalog(registry(tmp_path, mine=RULE.format(name="projected-f", quota=1))[1])
+    assert catalog.find("dfo-ramp").component is catalog.find("agencies:projected-f").component
+    assert catalog.warnings == []
+
+
+def test_a_users_metric_is_among_the_default_ones_once(tmp_path):
+    source = (
+        "import baranov\nmine = baranov.Preset(kind='metric', name='level', of='mean', "
+        "summary='Mine', parameters={'signal': 'catch'})"
+    )
+    catalog = Catalog(registry(tmp_path, mine=source)[1])
+    catalog.entries.append(attrs.evolve(catalog.find("ssb"), name="level", gives_way=True))
+    made = design({"model": "herring", "rule": "constant-f"}, {}, catalog)
+    levels = [score.metric for score in made.readers.scores if score.label == "level"]
+    assert [metric.signal for metric in levels] == ["catch"]
 
 
 def test_a_users_preset_is_of_the_users_rule(tmp_path):

@@ -104,6 +104,11 @@ def test_a_limit_is_set_swept_and_named_in_the_results():
     assert [row["mean"] for row in rows] == pytest.approx([500, 1000], rel=0.02)
 
 
+def test_a_limit_is_tuned():
+    vary = {"vary": "rule.limits.max_quota", "between": (1000, 9000), "target": "yield=4321"}
+    assert baranov.tune(small(years=2), **vary, workers=1).value == pytest.approx(4321, rel=0.02)
+
+
 def test_the_sectors_share_the_limited_quota():
     rule = {"use": "rec-status-quo", "limits": {"max_quota": {"each": [1000, 2000]}}}
     experiment = small(model="two-sector-scup", rule=rule, years=4, replicates=2)

@@ -55,6 +55,17 @@ CONTEXTS = {
     "constant-f.interval": {"assessment": ("lognormal-error", {"reference_point_cv": 0.2})},
     "history_years": {"assessment": ("survey", {}), "rule": ("flowchart", {"long_term": 60})},
     "spr_target": {"assessment": ("catch-at-age", {}), "rule": ("p-star", {"interval": 12})},
+    "intermediate_year": {
+        "model": ("scup", {}),
+        "assessment": ("lognormal-error", {"data_lag": 1}),
+    },
+    **{f"projected-f.{name}": {"upper": 2} for name in ("lower", "biomass_unit")},
+    **{f"ices-msy.{name}": _REBUILDING | {"upper": 2} for name in ("b_lim", "below_b_lim")},
+    "sigma_growth": {"interval": 4},
+    **{
+        f"nefmc-groundfish.{name}": _REBUILDING | {"rebuilding_years": 2}
+        for name in ("rebuild_by", "overfished_below", "rebuilding_years", "bycatch")
+    },
     "assumed_overage": {"projection": "abc"},
     "prey_weight": {"growth_link": 1.1, "growth_slope": 0.9},
     "prey_threshold": {"recruitment_link": 1.2, "steepness": 0.3},

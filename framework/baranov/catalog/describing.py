@@ -35,6 +35,39 @@ def listing(catalog: Catalog, kind: str | None) -> list[dict[str, str]]:
     return [dict(zip(("kind", "name", "summary"), row, strict=True)) for row in rows]
 
 
+RULE_GROUPS = (
+    "Rules that need no data",
+    "Rules that need survey or catch data, and no assessment",
+    "Rules that need lengths as well",
+    "Rules that need an assessment",
+    "Rules that need an assessment, and data of their own",
+    "Rules whose needs depend on their parameters",
+)
+
+
+def _rule_group(catalog: Catalog, entry: Entry) -> str:
+    made: Any = object.__new__(entry.component)  # Most rules' needs ask for no parameter.
+    try:
+        if not entry.required:
+            made = Builder(catalog, Path.cwd()).create("rule", f"{entry.plugin}:{entry.name}")
+        needs = set(made.needs) - set(made.provides)
+    except Exception:  # One broken rule must not hide the list.
+        return RULE_GROUPS[5]
+    data = {name for name in needs if not name.startswith("estimated_")}
+    if data != needs:
+        return RULE_GROUPS[4 if data else 3]
+    return RULE_GROUPS[2 if any("length" in name for name in data) else 1 if data else 0]
+
+
+def rules_by_need(catalog: Catalog) -> dict[str, list[dict[str, str]]]:
+    """The rules' lines of `listing`, under a title that says what they need by default."""
+    groups: dict[str, list[dict[str, str]]] = {title: [] for title in RULE_GROUPS}
+    rules = (entry for entry in catalog.entries if entry.kind == "rule")
+    for entry, row in zip(rules, listing(catalog, "rule"), strict=True):
+        groups[_rule_group(catalog, entry)].append(row)
+    return {title: rows for title, rows in groups.items() if rows}
+
+
 def _first_comment(file: Path) -> str:
     line = read_text(file).partition("\n")[0]
     return line.lstrip("# ").rstrip(".") if line.startswith("#") else ""

@@ -15,5 +15,11 @@ def list_names(
     format: FormatOption = Format.table,
 ) -> None:
     """List the components, bundled experiments and plugins."""
-    rows = [list(row.values()) for row in baranov.list_components(kind)]
-    print_rows(["kind", "name", "summary"], rows, format)
+    from baranov.catalog.catalog import current
+    from baranov.catalog.describing import rules_by_need
+
+    groups = {"": baranov.list_components(kind)}
+    if format is Format.table and {row["kind"] for row in groups[""]} == {"rule"}:
+        groups = rules_by_need(current())
+    for title, rows in groups.items():
+        print_rows(["kind", "name", "summary"], [list(row.values()) for row in rows], format, title)

@@ -51,6 +51,8 @@ def advised(model: Any, rule: Any, status: Array) -> Array | None:
         advice = {
             name: np.atleast_2d(value)[0] * np.ones(run.lanes) for name, value in given.items()
         }
+        if all(np.array_equal(advice[name], situation.previous.get(name, ())) for name in advice):
+            break
     if limits := limits_of(rule):
         advice["quota"] = Limiter(limits).bounded(advice["quota"])
     f = stock.f_for(advice["quota"]) if "quota" in advice else advice["target_f"]
