@@ -196,6 +196,14 @@ def test_an_open_file_is_named_and_old_results_stay(
     assert run(small(seed=2), folder, overwrite=from_the_start).manifest["seed"] == 2
 
 
+@pytest.mark.skipif(os.name != "nt", reason="only Windows protects an open file")
+def test_a_table_that_is_really_open_is_named(folder, finished):
+    with (folder / "summary.parquet").open("rb"):
+        reply = command(*QUICK, "--out", folder, "--overwrite")
+    assert "summary.parquet' is open in another program" in reply.err
+    assert stored(folder) == stored(finished)
+
+
 def test_a_workbook_open_in_excel_is_named(finished, tmp_path, monkeypatch):
     line = ["show", finished, "--out", tmp_path / "a.xlsx"]
     assert command(*line).status == 0
