@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import baranov
-from baranov.report.rule_shapes import advised
+from baranov.engine.probing import advised
 from tests.support import run, series, small
 
 STATUS = np.array([0.05, 0.1, 0.3, 0.499, 0.501, 2.0])
