@@ -25,6 +25,10 @@ class CatchAtAge(Assessment):
     and catchability to be constant. F_MSY is the model's proxy, such as F40%, and SSB_MSY is
     spawning biomass per recruit at that F x mean recruitment.
 
+    The catch's age samples count for less where they scatter more than chance allows, as they do
+    when true selectivity varies, and a leap in the last year's F is penalised if only the latest
+    samples call for it. Otherwise one young sample can pass for a stock that has collapsed.
+
     A fit fails if it does not converge, or if the data cannot tell the stock's size. It is then
     tried again from other starts. If those fail too, the last advice stands.
     """
@@ -71,8 +75,9 @@ class CatchAtAge(Assessment):
     @property
     def assumptions(self) -> Sequence[str]:
         return (
-            "The fit has weak priors on selectivity, first-year numbers and the stock's scale, "
-            "which the paper does not mention.",
+            "The fit has weak priors on selectivity, first-year numbers and the stock's scale.",
+            "It gives less weight to age samples of the catch that it fits badly, and penalises a "
+            "leap in the last year's F that only the latest samples call for.",
             "Only if a stock's past has no catch, and catchability_prior_sd is not set, it is 0.3.",
         )
 

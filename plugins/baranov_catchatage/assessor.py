@@ -8,7 +8,8 @@ import numpy as np
 from baranov import Array, Estimate, Request, Run, Signals, biology
 from baranov.biology import ReferencePoints, StockState
 from baranov.population import KnownBiology, Sampling
-from baranov_catchatage.fit.fitting import fit_from_data, refit
+from baranov_catchatage.fit.caution import learn_weight
+from baranov_catchatage.fit.fitting import first_fit, refit
 from baranov_catchatage.fit.likelihood import Data
 from baranov_catchatage.fit.problem import problem
 from baranov_catchatage.fit.search import Fits
@@ -24,21 +25,23 @@ class FittingAssessor:
     catchability_sd: float | None
     _parameters: Array | None = attrs.field(default=None, init=False)
     _years_fitted: Array = attrs.field(init=False)
+    _weight: Array = attrs.field(init=False)
 
     def __call__(self, request: Request) -> Estimate:
         run, signals, due = self.run, request.data, np.flatnonzero(request.due)
-        years = len(signals["observed_catch"])
+        data = self._problem(signals, due)
         if self._parameters is None:
             fits = self._first_fits(signals, due)
             to_come = run.years - signals.last_year
             self._parameters = np.zeros((run.lanes, fits.parameters.shape[1] + 2 * to_come))
             self._years_fitted = np.zeros(run.lanes, np.int64)
+            self._weight = np.ones(run.lanes)
         else:
-            data = self._problem(signals, due)
-            fits = refit(data, self._parameters[due], self._years_fitted[due])
+            fits = refit(data, self._parameters[due], self._years_fitted[due], self._weight[due])
         good = due[fits.converged]
         self._parameters[good, : fits.parameters.shape[1]] = fits.parameters[fits.converged]
-        self._years_fitted[good] = years
+        self._years_fitted[good] = len(signals["observed_catch"])
+        self._weight[good] = learn_weight(data, fits)[fits.converged]
         return _estimate(fits, due, signals, request.wanted, run.lanes)
 
     def _problem(self, signals: Signals, lanes: Array) -> Data:
@@ -52,13 +55,13 @@ class FittingAssessor:
 
     def _first_fits(self, signals: Signals, due: Array) -> Fits:
         if signals.last_year > 0:
-            return fit_from_data(self._problem(signals, due))
+            return first_fit(self._problem(signals, due))
         # No rule has touched these data, so one fit for each replicate serves them all.
         replicates = len(self.run.replicates)
         settings = (self.domed, self.recruitment_sd, self.catchability_sd)
         shared = self.run.once(
             ("first catch-at-age fit", signals.last_year, settings),
-            lambda: fit_from_data(self._problem(signals, np.arange(replicates))),
+            lambda: first_fit(self._problem(signals, np.arange(replicates))),
         )
         return Fits._make(values[due % replicates] for values in shared)
 

@@ -11,12 +11,14 @@ from baranov_catchatage.fit.likelihood import Data, blank_prediction, objective
 
 @contextlib.contextmanager
 def recorded_searches():
-    """Collects (data, start, fits) of every search."""
+    """Collects (data, start, fits) of every search, but those that check a high F."""
     searches, search = [], fitting.search
 
     def record(data, start):
         fits = search(data, start)
-        searches.append((data, start, fits._make(np.copy(values) for values in fits)))
+        blinded = not data.survey_ages[:, -1].any()
+        if not blinded and np.ptp(data.high_log_f) == 0:
+            searches.append((data, start, fits._make(np.copy(values) for values in fits)))
         return fits
 
     with mock.patch.object(fitting, "search", record):

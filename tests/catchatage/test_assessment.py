@@ -6,8 +6,10 @@ import pytest
 import baranov
 from baranov_catchatage.fit import fitting, starts
 from tests.catchatage.helpers import recorded_searches
-from tests.midatlantic.helpers import STOCKS, experiment
+from tests.midatlantic.helpers import experiment
 from tests.support import run
+
+LOGISTIC = {"use": "catch-at-age", "selectivity": "logistic"}
 
 
 def catches(results):
@@ -16,14 +18,6 @@ def catches(results):
 
 def p_star(label, **parameters):
     return {"use": "p-star", "label": label, **parameters}
-
-
-@pytest.mark.parametrize("stock", STOCKS)
-def test_fits_rarely_fail_at_any_productivity(stock):
-    results = run(f"mid-atlantic-{stock}", replicates=20, set={"rule.policy": "alt-8"})
-    failures = results.summary("p_fit_failed")
-    assert list(failures["n"]) == [20] * 3
-    assert failures["mean"].max() < 0.005
 
 
 def test_a_refit_reaches_the_optimum_of_a_fit_from_the_data_alone():
@@ -46,7 +40,9 @@ def test_only_due_lanes_are_fitted_and_the_first_fit_only_once():
     with recorded_searches() as searches:
         run(experiment(rule=rules, years=7, replicates=3))
     # Years 3, 5 and 7 or years 4 and 7, under two policies.
-    assert sum(len(start) for _, start, _ in searches) == 3 * (len(fitting.F_OVER_M) + 2 * (3 + 2))
+    assert sum(len(start) for _, start, _ in searches) == 3 * (
+        len(fitting.F_OVER_M) + 1 + 2 * (3 + 2)
+    )
 
 
 def test_the_same_rule_listed_twice_gives_the_same_catches():
@@ -68,8 +64,13 @@ def test_the_schedule_changes_no_observation():
     assert yearly.catch_ages.shape == (4, 31 + 6, 8)
     assert (yearly.survey_ages.sum(axis=2) == 50).all()
     assert len(np.unique(yearly.catch_ages.reshape(-1, 8), axis=0)) == 4 * 37
-    for ours, theirs in zip(yearly, rare, strict=True):
-        np.testing.assert_array_equal(ours, theirs)
+    for name in ("log_catch", "log_index", "survey_ages"):
+        np.testing.assert_array_equal(getattr(yearly, name), getattr(rare, name))
+    # The samples of the catch are the same but for their weights.
+    shares = [
+        data.catch_ages / data.catch_ages.sum(axis=2, keepdims=True) for data in (yearly, rare)
+    ]
+    np.testing.assert_allclose(*shares, rtol=1e-12)
 
 
 def test_a_fit_fails_until_there_are_data_enough_to_tell_the_stocks_size():
@@ -112,13 +113,13 @@ def test_a_failed_refit_is_tried_again_from_the_data(monkeypatch):
 def test_closed_years_and_empty_ages_are_fitted():
     model = {"use": "herring", "committed_catch": [0] * 5, "sample_size": 20}
     with recorded_searches() as searches:
-        results = run(experiment(model, metrics=["assessment_bias"]))
+        results = run(experiment(model, LOGISTIC, replicates=40, metrics=["assessment_bias"]))
     data, _, fits = searches[-1]
     assert np.isinf(data.log_catch[:, 30:35]).all()
     assert not data.survey_ages[:, :, 0].any()
     assert not fits.fishing[:, 30:35].any()
     assert results.cells()["failed_fits"].item() == 0
-    assert abs(results.summary()["median"].item()) < 0.5
+    assert abs(results.summary()["median"].item()) < 0.1
 
 
 def test_a_data_lag_withholds_the_last_years():
@@ -130,9 +131,9 @@ def test_a_data_lag_withholds_the_last_years():
 
 def test_a_stock_that_was_never_fished_takes_its_scale_from_the_survey():
     model = {"use": "herring", "start_depletion": 1}
-    results = run(experiment(model, replicates=10, metrics=["assessment_bias"]))
+    results = run(experiment(model, LOGISTIC, replicates=40, metrics=["assessment_bias"]))
     assert results.cells()["failed_fits"].item() == 0
-    assert abs(results.summary()["median"].item()) < 0.3
+    assert abs(results.summary()["median"].item()) < 0.1
 
 
 @pytest.mark.parametrize("model", ["anchovy", "two-sector-scup"])

@@ -16,7 +16,7 @@ from tests.support import run
 
 @st.composite
 def problems(draw):
-    """Parameters, and data with closed years, missing surveys, empty ages and F above 4."""
+    """Parameters, and data with closed years, missing surveys, empty ages and penalised Fs."""
     years, ages = draw(st.integers(1, 12)), draw(st.sampled_from([2, 3, 5, 8, 30]))
     rng = np.random.default_rng(draw(st.integers(0, 10_000)))
     fished, found = rng.random((2, years)) > 0.2
@@ -27,14 +27,16 @@ def problems(draw):
         survey_ages=rng.poisson(2.0, (years, ages)) * 1.0 * found[:, None],
         catch_weight=rng.uniform(0.1, 2, (years, ages)),
         natural_mortality=rng.uniform(0.05, 1.3, ages),
+        high_log_f=rng.uniform(-0.7, 1.4, years),
         prior_mean=rng.normal(size=SHARED),
         prior_precision=rng.uniform(0.1, 2, SHARED),
         catch_precision=25.0,
         index_precision=4.0,
         recruit_precision=0.5,
         domed=draw(st.booleans()),
+        plus_group=draw(st.booleans()),
     )
-    x = rng.normal(size=SHARED + ages + 2 * years)
+    x = rng.normal(size=SHARED + ages + 2 * years).clip(-2, 2)  # Or the twin's fish underflow.
     x[[0, 3]] = rng.uniform(0, ages, 2)
     x[[1, 2, 4]] += np.log(ages)
     return x, data

@@ -48,11 +48,12 @@ def replayed(name, **settings):
     return model.stock(Run(years=1, seed=1, replicates=range(1)))
 
 
-def domed(name):
+def domed(name, plus_group=True):
     """The stock with a dome whose widths are well inside the fit's priors."""
     stock = replayed(name)
     selectivity = biology.dome(np.arange(1.0, stock.at_age.ages + 1)[:, None], 3.5, 2.0, 6.0)
     at_age = stock.at_age.with_rates(selectivity=selectivity / selectivity.max())
+    at_age = attrs.evolve(at_age, plus_group=plus_group)
     past = past_of(stock.past.numbers[0], stock.past.numbers[1:, 0], stock.past.f, at_age)
     return attrs.evolve(stock, at_age=at_age, assumed_at_age=None, past=past)
 
@@ -61,7 +62,7 @@ def past_of(first_numbers, recruits, f, at_age):
     numbers = [first_numbers]
     for year, young in enumerate(recruits):
         survivors = biology.harvest(numbers[-1], at_age, f[year]).survivors
-        numbers.append(biology.grow_older(survivors, young))
+        numbers.append(biology.grow_older(survivors, young, at_age.plus_group))
     return Past(numbers=np.array(numbers), f=f, at_age=[at_age] * len(f))
 
 
@@ -93,6 +94,11 @@ def test_the_stock_and_its_reference_points_are_recovered(name, shape):
         [f_msy, recruits * each.spawning_biomass, recruits * each.catch],
         rtol=0.005,
     )
+
+
+@pytest.mark.parametrize("name", STOCKS)
+def test_a_stock_whose_oldest_fish_die_is_recovered(name):
+    assert_recovered(*assess_exact_data(domed(name, plus_group=False)), rtol=0.005)
 
 
 def test_the_lognormal_bias_of_the_catch_is_undone():

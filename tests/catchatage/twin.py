@@ -32,19 +32,21 @@ def model(x, data):
         per_f.append(numbers * fishery / z * (1 - np.exp(-z)))
         seen.append(numbers * survey)
         left = numbers * np.exp(-z)
-        numbers = np.vstack([np.exp(later[year]), left[:-2], left[-2] + left[-1]])
+        oldest = left[-2] + left[-1] * data.plus_group
+        numbers = np.vstack([np.exp(later[year]), left[:-2], oldest])
     per_f, seen = np.array(per_f), np.array(seen)
 
     catch = log_f + np.log((per_f * data.catch_weight[:, :, None]).sum(axis=1))
     index = log_q + np.log(seen.sum(axis=1))
     departures = np.vstack([first[0], later]) - mean
+    excess = log_f - data.high_log_f[:, None]
     residuals = [
         (data.log_catch[fished, None] - catch[fished]) * data.catch_precision**0.5,
         (data.log_index[found, None] - index[found]) * data.index_precision**0.5,
         departures[:1] * data.recruit_precision**0.5,
         (departures[1:] - 0.5 * departures[:-1]) * data.recruit_precision**0.5,
         (np.diff(first, axis=0) + m[:-1]) / 1.5,
-        np.where(log_f.real > np.log(4), log_f - np.log(4), 0) / 0.3,
+        np.where(excess.real > 0, excess, 0) / 0.3,
         (x[:7] - data.prior_mean[:, None]) * data.prior_precision[:, None] ** 0.5,
     ]
     shares = [np.log(part / part.sum(axis=1, keepdims=True)) for part in (per_f, seen)]

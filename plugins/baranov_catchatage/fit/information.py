@@ -19,7 +19,6 @@ from baranov.compiled import inline, kernel
 from baranov_catchatage.fit.likelihood import (
     FIRST_YEAR_PRECISION,
     HIGH_F_PRECISION,
-    HIGH_LOG_F,
     MEAN_RECRUITS,
     RECRUIT_CORRELATION,
     SHARED,
@@ -181,7 +180,7 @@ def factorise(x: Array, data: Data, at: Predicted, out: Factors) -> None:
         _undo_deaths(matrix, out.deaths, t, scratch)
         _add_observations(matrix, data, at, t, scratch)
         _add_recruit_penalty(matrix, recruits, data.recruit_precision, RECRUIT_CORRELATION)
-        if x[f + 2 * t] > HIGH_LOG_F:
+        if x[f + 2 * t] > data.high_log_f[t]:
             matrix[f, f] += HIGH_F_PRECISION
         if data.log_catch[t] == -np.inf:
             matrix[f, f] += 1.0  # A closed year's log F is idle, so any pivot will do.

@@ -22,9 +22,8 @@ SHARED = 7
 RECRUIT_CORRELATION = 0.5
 FIRST_YEAR_PRECISION = 1 / 1.5**2
 """Of the log ratio of neighbouring ages in the first year, about what M alone would leave."""
-HIGH_LOG_F = math.log(4.0)
 HIGH_F_PRECISION = 1 / 0.3**2
-"""Only an F above 4 is penalised. A catch that errs upwards may be more than any F can take."""
+"""Of the excess of a year's log F over its `high_log_f`."""
 
 
 class Data(NamedTuple):
@@ -38,6 +37,8 @@ class Data(NamedTuple):
     survey_ages: Array
     catch_weight: Array
     natural_mortality: Array
+    high_log_f: Array
+    """By year. Only a log F above it is penalised."""
     prior_mean: Array
     """Of the shared parameters."""
     prior_precision: Array
@@ -46,6 +47,8 @@ class Data(NamedTuple):
     index_precision: float
     recruit_precision: float
     domed: bool
+    plus_group: bool
+    """Without one, the oldest fish die at the end of the year."""
 
 
 class Predicted(NamedTuple):
@@ -141,8 +144,9 @@ def _penalties(x: Array, data: Data, gradient: Array) -> float:
         gradient[before] -= RECRUIT_CORRELATION * pull
         gradient[MEAN_RECRUITS] -= (1 - RECRUIT_CORRELATION) * pull
         before = i
-    for i in range(SHARED + ages, len(x), 2):
-        excess = max(x[i] - HIGH_LOG_F, 0.0)
+    for t in range(years):
+        i = SHARED + ages + 2 * t
+        excess = max(x[i] - data.high_log_f[t], 0.0)
         total += HIGH_F_PRECISION * excess * excess
         gradient[i] += HIGH_F_PRECISION * excess
     return total / 2
@@ -195,7 +199,7 @@ def _predict(x: Array, data: Data, out: Predicted) -> float:
         out.index_pull[t] = data.index_precision * gap
         total += out.index_pull[t] * gap / 2
 
-        plus = n[ages - 2] + n[ages - 1]
+        plus = n[ages - 2] + (n[ages - 1] if data.plus_group else 0.0)
         out.newcomers[t] = n[ages - 2] / plus
         n[ages - 1], log_n[ages - 1] = plus, math.log(plus)
         for a in range(ages - 2, 0, -1):

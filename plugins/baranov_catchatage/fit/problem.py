@@ -13,6 +13,8 @@ VAGUE_SD = 3.0
 UNFISHED_SD = 0.3
 """Of log catchability, in a stock that was never fished: its data say nothing about its size."""
 NO_CATCH = 1e-3  # t
+HIGH_F = 4.0
+"""An F above this is penalised. A catch that errs upwards may be more than any F can take."""
 
 
 def lane_first(values: Array, lanes: Array) -> Array:
@@ -26,10 +28,11 @@ def only(data: Data, rows: Array) -> Data:
     return Data._make(item[rows] if isinstance(item, np.ndarray) else item for item in data)
 
 
-def survivorship(z: Array) -> Array:
+def survivorship(z: Array, plus_group: bool) -> Array:
     """Equilibrium numbers at age for each recruit, `(lane, age)`."""
     numbers = np.exp(z - np.cumsum(z, axis=1))
-    numbers[:, -1] /= -np.expm1(-z[:, -1])
+    if plus_group:
+        numbers[:, -1] /= -np.expm1(-z[:, -1])
     return np.asarray(numbers)
 
 
@@ -70,7 +73,7 @@ def problem(
         unfished = catch[:, : 1 - signals.first_year].max(axis=1) < NO_CATCH
         sds[unfished, CATCHABILITY], sds[unfished, MEAN_RECRUITS] = UNFISHED_SD, np.inf
     # The vague prior's centre: the mean catch is a tenth of the unfished biomass.
-    per_recruit = (survivorship(mortality) * weight[:, -1]).sum(axis=1)
+    per_recruit = (survivorship(mortality, known.at_age.plus_group) * weight[:, -1]).sum(axis=1)
     means[:, MEAN_RECRUITS] = np.log(np.maximum(catch.mean(axis=1), 1e-30) / (0.1 * per_recruit))
 
     return Data(
@@ -80,10 +83,12 @@ def problem(
         survey_ages=lane_first(signals["survey_ages"], lanes),
         catch_weight=weight,
         natural_mortality=mortality,
+        high_log_f=np.full(catch.shape, np.log(HIGH_F)),
         prior_mean=means,
         prior_precision=sds**-2,
         catch_precision=max(sampling.catch_sd, LEAST_SD) ** -2.0,
         index_precision=max(sampling.survey_sd, LEAST_SD) ** -2.0,
         recruit_precision=recruitment_sd**-2.0,
         domed=domed,
+        plus_group=known.at_age.plus_group,
     )

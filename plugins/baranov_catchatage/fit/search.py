@@ -128,12 +128,14 @@ def _minimise_lanes(data: Data, at: Predicted, factors: Factors, out: Fits) -> N
             data.survey_ages[i],
             data.catch_weight[i],
             data.natural_mortality[i],
+            data.high_log_f[i],
             data.prior_mean[i],
             data.prior_precision[i],
             data.catch_precision,
             data.index_precision,
             data.recruit_precision,
             data.domed,
+            data.plus_group,
         )
         value, converged, steps = _minimise(out.parameters[i], lane, at, factors)
         out.objective[i], out.converged[i], out.steps[i] = value, converged, steps

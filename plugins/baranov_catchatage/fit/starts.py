@@ -40,7 +40,7 @@ def from_data(data: Data, f_over_m: float) -> Array:
 
     f = f_over_m * data.natural_mortality.mean(axis=1, keepdims=True)
     z = data.natural_mortality + f * rising + 1e-30
-    numbers = survivorship(z)
+    numbers = survivorship(z, data.plus_group)
     caught = numbers * data.catch_weight[:, -1] * f * rising / z * -np.expm1(-z)
     recruits = _mean(data.log_catch) - np.log(caught.sum(axis=1, keepdims=True))
     index = _mean(data.log_index) - np.log(numbers.sum(axis=1, keepdims=True))
