@@ -1,6 +1,10 @@
 from .layout import read_table as read_table
 from .readers import StockReader as StockReader
 from .readers import read_stock as read_stock
+from .stated import AssessedFleet as AssessedFleet
+from .stated import StatedCurve as StatedCurve
+from .stated import StatedForecast as StatedForecast
+from .stated import StatedPoints as StatedPoints
 from .stock import AssessedStock as AssessedStock
 from .stock import Stated as Stated
 from .table import Table as Table

@@ -6,9 +6,16 @@ from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike
 
 from baranov.arrays import Array
+from baranov.formats.stated import (
+    AssessedFleet,
+    StatedCurve,
+    StatedForecast,
+    StatedPoints,
+    rows_of,
+    rows_or_none,
+)
 
 MOST_YEARS = 1_000
 MOST_AGES = 300
@@ -17,14 +24,6 @@ _AT_AGE = (
     *("numbers", "fishing_mortality", "natural_mortality", "maturity"),
     *("stock_weight", "catch_weight", "spawning_weight", "season_correction"),
 )
-
-
-def _rows(values: ArrayLike) -> Array:
-    return np.array(values, dtype=np.float64, ndmin=2)
-
-
-def _rows_or_none(values: ArrayLike | None) -> Array | None:
-    return None if values is None else _rows(values)
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -64,6 +63,17 @@ class Stated:
     """The linf, k and t0 behind `length`, if it is von Bertalanffy's."""
     female_share: float | None = None
     """Of the recruits, for a stock with `sexes` and no history."""
+    curve: StatedCurve | None = None
+    """The assessment's own curve. With one, the future has it and the `recruitment_sd`,
+    `recruitment_autocorrelation` and `bias_correction` above. With none, a curve is fitted."""
+    future_years: tuple[int, int] | None = None
+    """The first and last years whose mean biology and selectivity the assessment carries on."""
+    future: "AssessedStock | None" = None
+    """Or those values themselves: a stock with no history, of the same ages, sexes and fleets."""
+    points: StatedPoints | None = None
+    forecast: StatedForecast | None = None
+    spawning_unit: str | None = None
+    """That of spawning output, if it is not tonnes: "eggs", or "the file's unit" if unknown."""
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -78,14 +88,14 @@ class AssessedStock:
 
     first_year: int = 1
     first_age: int
-    numbers: Array | None = attrs.field(default=None, converter=_rows_or_none)
-    fishing_mortality: Array = attrs.field(converter=_rows)
-    natural_mortality: Array = attrs.field(converter=_rows)
-    maturity: Array = attrs.field(converter=_rows)
-    stock_weight: Array = attrs.field(converter=_rows)
-    catch_weight: Array = attrs.field(converter=_rows)
-    spawning_weight: Array = attrs.field(converter=_rows)
-    season_correction: Array = attrs.field(converter=_rows)
+    numbers: Array | None = attrs.field(default=None, converter=rows_or_none)
+    fishing_mortality: Array = attrs.field(converter=rows_of)
+    natural_mortality: Array = attrs.field(converter=rows_of)
+    maturity: Array = attrs.field(converter=rows_of)
+    stock_weight: Array = attrs.field(converter=rows_of)
+    catch_weight: Array = attrs.field(converter=rows_of)
+    spawning_weight: Array = attrs.field(converter=rows_of)
+    season_correction: Array = attrs.field(converter=rows_of)
     """Survival to spawning, over what it would be with F spread evenly through the year.
 
     It is 1 unless there were seasons, and applies to the history alone.
@@ -102,6 +112,8 @@ class AssessedStock:
     warnings: Sequence[str] = ()
     sexes: Mapping[str, "AssessedStock"] = attrs.field(factory=dict)
     """Each sex by itself, by name, if these values combine several. Two are simulated apart."""
+    fleets: Sequence[AssessedFleet] = ()
+    """The fleets that `fishing_mortality` adds up, if the file tells them apart."""
 
     @catch_weight.default
     @spawning_weight.default
@@ -137,6 +149,12 @@ class AssessedStock:
             for sex in self.sexes.values()
         ):
             raise ValueError("each of the sexes needs numbers for the stock's years and ages")
+        for fleet in self.fleets:
+            for values in (fleet.fishing_mortality, fleet.landed, fleet.catch_weight):
+                if values is not None and (values.shape != shape or not (values >= 0).all()):
+                    raise ValueError(
+                        f"{fleet.name} needs a value of 0 or more at each year and age"
+                    )
         if not 0 <= (self.spawning_time or 0) <= 1:
             raise ValueError("spawning_time is a fraction of the year, from 0 to 1")
         if not 0 <= (self.recruitment_lag or 0) <= MOST_AGES:
