@@ -12,67 +12,36 @@ from baranov.biology._catch_kernels import BLOCK, TINY, _load, _store
 from baranov.compiled import decay, inline, kernel
 
 _NEWTON_STEPS = 30
-_SMALL_STEP = 2e-5  # The error after such a step is about its square.
+_SMALL_STEP = 1e-4  # The error after such a step is well under its square.
 _SLOW_STEPS = 5000
 
 
-@kernel
-def _linearise(
-    n: Array,
-    m: Array,
-    killed: Array,
-    counted: Array,
-    f: Array,
-    work: Array,
-    u: Array,
-    slopes: Array,
-) -> None:
-    """Fill `u`, and `slopes` with the derivative of each fleet's catch by each fleet's F."""
-    fleets = len(f)
-    u[:] = 0.0
-    slopes[:] = 0.0
-    for age in range(len(n)):
-        for i in range(BLOCK):
-            work[0, i] = m[age, i] + TINY
-        for a in range(fleets):
-            for i in range(BLOCK):
-                work[0, i] += killed[a, age, i] * f[a, i]
-        for i in range(BLOCK):
-            alive, dead = decay(work[0, i])
-            over_z = 1.0 / work[0, i]
-            mean = dead * over_z
-            work[1, i] = n[age, i] * mean
-            work[2, i] = n[age, i] * (alive - mean) * over_z
-        for a in range(fleets):
-            for i in range(BLOCK):
-                u[a, i] += counted[a, age, i] * work[1, i]
-                work[0, i] = counted[a, age, i] * work[2, i] * f[a, i]
-            for b in range(fleets):
-                for i in range(BLOCK):
-                    slopes[a, b, i] += work[0, i] * killed[b, age, i]
-    for a in range(fleets):
-        for i in range(BLOCK):
-            slopes[a, a, i] += u[a, i]
+@inline
+def _alive(z: float) -> tuple[float, float]:
+    """The mean share of fish that is alive during the year, and its derivative by Z."""
+    alive, dead = decay(z + TINY)
+    over_z = 1.0 / (z + TINY)
+    return dead * over_z, (alive - dead * over_z) * over_z
 
 
 @kernel
-def _eliminate(slopes: Array) -> None:
+def _eliminate(system: Array) -> None:
     """Solve in place for the two last columns. The diagonal dominates, so there is no pivoting."""
-    fleets, columns = slopes.shape[:2]
+    fleets, columns = system.shape[:2]
     for a in range(fleets):
         for i in range(BLOCK):
-            slopes[a, a, i] = 1.0 / slopes[a, a, i]
+            system[a, a, i] = 1.0 / system[a, a, i]
         for c in range(a + 1, columns):
-            for i in range(BLOCK):
-                slopes[a, c, i] *= slopes[a, a, i]
+            for i in range(BLOCK if c != fleets else 0):
+                system[a, c, i] *= system[a, a, i]
             for b in range(fleets):
-                if b != a:
-                    for i in range(BLOCK):
-                        slopes[b, c, i] -= slopes[b, a, i] * slopes[a, c, i]
+                for i in range(BLOCK if b != a and c != fleets else 0):
+                    system[b, c, i] -= system[b, a, i] * system[a, c, i]
 
 
 @kernel
 def newton(
+    places: tuple[int, ...],
     numbers: Array,
     mortality: Array,
     killed: Array,
@@ -87,13 +56,20 @@ def newton(
 
     With `by_f` the Fs sum to `limit`, and the catches are `taken` x `wanted`. Lanes that it cannot
     finish get NaN, and their number is returned. A finished lane is never moved again.
+
+    Newton's method is applied to f = catch / u(f), which is nearly a straight line. `places` has an
+    item for each fleet, so that their number is known to the compiler, which unrolls their loops.
     """
-    fleets, ages = killed.shape[:2]
+    fleets, ages = len(places), len(numbers)
     n, m = np.zeros((ages, BLOCK)), np.zeros((ages, BLOCK))
     k, c = np.zeros((fleets, ages, BLOCK)), np.zeros((fleets, ages, BLOCK))
-    q, f, u = np.zeros((fleets, BLOCK)), np.zeros((fleets, BLOCK)), np.zeros((fleets, BLOCK))
-    top, scale, work = np.zeros((1, BLOCK)), np.ones((1, BLOCK)), np.zeros((4, BLOCK))
-    slopes, busy = np.zeros((fleets, fleets + 2, BLOCK)), np.zeros(BLOCK, np.int64)
+    q, f = np.zeros((fleets, BLOCK)), np.zeros((fleets, BLOCK))
+    top, scale, busy = np.zeros((1, BLOCK)), np.ones((1, BLOCK)), np.zeros(BLOCK, np.int64)
+    mean, slope, work = np.zeros(BLOCK), np.zeros(BLOCK), np.zeros((4, BLOCK))
+    unfished = np.zeros((ages, 2, BLOCK))
+    # A row for each fleet: its derivatives, then u, and then its catch and its quota.
+    system = np.zeros((fleets, fleets + 3, BLOCK))
+    u, has, wants = fleets, fleets + 1, fleets + 2
     given_up = 0
     for start in range(0, rates.shape[1], BLOCK):
         width = min(BLOCK, rates.shape[1] - start)
@@ -101,41 +77,76 @@ def newton(
         _load(m, mortality, start)
         _load(q, wanted, start)
         _load(top, limit, start)
-        for a in range(fleets):
+        for a in range(fleets if start == 0 or max(killed.shape[2], counted.shape[2]) > 1 else 0):
             _load(k[a], killed[a], start)
             _load(c[a], counted[a], start)
+        for age in range(ages if not by_f and (start == 0 or mortality.shape[1] > 1) else 0):
             for i in range(BLOCK):
-                f[a, i] = q[a, i] * top[0, i] if by_f else 0.0
+                unfished[age, 0, i], unfished[age, 1, i] = _alive(m[age, i])
         for i in range(BLOCK):
             busy[i] = i < width
-        for _ in range(_NEWTON_STEPS):
-            _linearise(n, m, k, c, f, work, u, slopes)
             for a in range(fleets):
-                for i in range(BLOCK):
-                    slopes[a, fleets, i], slopes[a, fleets + 1, i] = f[a, i] * u[a, i], q[a, i]
-            _eliminate(slopes)
-            work[:] = 0.0
-            if by_f:
+                f[a, i] = q[a, i] * top[0, i] if by_f else 0.0
+
+        for step_number in range(_NEWTON_STEPS):
+            for a in range(fleets):
+                for b in range(fleets + 1):
+                    for i in range(BLOCK):
+                        system[a, b, i] = 0.0
+            for age in range(ages):
+                if by_f or step_number:
+                    for i in range(BLOCK):
+                        z = m[age, i]
+                        for a in range(fleets):
+                            z += k[a, age, i] * f[a, i]
+                        share, change = _alive(z)
+                        mean[i], slope[i] = n[age, i] * share, n[age, i] * change
+                else:
+                    for i in range(BLOCK):
+                        mean[i] = n[age, i] * unfished[age, 0, i]
+                        slope[i] = n[age, i] * unfished[age, 1, i]
                 for a in range(fleets):
                     for i in range(BLOCK):
-                        work[0, i] += slopes[a, fleets, i] - f[a, i]
-                        work[1, i] += slopes[a, fleets + 1, i]
-                for i in range(BLOCK):
-                    scale[0, i] = (top[0, i] + work[0, i]) / work[1, i] if busy[i] else scale[0, i]
+                        system[a, u, i] += c[a, age, i] * mean[i]
+                        counts = c[a, age, i] * slope[i]
+                        for b in range(fleets):
+                            system[a, b, i] += counts * k[b, age, i]
+            for i in range(BLOCK):
+                needed = 0.0
+                for a in range(fleets):
+                    system[a, has, i] = q[a, i] / system[a, u, i]
+                    needed += system[a, has, i]
+                work[0, i] = top[0, i] / needed if by_f else 1.0
             for a in range(fleets):
                 for i in range(BLOCK):
-                    step = scale[0, i] * slopes[a, fleets + 1, i] - slopes[a, fleets, i]
-                    f[a, i] = f[a, i] + step if busy[i] else f[a, i]
-                    work[2, i] += f[a, i] if f[a, i] >= 0.0 else np.nan
-                    work[3, i] += abs(step) > _SMALL_STEP * f[a, i]
+                    for b in range(fleets):
+                        system[a, b, i] *= system[a, has, i] * work[0, i]
+                    system[a, a, i] += system[a, u, i]
+                    system[a, has, i], system[a, wants, i] = f[a, i] * system[a, u, i], q[a, i]
+            _eliminate(system)
+
+            for i in range(BLOCK if by_f else 0):
+                gap, each = top[0, i], 0.0
+                for a in range(fleets):
+                    gap += system[a, has, i] - f[a, i]
+                    each += system[a, wants, i]
+                scale[0, i] = gap / each if busy[i] else scale[0, i]
             unfinished = 0
             for i in range(BLOCK):
-                lost = (busy[i] != 0) & (not work[2, i] <= top[0, i] * (1 + 1e-9))
-                f[0, i] = np.nan if lost else f[0, i]
-                busy[i] = (busy[i] != 0) & (not lost) & (work[3, i] > 0.0)
+                total, moving, active = 0.0, False, busy[i] != 0
+                for a in range(fleets):
+                    step = scale[0, i] * system[a, wants, i] - system[a, has, i]
+                    moved = f[a, i] + step if active else f[a, i]
+                    total += moved if moved >= 0.0 else np.nan
+                    moving |= abs(step) > _SMALL_STEP * moved
+                    f[a, i] = moved
+                sound = total <= top[0, i] * (1 + 1e-9)
+                f[0, i] = np.nan if active & ~sound else f[0, i]
+                busy[i] = active & sound & moving
                 unfinished += busy[i]
             if unfinished == 0:
                 break
+
         for i in range(width):
             f[0, i] = np.nan if busy[i] else f[0, i]
             given_up += np.isnan(f[0, i])

@@ -92,7 +92,7 @@ class Fleets:
         lanes = max(widths, default=1)
         own, taken = np.full((len(sharing), lanes), np.nan), np.empty((1, lanes))
         short = np.zeros(own.shape)
-        if len(cohorts) or _kernels().newton(*inputs, by_f, own, taken):
+        if len(cohorts) or _kernels().newton(tuple(sharing), *inputs, by_f, own, taken):
             _kernels().slowly(*inputs, by_f, cohorts, own, taken, short)
         if len(sharing) == len(self.shares):
             return Solution(own, taken[0], short)
