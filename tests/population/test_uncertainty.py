@@ -206,3 +206,14 @@ def test_a_past_may_be_given_in_calendar_years():
 def test_reference_points_are_medians_over_the_draws():
     found = baranov.reference_points(PLAIN | {"draws": {"steepness": {"normal": [0.7, 0.01]}}})
     assert found["f_msy"] == pytest.approx(0.2004, abs=0.003)
+
+
+@pytest.mark.parametrize(
+    ("model", "drawn", "words"),
+    [
+        ("anchovy", STEEPNESS, "F_MSY above max_f"),
+        ("butterfish", {"natural_mortality": {"uniform": [1, 5]}}, "cannot replace itself"),
+    ],
+)
+def test_draws_that_make_no_sensible_stock_bring_a_warning(model, drawn, words):
+    assert words in " ".join(baranov.check(on(model, replicates=20, draws=drawn)).warnings)

@@ -14,8 +14,10 @@ _RESAMPLED = {"path": _FLOUNDER, "recruitment": "resampled"}
 _SMALL_WEB = {name: _HERE / "trials" / f"{name}.csv" for name in ("groups", "diets")}
 _FISHED = {"rule": ("constant-f", {})}
 _REBUILDING = {"model": ("constant-recruitment", {"start_biomass": 100})}
+_POORER = [{"what": "recruitment", "factor": 0.8}]
+_DISCARDING = {"name": "a", "retention": 0.5}
 
-LABELS = {"unit", "better", "prefix"}
+LABELS = {"unit", "better", "prefix", "first_year"}
 """These only name or describe a result."""
 
 VALUES = {
@@ -31,7 +33,13 @@ VALUES = {
     "stock-file.bias_correction": False,
     "beverton_holt_a": 90_000,
     "beverton_holt_b": 20_000,
-    "draws": _HERE / "trials" / "draws.csv",
+    "draws": {"steepness": {"uniform": [0.5, 0.6]}},
+    "changes": _POORER,
+    "past_f": [[-9, 1]],
+    "herring.fleets": [_DISCARDING],
+    "surveys": [{"name": "a"}],
+    "lengths": {"linf": 20, "k": 0.3},
+    "male_factors": {"weight": 0.8},
     "fleets": [{"share": 1, "cost_per_day": 100, "catch_per_day": 50}],
     "landings": "natural_deaths",
     "group": "Squid",
@@ -87,6 +95,11 @@ CONTEXTS = {
     "missed_target.target": _REBUILDING | _FISHED,
     "missed_target.year": _REBUILDING | _FISHED | {"target": 0.7},
     "start_by": {"start_status": 0.5},
+    "status_against": {"changes": _POORER},
+    "past_start": {"past_f": [[-9, 1]]},
+    "quota_on": {"fleets": [_DISCARDING]},
+    "lengths": {"lengths": {"linf": 30, "k": 0.3}, "fleets": [{"name": "a", "minimum_length": 15}]},
+    "female_share": {"male_factors": {"weight": 0.8}},
     "measures": {"table": [{"bin": 1}], "measures": {"1": 1}},
 }
 """Other settings of the component, without which the parameter has nothing to act on.

@@ -87,7 +87,10 @@ def results(entry, made, partners):
 def ignored(entry):
     """The parameters that neither change a result nor bring a warning, each with what was tried."""
     found, baselines = {}, {}
-    for name in entry.parameters.keys() - parameter_trials.LABELS:
+    # One stock stands for all in the general parameters. tests/population tries them on each.
+    shared = {n for n, p in entry.parameters.items() if p.inherited_late and entry.kind == "model"}
+    skipped = parameter_trials.LABELS | (set() if entry.name == "herring" else shared)
+    for name in entry.parameters.keys() - skipped:
         context = dict(parameter_trials.look_up(parameter_trials.CONTEXTS, entry, name) or {})
         key = repr(context)
         partners = {kind: context.pop(kind) for kind in PARTNERS if kind in context}

@@ -29,7 +29,7 @@ class Catalog:
         self.warnings: list[str] = []
         self._manager = pluggy.PluginManager("baranov")
         self._manager.add_hookspecs(hooks)
-        for plugin in discover(registry):
+        for plugin in discover(registry and registry.expanduser()):
             with self._guard(plugin):
                 loaded = plugin.load()
                 if not self._manager.is_registered(loaded):

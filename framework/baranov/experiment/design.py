@@ -22,11 +22,14 @@ from baranov.interfaces.driver import driver
 from baranov.interfaces.limits import doubts_about_limits
 from baranov.interfaces.parameters import integer
 from baranov.interfaces.run import Run
+from baranov.population.sampling import OF_LENGTHS
 
 MOST_STOCK_YEARS = 10**12
 SMALL = {"replicates": 5_000_000, "trajectories": 1_000_000}
 """Without `keep`, these are kept up to so many values (replicates) or rows (trajectories)."""
 
+_EXAMINED = 200
+"""The most replicates whose draws are looked at before the run."""
 _USUAL_SIGNALS = ("spawning_biomass", "biomass", "catch", "quota", "f", "ssb_msy", "f_msy")
 
 
@@ -133,7 +136,7 @@ def _sections(builder: Builder, content: Mapping[str, Any], size: Size) -> dict[
             return _examine_rule(made, calendars.values())
         if made.kind != "model":
             return ()
-        run = driver(made).run(size.years, size.seed, range(min(size.replicates, 2)))
+        run = driver(made).run(size.years, size.seed, range(min(size.replicates, _EXAMINED)))
         calendars[run.first_year] = run
         return driver(made).examine(run)
 
@@ -205,6 +208,10 @@ def _design(
     readers = Readers(followers=followers, scores=scores, trajectories=signals)
     combinations.check(readers, riders, catalog)
 
+    if any(set(OF_LENGTHS) & set(rule.needs) for _, rule in named("rule")):
+        for sweep in sweeps["model"]:
+            known = (getattr(driver(made), "lengths", None) for made in sweep.examples)
+            sweep.notes.update({("assumption", each.in_words()): None for each in known if each})
     notes = idle_assessments(sweeps["assessment"], sweeps["rule"], assessment_given)
 
     cells = math.prod(sum(len(sweep.settings) for sweep in sweeps[kind]) for kind in AXES)

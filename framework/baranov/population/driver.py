@@ -217,9 +217,23 @@ class StockDriver(Driver):
     def examine(self, run: Run) -> list[Note]:
         notes = self.calendar_notes()
         notes += [("assumption", sentence) for sentence in self.draws.in_words()]
-        (model, own), *others = self.as_drawn(run)
+        drawn = self.drawn_values(run)
+        run = run if drawn else attrs.evolve(run, replicates=run.replicates[:1])
+        (model, own), *others = islice(self.as_drawn(run), 2)
         notes += [("warning", _RUN_ALONE)] if others else []
-        return notes + type(self)(model).scenario_notes(own)
+        notes += type(self)(model).scenario_notes(own)
+        if drawn:
+            points = type(self)(model).points(own, 1)
+            faults = {
+                "cannot replace itself, so its SSB_MSY is 0": ~(points.ssb_msy > 0),
+                "has an F_MSY above max_f": points.f_msy > type(self)(model)._of_stock.max_f,
+            }
+            notes += [
+                ("warning", f"With {where.mean():.0%} of its first draws the stock {fault}.")
+                for fault, where in faults.items()
+                if where.any()
+            ]
+        return notes
 
     def scenario_notes(self, run: Run) -> list[Note]:
         if not self.given:
