@@ -104,7 +104,9 @@ class Fleets:
         """Each fleet's part of a quota, `(fleet, lane)`."""
         return np.asarray(np.array(self.shares)[:, None] * quota)
 
-    def for_quotas(self, numbers: Array, at_age: "AtAge", quotas: Array, max_f: float) -> Solution:
+    def for_quotas(
+        self, numbers: Array, at_age: "AtAge", quotas: Array, max_f: PerLane
+    ) -> Solution:
         """The Fs at which each fleet with a share takes its own quota, to within 1e-8 of it.
 
         Their sum stops at `max_f`. It is then shared in proportion to the quotas, and what one

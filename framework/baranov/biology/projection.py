@@ -95,6 +95,31 @@ class StockState:
         recruits = self.mean_recruitment * factor
         return attrs.evolve(self, numbers=self.numbers * factor, mean_recruitment=recruits)
 
+    def with_catch_weight(self, weight: Array) -> Self:
+        """The same stock, with other weights at age in its catch."""
+        return attrs.evolve(self, at_age=self.at_age._with(catch_weight=weight))
+
+    def repeated(self, times: int, lanes: int) -> Self:
+        """Copies of its `lanes` side by side, so that one projection can try several cases."""
+
+        def tiled(values: Array) -> Array:
+            return values if values.shape[-1] == 1 else np.tile(values, times)
+
+        at_age, fleets = self.at_age, self.at_age.fleets
+        if wide := {n: tiled(v) for n, v in at_age.arrays().items() if v.shape[-1] > 1}:
+            at_age = at_age._with(**wide)
+        if fleets is not None:
+            held = attrs.asdict(fleets, recurse=False).items()
+            arrays: dict[str, Any] = {n: tiled(v) for n, v in held if isinstance(v, np.ndarray)}
+            at_age = at_age.with_fleets(attrs.evolve(fleets, **arrays))
+        return attrs.evolve(
+            self,
+            numbers=np.tile(np.broadcast_to(self.numbers, (at_age.ages, lanes)), times),
+            at_age=at_age,
+            f=tiled(self.f),
+            mean_recruitment=tiled(self.mean_recruitment),
+        )
+
     def as_estimated(self, factor: Array) -> Self:
         """The stock as an assessment sees it, if its numbers are wrong by `factor`.
 
@@ -120,7 +145,10 @@ class StockState:
     def next_year(self) -> Self:
         """The stock a year on, with mean recruitment and the same F."""
         numbers = year_on(self.numbers, self.at_age, self.f).numbers
-        self.at_age._recruit(numbers, self.mean_recruitment)
+        if numbers.shape[1] == 1:  # The lanes may differ in nothing but their recruits.
+            numbers = self.at_age.with_recruits(numbers, self.mean_recruitment)
+        else:
+            self.at_age._recruit(numbers, self.mean_recruitment)
         return attrs.evolve(self, numbers=numbers)
 
 

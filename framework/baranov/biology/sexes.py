@@ -40,6 +40,14 @@ class _BothSexes(StockState):
     def fished_at(self, f: Array) -> Any:
         return summed(self._apart.fished_at(f))
 
+    def with_catch_weight(self, weight: Array) -> Any:
+        by_sex = self._apart.at_age
+        change = by_sex.for_each_sex(np.asarray(weight / (self.at_age.catch_weight + 1e-100)))
+        return summed(self._apart.with_catch_weight(by_sex.catch_weight * change))
+
+    def repeated(self, times: int, lanes: int) -> Any:
+        return summed(self._apart.repeated(times, lanes))
+
     def as_estimated(self, factor: Array) -> Any:
         return summed(self._apart.as_estimated(factor))
 

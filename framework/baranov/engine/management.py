@@ -13,6 +13,7 @@ from baranov.engine.recording import Recorder
 from baranov.engine.standing import Standing
 from baranov.experiment.wiring import ADVICE, Wiring
 from baranov.interfaces.assessment import Estimate, Request
+from baranov.interfaces.driver import driver
 from baranov.interfaces.limits import limits_of
 from baranov.interfaces.model import OperatingModel
 from baranov.interfaces.rule import Advice, Memory, Rule, Situation
@@ -38,7 +39,8 @@ class Management:
         self._committed = model.committed_catch
         advised = [name for name in ADVICE if name in rule.provides]
         before = {name: year_0["f" if name == "target_f" else name] for name in advised}
-        self._standing = Standing(before, {*advised, *model.needs, *wiring.from_rule}, run.lanes)
+        wanted = {*advised, *driver(model).advice_from(rule), *wiring.from_rule}
+        self._standing = Standing(before, wanted, run.lanes)
         self._benchmarks = np.zeros(run.lanes, np.int32)
         self._memory = Memory()
         self._taken = np.zeros(run.lanes, bool)

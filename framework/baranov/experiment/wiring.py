@@ -153,7 +153,10 @@ def wire(model: OperatingModel, assessment: Assessment, rule: Rule, readers: Rea
 
     start = 1 - model.past_years
     estimates, rule_data, rule_record = [], dict[str, str](), []
-    advised = [*model.needs, *(name for name in first_read if providers[name] is rule)]
+    advised = [
+        *driving.advice_from(rule),
+        *(name for name in first_read if providers[name] is rule),
+    ]
     for signal in _all_needs(rule, [name for name in advised if name in rule.provides]):
         if signal in assessment.provides:
             estimates.append(signal)

@@ -73,6 +73,10 @@ class Driver:
             "landed_catch": ["catch"],
         }
 
+    def advice_from(self, rule: Any) -> Sequence[str]:
+        """What the model reads of this rule's advice, beyond a quota or an F."""
+        return tuple(self.model.needs)
+
     def run(self, years: int, seed: int, replicates: range, **more: Any) -> Run:
         """A run with the model's past and calendar."""
         calendar = {"past_years": self.model.past_years, "first_year": self.first_year}

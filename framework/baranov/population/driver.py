@@ -261,7 +261,23 @@ class FisheryDriver(StockDriver):
                 raise InputError(
                     f"{name} cannot apply: '{stock.name}' has its own use for the name"
                 )
+        fleets = given.get("fleets") or late_value(stock, "fleets")
+        if fleets and self.model.quota_fleet:
+            given["fleets"] = self._beside_own_fleet(fleets)
         return _changed(stock, given, ()) if given else stock
+
+    def _beside_own_fleet(self, fleets: Sequence[Mapping[str, Any]]) -> tuple[Any, ...]:
+        own = {"name": self.model.quota_fleet}
+        others = [table for table in fleets if table != own]
+        shares_out = f"'{self.model.name}' shares out the quota itself"
+        if not all(isinstance(table, Mapping) and table.get("f") is not None for table in others):
+            raise InputError(f"fleets: {shares_out}, so each further fleet needs a fixed `f`")
+        if "landings" in (self.settings["quota_on"], late_value(self.model.stock, "quota_on")):
+            raise InputError(f"quota_on cannot apply: {shares_out}, and counts dead discards")
+        return (*others, own)
+
+    def advice_from(self, rule: Any) -> Sequence[str]:
+        return (*self.model.needs, *(name for name in self.model.heeds if name in rule.provides))
 
     @property
     def first_year(self) -> int | None:

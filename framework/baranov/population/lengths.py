@@ -76,14 +76,17 @@ class Lengths:
             mean = f"are worked out from weight, as grams = {self.a:g} x cm^{self.b:g}"
         return f"Lengths at age {mean}, with a CV of {self.cv:g}. Set `lengths` to change them."
 
-    def of(self, at_age: AtAge, ages: Array) -> "KnownLengths":
-        """For a stock with these mean weights, and these ages as a column."""
+    def mean(self, at_age: AtAge, ages: Array) -> Array:
+        """Mean length at age, in a stock with these weights, and these ages as a column."""
         if self.at_age is not None:
-            mean = by_row(self.at_age, at_age, "at_age")
-        elif self.linf is not None and self.k is not None:
-            mean = np.maximum(-self.linf * np.expm1(-self.k * (ages - self.t0)), 0.0)
-        else:
-            mean = (1000 * at_age.catch_weight / (self.a or math.nan)) ** (1 / self.b)
+            return by_row(self.at_age, at_age, "at_age")
+        if self.linf is not None and self.k is not None:
+            return np.maximum(-self.linf * np.expm1(-self.k * (ages - self.t0)), 0.0)
+        return np.asarray((1000 * at_age.catch_weight / (self.a or math.nan)) ** (1 / self.b))
+
+    def of(self, at_age: AtAge, ages: Array) -> "KnownLengths":
+        """As `mean`, with the spread about it and the classes in which the catch is measured."""
+        mean = self.mean(at_age, ages)
         if mean.shape[1] > 1 and np.ptp(mean, axis=1).any():
             raise InputError("weights differ between replicates, so give at_age, or linf and k")
         top = float(mean.max()) * (1 + 3 * self.cv)

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import attrs
 
-from baranov.biology import ReferencePoints
+from baranov.biology import ReferencePoints, StockState, per_recruit
 from baranov.errors import InputError
 from baranov.interfaces.driver import Driver
 from baranov.interfaces.model import Simulation
@@ -73,6 +73,11 @@ class FisheryOnStock(StockSettings):
     """
 
     _baranov_driver: ClassVar[type[Driver]] = FisheryDriver
+    heeds: ClassVar[Sequence[str]] = ()
+    """Advice that it follows if a rule gives it, and can do without."""
+    quota_fleet: ClassVar[str | None] = None
+    """If it shares out the quota itself, `fleets` can only add some with a fixed F. Its own catch
+    is then that of a last fleet, of this name."""
 
     stock: AgeStructuredModel = component(kind="model", help="The stock")
 
@@ -100,6 +105,24 @@ class FisheryOnStock(StockSettings):
 
     def reference_points(self, run: Run) -> ReferencePoints:
         return self.stock.reference_points(run)
+
+    @property
+    def lengths_as_set(self) -> Lengths | None:
+        """The stock's own lengths, under any that `lengths` gives."""
+        return FisheryDriver(self).lengths
+
+    def settled_at_msy(self, run: Run) -> StockState:
+        """The stock in equilibrium at F_MSY, laid over the lanes, before any of `changes`."""
+        means = Timeline(self.stock.stock_as_set(run), run).at(1).unchanged
+        points = means.reference_points
+        each = per_recruit(means.at_age, points.f_msy)
+        recruits = points.ssb_msy / each.spawning_biomass
+        return StockState(
+            numbers=each.numbers * recruits,
+            at_age=means.at_age,
+            f=points.f_msy,
+            mean_recruitment=recruits,
+        ).fished_at(points.f_msy)
 
     def limits_of_draws(self) -> dict[str, tuple[float, float]]:
         return self.stock.limits_of_draws() | super().limits_of_draws()

@@ -20,7 +20,7 @@ from baranov.population.sexes import with_sexes
 from baranov.population.simulation import Population
 from baranov.population.stock import Scenario, Stock
 from baranov.population.survey import USUAL_SAMPLE, USUAL_SD, KnownSurvey, Survey, Surveying
-from baranov.population.timeline import Timeline, ages_of
+from baranov.population.timeline import Timeline
 
 _LENGTH_KEYS = re.compile("'(minimum_length|maximum_length|l50)':")
 
@@ -45,7 +45,7 @@ def entries(settings: Settings, key: str) -> Iterator[tuple[str, Mapping[str, An
 
 
 def _change(table: Mapping[str, Any], stock: Stock, surveys: list[str], run: Run) -> Change:
-    change, ages = Change(**table).counted(run), ages_of(stock)
+    change, ages = Change(**table).counted(run), stock.ages
     earliest = 1 - len(stock.past.f) if stock.past.simulated and change.what != "uptake" else 1
     if change.start < earliest:
         why = (
@@ -134,7 +134,7 @@ def prepared(stock: Stock, settings: Settings, run: Run, max_f: float) -> Stock:
         with about("male_factors" if settings["male_factors"] is not None else "female_share"):
             stock = with_sexes(stock, settings["female_share"], settings["male_factors"])
 
-    lengths, ages = settings["lengths"], ages_of(stock)
+    lengths, ages = settings["lengths"], stock.ages
     with about("lengths"):
         frame = Frame(stock.at_age, ages, lengths and lengths.of(stock.at_age, ages))
     scenario = Scenario(

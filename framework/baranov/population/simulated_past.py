@@ -14,7 +14,6 @@ from baranov.population import noise
 from baranov.population.change import Change, Effect
 from baranov.population.past import Past, stacked
 from baranov.population.stock import Stock
-from baranov.population.timeline import ages_of
 
 Points = tuple[tuple[int, float], ...]
 LONGEST = 1000
@@ -100,7 +99,7 @@ def with_history(stock: Stock, points: Points, settled: bool, run: Run) -> Stock
 
 def with_early_changes(stock: Stock, changes: Sequence[Change]) -> Stock:
     """The stock after the changes that start before year 1, with the same Fs and the same luck."""
-    old, ages = stock.past, ages_of(stock)
+    old, ages = stock.past, stock.ages
     years = range(1 - len(old.f), 1)
     effects = [Effect(changes, year, ages) for year in years]
     told = [Effect((c for c in changes if c.known), year, ages) for year in years]

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from baranov import biology
-from baranov.arrays import Array
+from baranov.arrays import Array, PerLane
 from baranov.biology import AtAge
 from baranov.interfaces.model import Simulation
 from baranov.interfaces.run import Run
@@ -124,6 +124,21 @@ class Population(Simulation):
         """The share of a year's catch that managers hear of."""
         return float(self._timeline.hidden(year).on("reporting"))
 
+    def change_in(self, what: str, year: int, *, told: bool = False) -> PerLane:
+        """What `changes` multiply `what` by in a year; with `told`, only those that are known."""
+        return self._timeline.at(year, told).effect.on(what)
+
+    def means_as_told(self, year: int) -> AtAge:
+        """The year's mean values at age, without the changes that managers are not told of."""
+        return self._timeline.at(year, told=True).now.at_age
+
+    def try_fishing(self, year: int, at_age: AtAge, advice: Mapping[str, Array]) -> Fishing:
+        """As `fish`, but it may be asked many times a year, while recruits of age 0 are found.
+
+        A subclass whose `fish` can be repeated should call it here.
+        """
+        return Population.fish(self, year, at_age, advice)
+
     def fish(self, year: int, at_age: AtAge, advice: Mapping[str, Array]) -> Fishing:
         """Solve F from the quota, or take the advised F; then apply the implementation error.
 
@@ -164,7 +179,7 @@ class Population(Simulation):
         older = np.where(self._timeline.ages > self.stock.first_age, self.numbers, 0.0)
         luck = (self.numbers - older) / np.maximum(self._provisional, 1e-300)
         for _ in range(_SETTLING_ROUNDS):
-            f, fished, *_ = Population.fish(self, year, at_age, advice)
+            f, fished, *_ = self.try_fishing(year, at_age, advice)
             self.numbers = older + luck * expected(
                 biology.spawning_biomass(self.numbers, fished, f)
             )
@@ -189,8 +204,9 @@ class Population(Simulation):
         return fishing._replace(quota=asked)
 
     def step(self, year: int, advice: Mapping[str, Array]) -> Mapping[str, Any]:
-        fishing = self._fish_as_aimed(year, self._varied(year), advice)
-        told = (lambda: self._varied(year, told=True)) if self._hides_changes else None
+        at_age = self._varied(year)
+        fishing = self._fish_as_aimed(year, at_age, advice)
+        told = partial(self._as_told, year, at_age, fishing.at_age) if self._hides_changes else None
         signals = Year(year, self.numbers, *fishing, self._around, told)
         signals.newcomers = self._newcomers
         if self.stock.recruitment_lag:
@@ -210,6 +226,21 @@ class Population(Simulation):
             selectivity = spread(selectivity * means.effect.on("selectivity"))
             at_age = means.fished(at_age.with_rates(selectivity=selectivity))
         return at_age
+
+    def _as_told(self, year: int, true: AtAge, fished: AtAge) -> AtAge:
+        """The year's values without the hidden changes, but with a fishery's own selectivity."""
+        told = self._varied(year, told=True)
+        if true.fleets is None or told.fleets is None or fished.fleets is None:
+            if fished.selectivity is true.selectivity:
+                return told
+            return told.with_rates(
+                selectivity=_unchanged(fished.selectivity, true.selectivity, told.selectivity)
+            )
+        each = (fished.fleets, true.fleets, told.fleets)
+        if fished.fleets.killed is true.fleets.killed or len({len(f.shares) for f in each}) > 1:
+            return told
+        killed, landed = (_unchanged(*(getattr(f, n) for f in each)) for n in ("killed", "landed"))
+        return told.with_fleets(attrs.evolve(told.fleets, killed=killed, landed=landed))
 
     def _recruits_of(self, year: int, numbers: Array, last_f: Array) -> Array:
         """Those spawned in their own first year. Until its F is known, last year's stands in."""
@@ -232,6 +263,11 @@ class Population(Simulation):
         self._newcomers = self._times(expected, luck)
         self.stock.at_age._recruit(numbers, self._newcomers)
         return numbers
+
+
+def _unchanged(values: Array, true: Array, told: Array) -> Array:
+    """Undo in `values` the change that turned `told` into `true`."""
+    return np.where(true > 0, values * (told / np.maximum(true, 1e-300)), np.maximum(values, told))
 
 
 def _real_aim(

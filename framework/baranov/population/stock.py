@@ -113,6 +113,12 @@ class Stock:
         if np.any(self.selectivity_variation.sd) and self.selectivity_curve is None:
             raise ValueError("selectivity_variation needs a selectivity_curve")
 
+    @property
+    def ages(self) -> Array:
+        """The age of each row, as a column."""
+        rows = self.at_age.ages
+        return self.first_age + np.arange(rows)[:, None] % (rows // self.at_age.sexes)
+
     def reference_points_for(self, at_age: AtAge) -> ReferencePoints:
         """Its reference points for these mean values."""
         if self.reference_points is not None:

@@ -41,12 +41,6 @@ def in_lanes(at_age: AtAge, run: Run) -> AtAge:
     return spread_fields(lasting, run)
 
 
-def ages_of(stock: Stock) -> Array:
-    """The age of each row, as a column."""
-    rows = stock.at_age.ages
-    return stock.first_age + np.arange(rows)[:, None] % (rows // stock.at_age.sexes)
-
-
 def changed_points(stock: Stock, at_age: AtAge, effect: Effect) -> ReferencePoints:
     """Reference points for changed values at age, on the stock's own stock-recruit curve.
 
@@ -114,7 +108,7 @@ class Means:
         return attrs.evolve(points, msy=points.msy * dead / np.maximum(settled.quota, 1e-300))
 
     def _computed(self, name: str) -> Array:
-        at_age, ages = self.by_replicate, ages_of(self._stock)
+        at_age, ages = self.by_replicate, self._stock.ages
         if name == "abundance_unfished":
             total = sum_over_ages(biology.per_recruit(at_age, 0.0).numbers, np.ones(ages.shape))
             return np.asarray(total * self.points.recruits_unfished)
@@ -162,7 +156,7 @@ class Timeline:
         self._means: dict[Any, Means] = {}
         self._views: dict[tuple[int, bool], View] = {}
         self._moving = bool(self._scenario.changes or stock.changes)
-        self.ages = ages_of(stock)
+        self.ages = stock.ages
         self.every_age = np.ones(self.ages.shape)
         self.from_age_1, self.from_age_3 = _from_age(1, self.ages), _from_age(3, self.ages)
         self.recruitment = spread_fields(stock.recruitment, run)
