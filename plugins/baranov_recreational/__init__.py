@@ -17,6 +17,7 @@ def register_components() -> "Iterable[type[baranov.Component] | baranov.Preset]
         two_sector.TwoSector,
         *two_sector.PRESETS,
         *(change_rules.StatusQuo, change_rules.PercentChange, change_rules.FixedMeasures),
+        change_rules.TargetF,
         *(bin_rules.FisheryScore, bin_rules.ReferencePoint, bin_rules.BiomassMatrix),
         *metrics.METRICS,
     ]

@@ -1,5 +1,6 @@
 """How a season, a size limit and a bag limit turn into fishing mortality."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import attrs
@@ -15,11 +16,6 @@ TINY = 1e-100
 def ratio(part: PerLane, whole: PerLane) -> Array:
     """0 where there is nothing, as in a closed fishery."""
     return np.asarray(part / np.maximum(whole, TINY))
-
-
-def lengths(at_age: AtAge, condition: float) -> Array:
-    """Length in cm, from grams = condition x length^3 / 100."""
-    return np.asarray(np.cbrt(1e5 * at_age.catch_weight / condition))
 
 
 def legal_share(length: Array, size_limit: Array, length_sd: PerLane) -> Array:
@@ -58,13 +54,14 @@ class Anglers:
     catchability: Array
     usual_numbers: Array
     """Numbers at age in equilibrium at F_MSY."""
-    condition: float
+    length_in: Callable[[AtAge], Array]
+    """Mean length at age, in cm, in a year with these weights."""
     length_sd: PerLane
     catch_per_trip: PerLane
     season_response: PerLane
-    catch_response: float
-    compliance: float
-    release_mortality: float
+    catch_response: PerLane
+    compliance: PerLane
+    release_mortality: PerLane
 
     def meet(self, numbers: Array, at_age: AtAge, mean_numbers: Array) -> "Prospects":
         """Face a year's stock, given its numbers at the start and on average through the year."""
@@ -72,7 +69,7 @@ class Anglers:
         abundance = ratio(available, sum_over_ages(self.usual_numbers, self.selectivity))
         return Prospects(
             anglers=self,
-            length=lengths(at_age, self.condition),
+            length=self.length_in(at_age),
             per_trip=ratio(self.selectivity * numbers, available) * self.catch_per_trip * abundance,
             keenness=abundance**self.catch_response,
             biomass=mean_numbers * at_age.catch_weight,

@@ -1,16 +1,18 @@
 """The rules that change the measures in force by a fraction of harvest, or not at all."""
 
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import attrs
 import numpy as np
 
-from baranov import Array, choice, integer, number, set_in_vain
+from baranov import Array, Estimate, choice, integer, number, set_in_vain
+from baranov.biology import StockState
 from baranov_recreational import indicators
 from baranov_recreational.anglers import ratio
 from baranov_recreational.council import SURVEY_SETTINGS, MeasuresRule
 from baranov_recreational.measures import DAYS, Measures
-from baranov_recreational.review import RHL_PLACES, Review
+from baranov_recreational.review import RHL_PLACES, Report, Review
 from baranov_recreational.tables import Layout, Rows, mentions, read_number
 
 
@@ -106,6 +108,43 @@ class PercentChange(MeasuresRule):
         size = {"capped": np.minimum(d, np.abs(cap)), "fixed": np.abs(cap), "uncapped": d}
         change = np.maximum(fixed + np.sign(cap) * size[self.changes], -1.0)
         return review.changed_by(change), change
+
+
+@attrs.frozen
+class TargetF(PercentChange):
+    """Recreational measures changed by a percentage, to manage anglers' F and not their harvest.
+
+    It has the table of `rec-percent-change`, and compares anglers' recent F with the F that would
+    take the harvest limit. With SSB from the latest assessment, those Fs are taken to go as
+
+    recent F = reported harvest / SSB of the same year
+    target F = RHL / SSB projected for the coming year
+    """
+
+    name: ClassVar[str] = "rec-target-f"
+    reads: ClassVar[Sequence[str]] = ("estimated_spawning_biomass",)
+
+    @property
+    def assumptions(self) -> Sequence[str]:
+        return (
+            "The review proposes to compare Fs, and gives no details. Taking anglers' F to go as "
+            "their harvest over spawning biomass is our reading.",
+            *super().assumptions,
+        )
+
+    def as_compared(
+        self, reports: Sequence[Report], estimate: Estimate, coming: StockState
+    ) -> Sequence[Report]:
+        """Each harvest becomes the one that its F would take from the coming year's stock."""
+        series, now = estimate["estimated_spawning_biomass"], coming.spawning_biomass
+
+        def at_its_f(report: Report) -> Report:
+            if report.years_back < 0:  # No year of the run has been assessed yet.
+                return report
+            then = series[-min(report.years_back + 1, len(series))]
+            return report._replace(harvest=report.harvest * ratio(now, then))
+
+        return [at_its_f(report) for report in reports]
 
 
 @attrs.frozen

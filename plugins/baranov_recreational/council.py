@@ -22,10 +22,11 @@ from baranov import (
     number,
     set_in_vain,
 )
+from baranov.biology import StockState
 from baranov_recreational.anglers import Prospects
 from baranov_recreational.fishery import ADVICE, OBSERVATIONS, KnownFishery
 from baranov_recreational.measures import Measures
-from baranov_recreational.review import Review, recent_harvest, recent_reports, rhl_place
+from baranov_recreational.review import Report, Review, recent_harvest, recent_reports, rhl_place
 
 SURVEY_SETTINGS = ("survey_years", "restate_harvest", "confidence")
 
@@ -124,13 +125,21 @@ class MeasuresRule(PeriodicRule):
         """The measures of year 1, given those that would take the first RHL."""
         return taking_rhl
 
+    def as_compared(
+        self, reports: Sequence[Report], estimate: Estimate, coming: StockState
+    ) -> Sequence[Report]:
+        """The survey's reports as they are set against the RHL of the `coming` year."""
+        return reports
+
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         known: KnownFishery = situation.data.latest("known_fishery")
         limits = self._limits(estimate, situation)
         abc = situation.limited(limits["quota"])
         target = abc * (1 - self.management_buffer)
         for_anglers = target * (1 - known.commercial_share)
-        prospects = _prospects(estimate, situation, known, target[0])
+        stock = _coming_year(estimate, situation, known, target[0])
+        alive = biology.harvest(stock.numbers, stock.at_age, stock.f).mean_numbers
+        prospects = known.anglers.meet(stock.numbers, stock.at_age, alive)
 
         decision = np.zeros(1)
         if situation.year == 1:
@@ -141,7 +150,7 @@ class MeasuresRule(PeriodicRule):
 
         resetting = np.asarray(super().due(situation.year))
         if situation.year > 1 and resetting.any():
-            review = self._review(estimate, situation, prospects, rhl)
+            review = self._review(estimate, situation, stock, prospects, rhl)
             new, decided = self.reset(review)
             measures = new.where(resetting, measures)
             decision = np.where(resetting, decided, decision)
@@ -164,12 +173,18 @@ class MeasuresRule(PeriodicRule):
         return {name: np.array(rows, float, ndmin=2) for name, rows in advice.values.items()}
 
     def _review(
-        self, estimate: Estimate, situation: Situation, prospects: Prospects, rhl: Array
+        self,
+        estimate: Estimate,
+        situation: Situation,
+        stock: StockState,
+        prospects: Prospects,
+        rhl: Array,
     ) -> Review:
         known: KnownFishery = situation.data.latest("known_fishery")
         measures = Measures.of(situation.previous)
         reports = recent_reports(situation, self.survey_years, known.mrip_lag)
-        harvest = recent_harvest(reports, prospects, measures if self.restate_harvest else None)
+        compared = self.as_compared(reports, estimate, stock)
+        harvest = recent_harvest(compared, prospects, measures if self.restate_harvest else None)
         # The last year's limit stands for any years that the ABC does not reach.
         spans = np.clip(self.interval - np.arange(len(rhl))[:, None], 0, None)
         spans[:-1] = np.minimum(spans[:-1], 1)
@@ -188,19 +203,20 @@ class MeasuresRule(PeriodicRule):
         )
 
 
-def _prospects(
+def _coming_year(
     estimate: Estimate, situation: Situation, known: KnownFishery, catch: Array
-) -> Prospects:
+) -> StockState:
     """Project the estimate to the coming year at its last F, and take `catch` from it.
 
     A committed catch takes the place of either.
     """
-    at_age = attrs.evolve(estimate.stock.at_age, catch_weight=known.catch_weight)
-    stock = attrs.evolve(estimate.stock, at_age=at_age)
-    for year in range(situation.data.last_year + 1, situation.year + 1):
-        stock = stock.next_year()
-        if (fixed := situation.committed_catch(year)) is not None:
-            stock = stock.fished_at(stock.f_for(fixed))
-    f = stock.f_for(catch) if situation.committed_catch(situation.year) is None else stock.f
-    alive = biology.harvest(stock.numbers, stock.at_age, f).mean_numbers
-    return known.anglers.meet(stock.numbers, stock.at_age, alive)
+    between = range(situation.data.last_year + 1, situation.year)
+
+    def f_of(ahead: int, start: StockState) -> Array:
+        fixed = situation.committed_catch(between[ahead])
+        return start.f if fixed is None else start.f_for(fixed)
+
+    stock = estimate.stock.with_catch_weight(known.catch_weight).next_year()
+    if between:
+        stock = biology.project(stock, len(between), f_of)[-1].next_year()
+    return situation.project(stock, 1, lambda _, start: start.f_for(catch))[0]

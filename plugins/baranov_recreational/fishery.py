@@ -1,22 +1,23 @@
 """A stock fished by a commercial fleet under a quota, and by anglers under measures."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
-from baranov import Array, Run, biology
-from baranov.biology import AtAge, crossing, sum_over_ages
+from baranov import Array, PerLane, Run, biology
+from baranov.biology import AtAge
 from baranov.population import Fishing, Population, Stock, WithSignals
 from baranov_recreational.anglers import Anglers, Prospects, ratio
 from baranov_recreational.measures import DAYS, Ladder, Measures
+from baranov_recreational.sectors import Sectors
 
 ADVICE = ("quota", "commercial_quota", "rhl", *Measures._fields)
 TRUTH = (
     *("recreational_harvest", "recreational_dead_discards", "recreational_catch"),
     *("recreational_allocation", "commercial_landings", "commercial_dead_discards"),
-    *("angler_trips", "measures_change", "measures_reversed"),
+    *("angler_trips", "angler_compliance", "measures_change", "measures_reversed"),
 )
 OBSERVATIONS = ("reported_harvest", "known_fishery")
 
@@ -33,17 +34,38 @@ class KnownFishery:
     """The mean weights at age expected next year, which an assessed year's may be far from."""
     usual: Measures
     ladder: Ladder
-    commercial_share: float
-    commercial_discards: float
-    mrip_cv: float
+    commercial_share: PerLane
+    commercial_discards: PerLane
+    mrip_cv: PerLane
     mrip_lag: int
 
 
-class TwoSectors(Population):
-    """Anglers' F follows from their measures. Commercial F is then solved with theirs in Z.
+class Errors(NamedTuple):
+    """Multipliers with mean 1, each `(year, replicate)`."""
 
-    The two have different selectivities, so the year's `f` is the F that would take their total
-    catch with the stock's own selectivity. It is above F_MSY just when catch is above the true OFL.
+    effort: Array
+    landings: Array
+    survey: Array
+
+
+class Lapses(NamedTuple):
+    """How compliance answers to changes in measures."""
+
+    drop: PerLane
+    """The share of it that a change takes away."""
+    half_life: PerLane
+    """The years in which half of what is lost comes back."""
+
+    def after(self, lost: Array, changed: Array) -> Array:
+        """The share of compliance that is lost this year, given last year's."""
+        return np.asarray(1 - (1 - lost * 0.5 ** (1 / self.half_life)) * (1 - self.drop * changed))
+
+
+class TwoSectors(Population):
+    """Turns advice into the anglers' effort and the commercial catch, which `Sectors` fishes.
+
+    What the rule does not advise is as usual: the usual measures, and `commercial_share` of its
+    quota, or of the catch that its F would take.
     """
 
     def __init__(
@@ -54,102 +76,109 @@ class TwoSectors(Population):
         *,
         known: KnownFishery,
         anglers: Anglers,
-        effort_sd: float,
-        commercial_sd: float,
+        errors: Errors,
+        lapses: Lapses,
     ) -> None:
         super().__init__(stock, run, max_f)
-        self._known, self._anglers = known, anglers
-        self._effort_error = run.lognormal("angler effort", effort_sd)
-        self._landings_error = run.lognormal("commercial landings", commercial_sd)
-        self._survey_error = run.lognormal("harvest survey", np.sqrt(np.log1p(known.mrip_cv**2)))
+        self._known, self._anglers, self._errors, self._lapses = known, anglers, errors, lapses
         self._reports: list[Array] = []
-        self._measures: Measures | None = None
-        self._direction = np.zeros(1)
-        self._extras: dict[str, Any] = {}
+        self._measures = known.usual
+        self._direction = self._lost_compliance = np.zeros(1)
+        self._outcome: dict[str, Any] = {}
+        self._known_at_first = self._known_in(1)
+
+    def _known_in(self, year: int) -> KnownFishery:
+        """With the changes that managers have been told of."""
+        means, anglers = self.means_as_told(year), self._known.anglers
+        change = np.atleast_1d(self.change_in("selectivity", year, told=True))
+        catchability = anglers.catchability * change[: len(anglers.selectivity)]
+        return attrs.evolve(
+            self._known,
+            anglers=attrs.evolve(anglers, catchability=catchability),
+            catch_weight=means.combined(self._anglers.usual_numbers).catch_weight,
+        )
 
     def past(self, year: int) -> Mapping[str, Any]:
-        return WithSignals(super().past(year), {"known_fishery": self._known})
+        return WithSignals(super().past(year), {"known_fishery": self._known_at_first})
 
     def step(self, year: int, advice: Mapping[str, Array]) -> Mapping[str, Any]:
+        _check(advice)
+        measures = Measures.of(self._known.usual._asdict() | dict(advice))
+        before, self._measures = self._measures if year > 1 else measures, measures
+        if np.any(self._lapses.drop):
+            changed = measures.differ_from(before)
+            self._lost_compliance = self._lapses.after(self._lost_compliance, changed)
+
         signals = super().step(year, advice)
-        self._extras |= self._changes(self._prospects, Measures.of(advice))
         if year == 1:
-            self._reports = [advice["rhl"]] * self._known.mrip_lag
-        error = self.run.spread(self._survey_error[year])
-        self._reports.append(
-            self._extras["recreational_harvest"] * error * self.reported_share(year)
-        )
-        known = attrs.evolve(self._known, catch_weight=signals["known_catch_weight"])
-        seen = {"reported_harvest": self._reports.pop(0), "known_fishery": known}
-        return WithSignals(signals, self._extras | seen)
+            self._reports = [self._first_rhl(advice, signals["quota"])] * self._known.mrip_lag
+        error = self.run.spread(self._errors.survey[year]) * self.reported_share(year)
+        self._reports.append(self._outcome["recreational_harvest"] * error)
+        seen = {"reported_harvest": self._reports.pop(0), "known_fishery": self._known_in(year)}
+        return WithSignals(signals, self._outcome | self._changes(before) | seen)
+
+    def _first_rhl(self, advice: Mapping[str, Array], quota: Array) -> Array:
+        if "rhl" in advice:
+            return advice["rhl"]
+        landed = self._known.at_msy.landed_share(self._measures)
+        return np.asarray(quota * (1 - self._known.commercial_share) * landed)
+
+    def try_fishing(self, year: int, at_age: AtAge, advice: Mapping[str, Array]) -> Fishing:
+        return self.fish(year, at_age, advice)
 
     def fish(self, year: int, at_age: AtAge, advice: Mapping[str, Array]) -> Fishing:
-        numbers, known, spread = self.numbers, self._known, self.run.spread
-        measures = _checked(advice)
-        self._prospects = self._anglers.meet(numbers, at_age, numbers)
-        rates = self._prospects.rates(measures)
-        killed = rates.kept + rates.discarded
-        effort = np.minimum(spread(self._effort_error[year]), ratio(self.max_f, killed.max(axis=0)))
+        numbers, known = self.numbers, self._known
+        anglers = attrs.evolve(
+            self._anglers,
+            catchability=self._anglers.catchability * self.change_in("selectivity", year),
+            compliance=self._anglers.compliance * (1 - self._lost_compliance),
+        )
+        self._prospects = anglers.meet(numbers, at_age, numbers)
+        rates = self._prospects.rates(self._measures)
+        bycatch = at_age.fleets
+        if bycatch is not None:  # With no quota to take, only the fleets with a fixed F fish.
+            bycatch = super().fish(year, at_age, {**advice, "quota": np.zeros(1)}).at_age.fleets
+        sectors = Sectors(numbers, at_age, bycatch, rates, known.commercial_discards, self.max_f)
 
+        effort, quota = self.run.spread(self._errors.effort[year]), advice.get("quota")
+        if quota is None:
+            quota = biology.catch_at(numbers, at_age, advice["target_f"])
         if "committed" in advice:
-            effort = self._within(advice["quota"], at_age, killed, effort)
-            f, shortfall = self._commercial_rest(advice["quota"], at_age, killed * effort)
+            year_fished = sectors.taking_together(quota, effort)
         else:
-            landings = (
-                advice["commercial_quota"]
-                * advice.get("overage", 1.0)
-                * spread(self._landings_error[year])
-            )
-            beside = at_age.with_rates(natural_mortality=at_age.natural_mortality + killed * effort)
-            wanted = landings * (1 + known.commercial_discards)
-            f, shortfall = biology.f_for_catch(numbers, beside, wanted, self.max_f)
+            year_fished = sectors.taking(self._commercial_catch(year, advice, quota), effort)
 
-        commercial = at_age.selectivity * f
-        total = commercial + killed * effort
-        both = biology.harvest(numbers, at_age.with_rates(selectivity=total), 1.0)
-        biomass = both.mean_numbers * at_age.catch_weight
-        harvest = sum_over_ages(biomass, rates.kept) * effort
-        discards = sum_over_ages(biomass, rates.discarded) * effort
-        landed = sum_over_ages(biomass, commercial) / (1 + known.commercial_discards)
-        self._extras = {
+        commercial, harvest, discards = year_fished.tonnes
+        landed = commercial / (1 + known.commercial_discards)
+        directed = commercial + harvest + discards
+        self._outcome = {
             "recreational_harvest": harvest,
             "recreational_dead_discards": discards,
             "recreational_catch": harvest + discards,
-            "recreational_allocation": (1 - known.commercial_share) * both.catch,
+            "recreational_allocation": (1 - known.commercial_share) * directed,
             "commercial_landings": landed,
             "commercial_dead_discards": landed * known.commercial_discards,
-            "angler_trips": rates.trips * effort,
+            "angler_trips": rates.trips * year_fished.effort,
+            "angler_compliance": anglers.compliance,
         }
+        if bycatch is None:
+            self._outcome["landings"] = landed + harvest
+            self._outcome["discards"] = self._outcome["commercial_dead_discards"] + discards
+        return Fishing(*sectors.as_one_fleet(year_fished), year_fished.shortfall, quota)
 
-        overall, _ = biology.f_for_catch(numbers, at_age, both.catch, 2 * self.max_f)
-        selectivity = np.where(overall > 0, ratio(total, overall), at_age.selectivity)
-        return Fishing(
-            overall, at_age.with_rates(selectivity=selectivity), shortfall, advice["quota"]
-        )
+    def _commercial_catch(self, year: int, advice: Mapping[str, Array], quota: Array) -> Array:
+        """The landings and dead discards that the commercial fleet sets out to take."""
+        known, error = self._known, self.run.spread(self._errors.landings[year])
+        if "commercial_quota" not in advice:
+            return np.asarray(quota * known.commercial_share * error)
+        landings = advice["commercial_quota"] * advice.get("overage", 1.0) * error
+        return np.asarray(landings * (1 + known.commercial_discards))
 
-    def _within(self, catch: Array, at_age: AtAge, killed: Array, effort: Array) -> Array:
-        """Anglers' effort, cut back if they alone would take more than a committed catch."""
-        peak = killed.max(axis=0)
-        alone = at_age.with_rates(selectivity=ratio(killed, peak))
-        most, _ = biology.f_for_catch(self.numbers, alone, catch, self.max_f)
-        return np.asarray(np.minimum(effort, ratio(most, peak)))
-
-    def _commercial_rest(self, catch: Array, at_age: AtAge, killed: Array) -> tuple[Array, Array]:
-        """The commercial F that brings the catch of both sectors to `catch`, and any shortfall."""
-
-        def excess(f: Array) -> Array:
-            both = at_age.with_rates(selectivity=at_age.selectivity * f + killed)
-            return np.asarray(biology.catch_at(self.numbers, both, 1.0) - catch)
-
-        f = crossing(excess, 0.0, self.max_f, halvings=24)
-        return f, np.where(f < self.max_f, 0.0, np.maximum(-excess(f), 0.0))
-
-    def _changes(self, prospects: Prospects, measures: Measures) -> dict[str, Array]:
+    def _changes(self, before: Measures) -> dict[str, Array]:
         """How far new measures move harvest, over the larger so that a closure stays finite."""
-        new, old = prospects.harvest(measures), prospects.harvest(self._measures or measures)
+        new, old = self._prospects.harvest(self._measures), self._prospects.harvest(before)
         direction = np.sign(new - old)
         reversal = direction * self._direction < 0
-        self._measures = measures
         self._direction = np.where(direction != 0, direction, self._direction)
         return {
             "measures_change": ratio(np.abs(new - old), np.maximum(new, old)),
@@ -157,10 +186,9 @@ class TwoSectors(Population):
         }
 
 
-def _checked(advice: Mapping[str, Array]) -> Measures:
-    for name in ADVICE:
+def _check(advice: Mapping[str, Array]) -> None:
+    for name in (name for name in ADVICE if name in advice):
         values, most = advice[name], DAYS if name == "season" else np.finfo(float).max
         wrong = values[~((values >= 0) & (values <= most))]
         if wrong.size:
             raise ValueError(f"the rule advised {name} = {wrong[0]:g}")
-    return Measures.of(advice)

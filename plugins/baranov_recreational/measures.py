@@ -33,6 +33,10 @@ class Measures(NamedTuple):
         """These measures in the chosen lanes, and `others` in the rest."""
         return Measures(*(np.where(chosen, a, b) for a, b in zip(self, others, strict=True)))
 
+    def differ_from(self, others: "Measures") -> Array:
+        """Whether any of the three does, in each lane."""
+        return np.asarray(sum(a != b for a, b in zip(self, others, strict=True))) > 0
+
 
 def is_number(value: Any) -> bool:
     """Whether a value from a user's table is a finite number."""

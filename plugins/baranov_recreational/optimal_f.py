@@ -26,12 +26,15 @@ _PAPER_GRID = np.linspace(10 / (50 / -np.expm1(-0.2)), 4, 50)
 
 @attrs.frozen
 class OptimalF(Rule):
-    """The F, up to F_MSY, that brings the stock to B_MSY in `horizon` years. It is never revised.
+    """The F, up to F_MSY, that brings the stock to B_MSY in `horizon` years.
 
-    The stock at the start of year 1 is projected with mean recruitment. With `binned`, F is instead
-    the mean of that answer over the points of `grid` that lie in the stock's bin. On a stock with
-    several ages, B is spawning biomass. Committed catches are taken first, and F is found for the
-    years that are left, or for one year if none is.
+    The stock at the start of the year is projected with mean recruitment. With `binned`, F is
+    instead the mean of that answer over the points of `grid` that lie in the stock's bin. On a
+    stock with several ages, B is spawning biomass. Committed catches are taken first, and F is
+    found for the years that are left, or for one year if none is.
+
+    With an `interval`, F is found again for the years that are left. Once the horizon has passed,
+    another of the same length begins.
     """
 
     name: ClassVar[str] = "optimal-f"
@@ -50,6 +53,9 @@ class OptimalF(Rule):
         gt=0,
         help="Biomasses to average over. none: the paper's 50, from 10 t to 2 B_max (4 B_MSY), "
         "scaled to the stock's B_MSY",
+    )
+    interval: int | None = integer(
+        None, unit="years", ge=1, per_lane=False, help="Years between revisions of F. none: never"
     )
 
     def __attrs_post_init__(self) -> None:
@@ -71,20 +77,21 @@ class OptimalF(Rule):
         return () if self.binned else set_in_vain(self, ["edges", "grid"], "unless binned = true")
 
     def due(self, year: int) -> bool:
-        return year == 1
+        return year == 1 if self.interval is None else (year - 1) % self.interval == 0
 
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         points, stock = estimate.reference_points, estimate.stock.next_year()
         seen = estimate["estimated_next_biomass"][-1] / stock.biomass
         stock = attrs.evolve(stock, numbers=stock.numbers * seen)
-        for _ in range(situation.data.last_year + 1, situation.year):
-            stock = stock.next_year()
-        year = situation.year
-        while (fixed := situation.committed_catch(year)) is not None:
-            stock, year = stock.fished_at(stock.f_for(fixed)).next_year(), year + 1
-        left = max(situation.year + self.horizon - year, 1)
+        between = situation.year - situation.data.last_year - 1
+        stock = biology.project(stock, between + 1, _same_f)[-1] if between else stock
+        committed = 0
+        while situation.committed_catch(situation.year + committed) is not None:
+            committed += 1
+        stock = situation.project(stock, committed + 1, _same_f)[-1] if committed else stock
+        left = max(self.horizon - (situation.year - 1) % self.horizon - committed, 1)
         if not self.binned:
-            return Advice(target_f=self._best_f(stock, points, left, np.ones((1, 1)))[0])
+            return Advice(target_f=_best_f(stock, points.ssb_msy, points.f_msy, left))
 
         status = stock.spawning_biomass / points.ssb_msy
         grid = _PAPER_GRID[:, None]
@@ -94,26 +101,33 @@ class OptimalF(Rule):
         if not same.any(axis=0).all():
             lone = status[~same.any(axis=0)][0]
             raise ValueError(f"no point of `grid` is in the bin of a stock at {lone:.3g} B_MSY")
-        best = self._best_f(stock, points, left, grid / status)
-        return Advice(target_f=sum(np.where(same, best, 0.0)) / same.sum(axis=0))
+        used = same.any(axis=1)
+        best = _best_for_multiples(stock, points, left, grid[used] / status)
+        return Advice(target_f=sum(np.where(same[used], best, 0.0)) / same.sum(axis=0))
 
     def _bin(self, status: Array) -> Array:
         return np.searchsorted(self.edges, np.round(status, 9), side="right")
 
-    def _best_f(
-        self, stock: StockState, points: ReferencePoints, years: int, scales: Array
-    ) -> Array:
-        """The F for each of several multiples of the stock, as `(multiple, lane)`."""
-        at_age = stock.at_age
 
-        def shortfall(f: Array) -> Array:
-            z = at_age.natural_mortality[:, None] + at_age.selectivity[:, None] * f
-            numbers, survival = stock.numbers[:, None] * scales, np.exp(-z)
-            for _ in range(years):
-                numbers = biology.grow_older(
-                    numbers * survival, stock.mean_recruitment, at_age.plus_group
-                )
-            spawners = numbers * np.exp(-at_age.spawning_time * z) * at_age.fecundity[:, None]
-            return np.asarray(points.ssb_msy - sum(spawners))
+def _same_f(_: int, stock: StockState) -> Array:
+    return stock.f
 
-        return crossing(shortfall, 0.0, points.f_msy, halvings=14)
+
+def _best_f(stock: StockState, target: Array, most: Array, years: int) -> Array:
+    """The F, up to `most`, that brings spawning biomass to `target` after these years."""
+
+    def shortfall(f: Array) -> Array:
+        last = biology.project(stock, years + 1, lambda *_: f)[-1]
+        return np.asarray(target - last.spawning_biomass)
+
+    return crossing(shortfall, 0.0, most, halvings=14)
+
+
+def _best_for_multiples(
+    stock: StockState, points: ReferencePoints, years: int, scales: Array
+) -> Array:
+    """The F for each of several multiples of the stock's numbers, as `(multiple, lane)`."""
+    scales, target, most = np.broadcast_arrays(scales, points.ssb_msy, points.f_msy)
+    cases = stock.repeated(*scales.shape)
+    cases = attrs.evolve(cases, numbers=cases.numbers * scales.ravel())
+    return _best_f(cases, target.ravel(), most.ravel(), years).reshape(scales.shape)

@@ -20,6 +20,8 @@ class Report(NamedTuple):
     harvest: Array
     rhl: Array
     measures: Measures
+    years_back: int
+    """From the last year of data, to the year that was surveyed."""
 
 
 def recent_reports(situation: Situation, years: int, lag: int) -> list[Report]:
@@ -33,7 +35,7 @@ def recent_reports(situation: Situation, years: int, lag: int) -> list[Report]:
             situation.data["reported_harvest"][published - last - 1] if published > lag else rhl
         )
         measures = Measures(*(record[name][row] for name in Measures._fields))
-        reports.append(Report(harvest, rhl, measures))
+        reports.append(Report(harvest, rhl, measures, last - row - 1))
     return reports
 
 
@@ -46,7 +48,7 @@ def recent_harvest(reports: Sequence[Report], prospects: Prospects, now: Measure
     return np.asarray(total * ratio(prospects.harvest(now), then))
 
 
-def rhl_place(rhl: Array, harvest: Array, cv: float, reports: int, confidence: PerLane) -> Array:
+def rhl_place(rhl: Array, harvest: Array, cv: PerLane, reports: int, confidence: PerLane) -> Array:
     """The place in RHL_PLACES of the limit, against the interval of a mean of independent reports.
 
     The ends of the interval are inside it.

@@ -1,27 +1,16 @@
-"""The two-sector operating model: its parameters, and how they set up the anglers."""
+"""The two-sector operating model, and its parameters."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 import attrs
 import numpy as np
 
-from baranov import (
-    Array,
-    Preset,
-    Run,
-    Simulation,
-    biology,
-    component,
-    custom,
-    integer,
-    number,
-    numbers,
-)
-from baranov.biology import AtAge, sum_over_ages
-from baranov.population import AgeStructuredModel, FisheryOnStock
+from baranov import Preset, Run, Simulation, component, custom, integer, number, numbers
+from baranov.population import AgeStructuredModel, FisheryOnStock, Lengths
 from baranov_recreational import fishery
-from baranov_recreational.anglers import Anglers, Prospects, legal_share, lengths, ratio
+from baranov_recreational.calibration import Calibration
 from baranov_recreational.measures import Ladder, Measures, read_ladder
 
 # The two standard deviations are sized from the council's catches against their limits, 2012-2022.
@@ -52,8 +41,12 @@ _SCUP: dict[str, float | None] = {
 _BY_STOCK = {"summer-flounder": _FLOUNDER, "scup": _SCUP}
 _PUBLISHED = ("commercial_share", "release_mortality")
 _COMPLIANCE = 0.98
-_SMALL_FISH_DEATHS = 0.1
-"""The default angler selectivity takes this share of hooked, undersized fish to die."""
+_LENGTH_SD = 0.12
+_HALF_LIFE = 2.0
+_OF_ANGLERS = (
+    *("usual_share", "usual_season", "usual_size_limit", "usual_bag_limit", "length_sd"),
+    *("catch_per_trip", "season_response", "catch_response"),
+)
 
 
 def _by_stock(name: str, help: str, **limits: Any) -> Any:
@@ -67,7 +60,8 @@ class TwoSector(FisheryOnStock):
 
     Anglers have no quota. Their trips follow the season and the catch rate, and the size and bag
     limits decide what they keep; some released fish die. Both sectors share one total mortality.
-    Managers see anglers' harvest through a late and noisy survey (MRIP).
+    Managers see anglers' harvest through a late and noisy survey (MRIP). Under a rule that sets no
+    measures, anglers keep the usual ones and the commercial fleet gets `commercial_share`.
 
     The anglers are as many as would take `usual_share` of MSY under the usual measures at SSB_MSY,
     if compliance and release mortality were what managers believe. So another true `compliance` or
@@ -77,6 +71,8 @@ class TwoSector(FisheryOnStock):
 
     name: ClassVar[str] = "two-sector"
     cost: ClassVar[float] = 2500.0
+    heeds: ClassVar[Sequence[str]] = fishery.ADVICE
+    quota_fleet: ClassVar[str | None] = "directed"
 
     stock: AgeStructuredModel = component("summer-flounder", kind="model", help="The stock")
     commercial_share: float = _by_stock(
@@ -128,10 +124,21 @@ class TwoSector(FisheryOnStock):
     catch_per_trip: float = _by_stock(
         "catch_per_trip", "Fish hooked on a trip at SSB_MSY", unit="fish", gt=0, le=1000
     )
-    condition: float = _by_stock(
-        "condition", "100 x grams / cm^3, which gives length from weight", gt=0, le=100
+    condition: float | None = number(
+        None,
+        gt=0,
+        le=100,
+        help="100 x grams / cm^3, which gives length from weight. none: the stock's `lengths`, "
+        "which are 1 for flounder and 1.6 for scup, or 1 if it has none",
     )
-    length_sd: float = number(0.12, ge=0.01, le=1, assumed=True, help="Log sd of length at age")
+    length_sd: float = number(
+        None,
+        ge=0.01,
+        le=1,
+        assumed=True,
+        help="Log sd of length at age. none: the cv of the stock's `lengths`, but "
+        f"{_LENGTH_SD:g} for lengths from weight with no cv given",
+    )
     angler_selectivity: tuple[float, ...] | None = numbers(
         None,
         ge=0,
@@ -155,6 +162,22 @@ class TwoSector(FisheryOnStock):
     believed_compliance: float = number(
         _COMPLIANCE, ge=0, le=1, assumed=True, help="The compliance that managers count on"
     )
+    compliance_drop: float = number(
+        0.0,
+        unit="fraction",
+        ge=0,
+        le=1,
+        assumed=True,
+        help="The share of compliance that each change in measures takes away, unknown to managers",
+    )
+    compliance_half_life: float = number(
+        _HALF_LIFE,
+        unit="years",
+        gt=0,
+        le=1000,
+        assumed=True,
+        help="The time in which half of the lost compliance comes back",
+    )
     response_sd: float = number(
         0.3,
         ge=0,
@@ -175,26 +198,36 @@ class TwoSector(FisheryOnStock):
         help="How much later than other data the survey arrives",
     )
 
+    _usual_share_follows: bool = attrs.field(init=False, default=False, eq=False, repr=False)
+
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
-        for name, value in _BY_STOCK.get(self.stock.name, _FLOUNDER).items():
-            foreign = name == "usual_size_limit" and self.stock.name not in _BY_STOCK
-            if getattr(self, name) is None and not foreign:
+        usual, lengths = dict(_BY_STOCK.get(self.stock.name, _FLOUNDER)), self.lengths_as_set
+        usual["length_sd"] = _LENGTH_SD
+        cv_given = isinstance(self.stock.lengths, Mapping) and "cv" in self.stock.lengths
+        if lengths is not None and (cv_given or lengths.a is None):
+            usual["length_sd"] = max(lengths.cv, 0.01)
+        if self.stock.name not in _BY_STOCK:
+            del usual["usual_size_limit"]
+        if lengths is not None and not _rest_on(lengths, usual["condition"]):
+            del usual["condition"]
+        for name, value in usual.items():
+            if getattr(self, name) is None:
                 object.__setattr__(self, name, value)
-        if self.usual_share is None:
-            object.__setattr__(self, "usual_share", round(1 - self.commercial_share, 12))
-        if self.angler_selectivity is not None:
+        drawn = self.drawn_parameters
+        if self.usual_share is None or (self._usual_share_follows and "usual_share" not in drawn):
+            rest = np.round(1 - self.commercial_share, 12)
+            object.__setattr__(self, "usual_share", rest if rest.ndim else float(rest))
+            object.__setattr__(self, "_usual_share_follows", True)
+        if self.angler_selectivity is not None and not drawn:
             trial = Run(years=1, seed=1, replicates=range(1), past_years=self.past_years)
-            ages = self.stock.stock(trial).at_age.ages
+            at_age = self.stock.stock(trial).at_age
+            ages = at_age.ages // at_age.sexes
             if len(self.angler_selectivity) != ages or not any(self.angler_selectivity):
                 raise ValueError(
                     f"angler_selectivity needs a value for each of the stock's {ages} ages, "
                     "and one above 0"
                 )
-
-    @property
-    def needs(self) -> Sequence[str]:
-        return fishery.ADVICE
 
     @property
     def provides(self) -> Sequence[str]:
@@ -216,6 +249,8 @@ class TwoSector(FisheryOnStock):
         usual = _BY_STOCK.get(self.stock.name, _FLOUNDER).items()
         ours = [f"{k} = {v:g}" for k, v in usual if getattr(self, k) == v and k not in _PUBLISHED]
         own += [f"Assumed for this stock: {', '.join(ours)}."] * bool(ours)
+        if self.condition is None:
+            own.append(self._lengths.in_words())
         for name, believed in self._beliefs.items():
             if getattr(self, name) != believed:
                 own.append(
@@ -231,13 +266,28 @@ class TwoSector(FisheryOnStock):
 
     @property
     def warnings(self) -> Sequence[str]:
-        if type(self.stock).start is AgeStructuredModel.start:
-            return self.stock.warnings
-        replaced = (
-            f"the two sectors replace the fishery of '{self.stock.name}', so any settings of that "
-            "fishery, such as a ceiling on catch, have no effect"
-        )
-        return (*self.stock.warnings, replaced)
+        own, lengths = [], self.lengths_as_set
+        if type(self.stock).start is not AgeStructuredModel.start:
+            own.append(
+                f"the two sectors replace the fishery of '{self.stock.name}', so any settings of "
+                "that fishery, such as a ceiling on catch, have no effect"
+            )
+        if self.lengths and lengths and self.condition and not _rest_on(lengths, self.condition):
+            own.append(
+                "condition gives the anglers' fish other lengths than `lengths` gives the rest of "
+                "the catch. Leave condition out, and `lengths` serves both"
+            )
+        idle = not self.compliance_drop and "compliance_drop" not in str(self.draws)
+        if idle and self.compliance_half_life != _HALF_LIFE:
+            own.append("compliance_half_life has no effect while compliance_drop is 0")
+        return (*self.stock.warnings, *own)
+
+    @property
+    def _lengths(self) -> Lengths:
+        """Those that the size limit acts on."""
+        if self.condition is None and (lengths := self.lengths_as_set) is not None:
+            return lengths
+        return Lengths(a=(self.condition or 1.0) / 100)
 
     @property
     def _beliefs(self) -> dict[str, Any]:
@@ -249,86 +299,56 @@ class TwoSector(FisheryOnStock):
         return {"compliance": self.believed_compliance, "release_mortality": deaths}
 
     def start(self, run: Run) -> Simulation:
-        stock = self.stock.stock_as_set(run)
-        means = stock.changes.get(1, stock.at_age)
-        points = run.once("two-sector reference points", lambda: stock.reference_points_for(means))
-        spread: dict[str, Any] = {name: run.spread(v) for name, v in means.arrays().items()}
-        at_age, f_msy = attrs.evolve(means, **spread), run.spread(points.f_msy)
-        each = biology.per_recruit(at_age, f_msy)
-        at_msy = each.numbers * run.spread(points.ssb_msy) / each.spawning_biomass
-        usual = self._usual_measures(at_msy, at_age, f_msy)
+        def in_lanes(value: Any) -> Any:
+            """A drawn parameter has a value for each replicate."""
+            return run.spread(value) if np.ndim(value) else value
 
-        believed = self._anglers(at_msy, at_age, usual)
+        stock = self.stock.stock_as_set(run)
+        calibration = Calibration(
+            at_msy=self.settled_at_msy(run),
+            ages=stock.ages,
+            lengths=self._lengths,
+            selectivity=self.angler_selectivity,
+            **{name: in_lanes(getattr(self, name)) for name in _OF_ANGLERS},
+            **{name: in_lanes(value) for name, value in self._beliefs.items()},
+        )
         responses: dict[str, Any] = {
-            name: getattr(self, name) * run.spread(run.lognormal(name, self.response_sd)[0])
+            name: run.spread(getattr(self, name) * run.lognormal(name, self.response_sd)[0])
             for name in ("season_response", "length_sd", "catch_per_trip")
         }
-        true = self._calibrated(attrs.evolve(believed, **responses), at_age, f_msy, usual).anglers
         # After the calibration, which would otherwise offset more cheating with fewer anglers.
         true = attrs.evolve(
-            true, compliance=self.compliance, release_mortality=self.release_mortality
+            calibration.true_anglers(**responses),
+            compliance=in_lanes(self.compliance),
+            release_mortality=in_lanes(self.release_mortality),
         )
-        expected = self._calibrated(believed, at_age, f_msy, usual)
+        expected, usual = calibration.as_managers_expect(), calibration.usual_measures
         rungs = [Measures.of(rung) for rung in self.ladder or ()]
         known = fishery.KnownFishery(
             anglers=expected.anglers,
             at_msy=expected,
-            catch_weight=at_age.catch_weight,
+            catch_weight=calibration.at_msy.at_age.catch_weight,
             usual=usual,
             ladder=Ladder(rungs) if rungs else Ladder.around(usual),
-            commercial_share=self.commercial_share,
-            commercial_discards=self.commercial_discards,
-            mrip_cv=self.mrip_cv,
+            commercial_share=in_lanes(self.commercial_share),
+            commercial_discards=in_lanes(self.commercial_discards),
+            mrip_cv=in_lanes(self.mrip_cv),
             mrip_lag=self.mrip_lag,
         )
+        errors = fishery.Errors(
+            effort=run.lognormal("angler effort", self.effort_sd),
+            landings=run.lognormal("commercial landings", self.commercial_sd),
+            survey=run.lognormal("harvest survey", np.sqrt(np.log1p(self.mrip_cv**2))),
+        )
+        lapses = fishery.Lapses(in_lanes(self.compliance_drop), in_lanes(self.compliance_half_life))
         return fishery.TwoSectors(
-            stock,
-            run,
-            self.stock.max_f,
-            known=known,
-            anglers=true,
-            effort_sd=self.effort_sd,
-            commercial_sd=self.commercial_sd,
+            stock, run, self.stock.max_f, known=known, anglers=true, errors=errors, lapses=lapses
         )
 
-    def _usual_measures(self, at_msy: Array, at_age: AtAge, f_msy: Array) -> Measures:
-        size: float | Array | None = self.usual_size_limit
-        if size is None:
-            alive = biology.harvest(at_msy, at_age, f_msy).mean_numbers
-            total = sum_over_ages(alive, at_age.selectivity * lengths(at_age, self.condition))
-            size = ratio(total, sum_over_ages(alive, at_age.selectivity))
-        return Measures.of(
-            {"season": self.usual_season, "size_limit": size, "bag_limit": self.usual_bag_limit}
-        )
 
-    def _anglers(self, at_msy: Array, at_age: AtAge, usual: Measures) -> Anglers:
-        if self.angler_selectivity is None:
-            legal = legal_share(lengths(at_age, self.condition), usual.size_limit, self.length_sd)
-            selectivity = at_age.selectivity / (legal + _SMALL_FISH_DEATHS * (1 - legal))
-        else:
-            selectivity = np.array(self.angler_selectivity)[:, None]
-        return Anglers(
-            selectivity=selectivity,
-            catchability=np.ones(1),
-            usual_numbers=at_msy,
-            condition=self.condition,
-            length_sd=self.length_sd,
-            catch_per_trip=self.catch_per_trip,
-            season_response=self.season_response,
-            catch_response=self.catch_response,
-            **self._beliefs,
-        )
-
-    def _calibrated(
-        self, anglers: Anglers, at_age: AtAge, f_msy: Array, usual: Measures
-    ) -> Prospects:
-        """The anglers at SSB_MSY, with the catchability that gives them their usual share."""
-        at_msy = anglers.usual_numbers
-        msy, _, alive = biology.harvest(at_msy, at_age, f_msy)
-        catchability = ratio(
-            self.usual_share * msy, anglers.meet(at_msy, at_age, alive).catch(usual)
-        )
-        return attrs.evolve(anglers, catchability=catchability).meet(at_msy, at_age, alive)
+def _rest_on(lengths: Lengths, condition: float | None) -> bool:
+    """Whether these are the lengths that this condition factor gives."""
+    return lengths.b == 3 and math.isclose(100 * (lengths.a or math.nan), condition or math.nan)
 
 
 PRESETS = [

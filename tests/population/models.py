@@ -98,8 +98,8 @@ MODELS = {
 
 
 def on(name, rule="hockey-stick", assessment="perfect", years=6, replicates=3, **settings):
-    """A short experiment. The two sectors get a rule that sets measures."""
-    if name == "two-sector":
+    """A short experiment. The two sectors get measures too, if the rule gives a quota to split."""
+    if name == "two-sector" and rule != "constant-f" and not isinstance(rule, type):
         rule = {"use": "rec-status-quo", "abc": rule}
     model = MODELS.get(name, PLAIN) | settings
     return small(model=model, rule=rule, assessment=assessment, years=years, replicates=replicates)

@@ -98,7 +98,7 @@ class Beliefs(baranov.Rule):
         )
 
 
-@pytest.mark.parametrize("model", [name for name in MODELS if name != "two-sector"])
+@pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("assessment", ["lognormal-error", "perfect"])
 def test_what_managers_are_not_told_does_not_reach_them(model, assessment):
     cases = [

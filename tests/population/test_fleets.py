@@ -25,7 +25,7 @@ THREE = [
     {"name": "shrimp", "f": 0.05, "selectivity": [1, 0.5, 0, 0, 0], "retention": 0},
 ]
 GROWTH = {"linf": 80, "k": 0.3}
-stocks = pytest.mark.parametrize("model", [name for name in MODELS if name != "two-sector"])
+stocks = pytest.mark.parametrize("model", MODELS)
 
 
 def assert_same(first, second, names=STATE):
@@ -39,6 +39,8 @@ def assert_same(first, second, names=STATE):
 @pytest.mark.parametrize("rule", ["p-star", "constant-f", {"use": "constant-catch", "catch": 30}])
 def test_like_fleets_are_one_fleet(model, rule):
     parts = [{"name": "a", "share": 0.2}, {"name": "b", "share": 0.5}, {"name": "c"}]
+    if model == "two-sector":  # It shares out the quota itself.
+        parts = [{"name": "a", "f": 0}]
     assert_same(
         on(model, rule, "lognormal-error"), on(model, rule, "lognormal-error", fleets=parts)
     )

@@ -31,9 +31,11 @@ def test_a_drawn_replicate_is_the_model_with_that_value(model):
         )
 
 
-@pytest.mark.parametrize("model", [name for name in MODELS if name != "two-sector"])
+@every_model
 def test_fishing_at_f_msy_is_f_msy_whatever_was_drawn(model):
     exact = {"implementation_variance": 0} if model == "herring" else {"max_f": 10}
+    if model == "two-sector":  # Anglers have no quota, so no rule can set their F.
+        exact = {"commercial_share": 1, "commercial_sd": 0}
     f, f_msy, ssb_msy = series(
         on(model, "constant-f", draws=STEEPNESS, **exact), "f", "f_msy", "ssb_msy"
     )
@@ -42,7 +44,17 @@ def test_fishing_at_f_msy_is_f_msy_whatever_was_drawn(model):
 
 
 @pytest.mark.parametrize(
-    "model", ["herring", "summer-flounder", "anchovy", "no-history", "table", "outsider", "awkward"]
+    "model",
+    [
+        "herring",
+        "summer-flounder",
+        "anchovy",
+        "two-sector",
+        "no-history",
+        "table",
+        "outsider",
+        "awkward",
+    ],
 )
 def test_draws_are_solved_together_unless_the_model_cannot(model):
     warnings = " ".join(baranov.check(on(model, draws=STEEPNESS)).warnings)

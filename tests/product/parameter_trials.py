@@ -51,6 +51,7 @@ VALUES = {
     "abc": {"use": "p-star", "cv": 0.2},
     "rec-fishery-score.weights": [0, 0, 1, 0],
     "rec-percent-change.table": [{"change": -0.1}],
+    "rec-target-f.table": [{"change": -0.1}],
     "rec-fishery-score.table": [{"bin": 4}],
     "rec-reference-point.table": [{"bin": 7}],
     "rec-biomass-matrix.table": [{"bin": 6}],
@@ -92,6 +93,11 @@ CONTEXTS = {
     "diets": _SMALL_WEB | {"group": "Sprats"},
     "optimal-f.horizon": _REBUILDING,
     "optimal-f.binned": _REBUILDING,
+    "optimal-f.interval": {"model": ("constant-recruitment", {"recruitment": "annual"})},
+    **{
+        f"two-sector.{name}": {"rule": ("rec-status-quo", {})}
+        for name in ("ladder", "compliance_drop")
+    },
     "missed_target.target": _REBUILDING | _FISHED,
     "missed_target.year": _REBUILDING | _FISHED | {"target": 0.7},
     "start_by": {"start_status": 0.5},

@@ -144,7 +144,9 @@ def test_no_lane_depends_on_another(stock):
 @pytest.mark.parametrize("stock", ["butterfish", "herring", "constant-recruitment"])
 @pytest.mark.parametrize("years", [1, 4])
 def test_every_rule_runs_on_other_stocks_with_every_metric(stock, years):
-    summary = run(experiment([*ALL, "rec-fixed-measures"], years, stock=stock)).summary()
+    summary = run(
+        experiment([*ALL, "rec-fixed-measures", "rec-target-f"], years, stock=stock)
+    ).summary()
     assert (summary[summary["metric"] == "recreational_harvest"]["min"] > 0).all()
 
 
@@ -180,7 +182,7 @@ def test_the_bundled_experiment_ranks_the_options_as_the_docs_say():
     ("words", "reason"),
     [
         ("--model scup --rule rec-status-quo", "needs the signal 'reported_harvest'"),
-        ("--model two-sector --rule p-star", "needs the signal 'commercial_quota'"),
+        ("--model two-sector --rule p-star --metric p_rhl_exceeded", "needs the signal 'rhl'"),
         ("--model two-sector --rule rec-status-quo --set rule.abc=constant-f", "advises no catch"),
         ("--model two-sector --rule rec-status-quo --set rule.abc=rec-status-quo", "sets measures"),
     ],

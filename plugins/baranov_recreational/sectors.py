@@ -1,0 +1,132 @@
+"""One year's commercial fleet and anglers, as fleets that share one total mortality."""
+
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from baranov import Array, PerLane, biology
+from baranov.biology import AtAge, Fleets, crossing, sum_over_ages
+from baranov_recreational.anglers import Rates, ratio
+
+
+def _stacked(*rows: Array) -> Array:
+    return np.stack(np.broadcast_arrays(*rows))
+
+
+class Tonnes(NamedTuple):
+    """What the two sectors kill."""
+
+    commercial: Array
+    harvest: Array
+    angler_discards: Array
+
+
+class Outcome(NamedTuple):
+    """How the year went."""
+
+    commercial_f: Array
+    effort: Array
+    """Multiplies the anglers' mortality at age."""
+    tonnes: Tonnes
+    shortfall: Array
+
+
+class Sectors:
+    """The commercial fleet has the quota, and anglers a fixed F. Each one's F stops at `max_f`.
+
+    `bycatch` is the stock's own fleets, if it has any, as they fish with no quota. The last of
+    them stands for both sectors, and the others have fixed Fs.
+    """
+
+    def __init__(
+        self,
+        numbers: Array,
+        at_age: AtAge,
+        bycatch: Fleets | None,
+        anglers: Rates,
+        commercial_discards: PerLane,
+        max_f: float,
+    ) -> None:
+        self._numbers, self._at_age, self._bycatch, self._max_f = numbers, at_age, bycatch, max_f
+        self._anglers, self._anglers_kill = anglers, anglers.kept + anglers.discarded
+        self._most_effort = ratio(max_f, self._anglers_kill.max(axis=0))
+        killed = [at_age.selectivity, self._anglers_kill]
+        landed = [at_age.selectivity / (1 + commercial_discards), anglers.kept]
+        self._fixed: list[Array] = []
+        if bycatch is not None and bycatch.rates is not None:
+            killed, landed = [*killed, *bycatch.killed[:-1]], [*landed, *bycatch.landed[:-1]]
+            self._fixed = list(bycatch.rates[:-1])
+        self._fleets = Fleets(
+            killed=_stacked(*killed),
+            landed=_stacked(*landed),
+            shares=(1.0, *[0.0] * (len(killed) - 1)),
+            fixed=self._rates(np.zeros(1), np.zeros(1)),
+        )
+
+    def _rates(self, commercial_f: Array, effort: Array) -> Array:
+        return _stacked(commercial_f, effort, *self._fixed)
+
+    def _tonnes(self, commercial_f: Array, effort: Array) -> Tonnes:
+        f, fished = self._fleets.fished(self._at_age, self._rates(commercial_f, effort))
+        biomass = biology.harvest(self._numbers, fished, f).mean_numbers * fished.catch_weight
+        return Tonnes(
+            sum_over_ages(biomass, self._at_age.selectivity) * commercial_f,
+            sum_over_ages(biomass, self._anglers.kept) * effort,
+            sum_over_ages(biomass, self._anglers.discarded) * effort,
+        )
+
+    def taking(self, commercial_catch: Array, effort: Array) -> Outcome:
+        """With this commercial catch and this effort, as far as the ceiling on F allows."""
+        allowed = np.minimum(effort, self._most_effort)
+        fleets = attrs.evolve(self._fleets, fixed=self._rates(np.zeros(1), allowed))
+        found = fleets.for_quotas(
+            self._numbers,
+            self._at_age,
+            fleets.split(commercial_catch),
+            self._max_f + fleets.fixed_f,
+        )
+        f, shortfall = found.rates[0], found.shortfalls[0]
+        tonnes = self._tonnes(f, allowed)
+        if (cut := allowed < effort).any():
+            missed = sum(self._tonnes(f, effort)[1:]) - sum(tonnes[1:])
+            shortfall = shortfall + np.where(cut, np.maximum(missed, 0.0), 0.0)
+        return Outcome(f, allowed, tonnes, shortfall)
+
+    def taking_together(self, catch: Array, effort: Array) -> Outcome:
+        """Anglers fish as usual, up to this catch, and the commercial fleet takes the rest."""
+
+        def excess(f: Array, effort: Array) -> Array:
+            return np.asarray(sum(self._tonnes(f, effort)) - catch)
+
+        most = np.minimum(effort, self._most_effort)
+        effort = crossing(lambda effort: excess(np.zeros(1), effort), 0.0, most, halvings=24)
+        f = crossing(lambda f: excess(f, effort), 0.0, self._max_f, halvings=24)
+        shortfall = np.where(f < self._max_f, 0.0, np.maximum(-excess(f, effort), 0.0))
+        return Outcome(f, effort, self._tonnes(f, effort), shortfall)
+
+    def as_one_fleet(self, year: Outcome) -> tuple[Array, AtAge]:
+        """The stock's F, and its values at age with the selectivity that goes with that F.
+
+        The sectors have different selectivities, so theirs is the F that would take their joint
+        catch with the stock's own. It is above F_MSY just when that catch is above the true OFL.
+        """
+        at_age, bycatch, catch = self._at_age, self._bycatch, np.asarray(sum(year.tonnes))
+
+        def joint(by_fleet: Array, f: Array) -> Array:
+            both = by_fleet[0] * year.commercial_f + by_fleet[1] * year.effort
+            return np.where(f > 0, ratio(both, f), by_fleet[0])
+
+        if bycatch is None:
+            f, _ = biology.f_for_catch(self._numbers, at_age, catch, 2 * self._max_f)
+            return f, at_age.with_rates(selectivity=joint(self._fleets.killed, f))
+        own = attrs.evolve(bycatch, fixed=_stacked(*self._fixed, np.zeros(1)))
+        rates = own.for_quotas(
+            self._numbers, at_age, own.split(catch), 2 * self._max_f + own.fixed_f
+        ).rates
+        killed, landed = (
+            _stacked(*each[2:], joint(each, rates[-1]))
+            for each in (self._fleets.killed, self._fleets.landed)
+        )
+        shortfalls = _stacked(*np.zeros((len(self._fixed), 1)), year.shortfall)
+        return attrs.evolve(bycatch, killed=killed, landed=landed).fished(at_age, rates, shortfalls)
