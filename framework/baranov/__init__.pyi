@@ -25,6 +25,7 @@ from .interfaces.followers import EconomicModel as EconomicModel
 from .interfaces.followers import PredatorModel as PredatorModel
 from .interfaces.idle import set_in_vain as set_in_vain
 from .interfaces.metric import Metric as Metric
+from .interfaces.metric import PooledMetric as PooledMetric
 from .interfaces.model import OperatingModel as OperatingModel
 from .interfaces.model import Simulation as Simulation
 from .interfaces.parameters import choice as choice

@@ -18,6 +18,7 @@ from baranov.errors import InputError, unknown
 from baranov.experiment import overrides
 from baranov.experiment.design import Design, design
 from baranov.experiment.document import Source, tables
+from baranov.experiment.weights import Weights
 from baranov.files import at_home
 from baranov.formats.text import read_text
 from baranov.interfaces.driver import driver
@@ -40,7 +41,12 @@ def changes(settings: Settings, **size: Any) -> dict[str, Any]:
 
 
 def _design(experiment: Source, settings: Settings, registry: Registry, **size: Any) -> Design:
-    return design(experiment, changes(settings, **size), current(registry))
+    made = design(experiment, changes(settings, **size), current(registry))
+    if "weights" in made.written:
+        from baranov.results.tables import check_weights
+
+        check_weights(made)
+    return made
 
 
 def run(
@@ -111,6 +117,7 @@ def select(
     minimize: str | None = None,
     across: str = "every",
     where: Where = None,
+    weights: Weights = None,
 ) -> "pd.DataFrame":
     """The rules whose means meet objectives such as "p_overfished<=0.1", best first.
 
@@ -118,8 +125,10 @@ def select(
     value that was judged. Rules are ranked by their average over operating models. `borderline`
     marks a verdict within Monte Carlo error of a limit, and `tied_with_best` a rule that cannot be
     told from the first. If none qualifies, the nearest are given, with `meets` false.
+    `weights` on operating models, as in "model=base:3", replace those of the experiment.
     """
-    return selection.select(opened(results), require, maximize, minimize, across, where)
+    weighted = opened(results)._weighted(weights, where)
+    return selection.select(weighted, require, maximize, minimize, across, where)
 
 
 def create(name: str, kind: str | None = None, /, **parameters: Any) -> Any:

@@ -83,10 +83,16 @@ def note(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
+class Year(float):
+    """A number that a table writes as 2031 or 2031.5, and not as 2,031."""
+
+
 def short_number(value: float) -> str:
     """Two or three significant figures, or all the whole digits; a dash if undefined."""
     if math.isnan(value):
         return "-"
+    if isinstance(value, Year):
+        return f"{round(value, 1):g}"
     if abs(value) >= 999.5:
         return f"{value:,.0f}"
     if 0.00095 <= abs(value) < 0.1:

@@ -18,7 +18,7 @@ from baranov.experiment import nested, overrides
 from baranov.experiment.design import design
 from baranov.experiment.document import Document, Source, load
 from baranov.results import conditions
-from baranov.results.statistics import summarise
+from baranov.results.grid import Grid
 
 _GRID = 9
 _TOLERANCE = 1e-4
@@ -27,7 +27,7 @@ _TOLERANCE = 1e-4
 
 @attrs.frozen(kw_only=True)
 class Tuned:
-    """What `tune` found. Metrics are means over replicates and over the operating models."""
+    """What `tune` found. Metrics are averaged over the operating models, by any `weights`."""
 
     parameter: str
     metric: str
@@ -73,9 +73,8 @@ class _Search:
         results = api.run(self._document, set=settings, **self._options)
         if results.manifest["counts"]["failed_cells"]:
             raise RunError(f"the run failed at {self._vary} = {value:g}")
-        values = results._values(results._chosen(None), results.metrics)[:, 0]
-        means = summarise(values)[:, 0]
-        return np.array([means.mean(), summarise(values.mean(axis=0))[1]])
+        grid, labels = Grid(results), results.metrics
+        return np.array([grid.average("mean", labels).item(), grid.average_errors(labels).item()])
 
     def __call__(self, value: float) -> float:
         if value not in self.tried:

@@ -8,11 +8,13 @@ import baranov
 @baranov.hookimpl
 def register_components() -> "Iterable[type[baranov.Component] | baranov.Preset]":
     from baranov_standard import (
+        agency_metrics,
         assessments,
         market,
         metrics,
         named_metrics,
         p_star,
+        pooled_metrics,
         predator,
         rules,
         survey,
@@ -36,5 +38,8 @@ def register_components() -> "Iterable[type[baranov.Component] | baranov.Preset]
         metrics.ShareAtLeast,
         metrics.Variation,
         metrics.Stationary,
+        pooled_metrics.PooledMedian,
+        pooled_metrics.PooledChange,
         *named_metrics.PRESETS,
+        *agency_metrics.METRICS,
     ]

@@ -33,10 +33,28 @@ class _OfSignal(Metric):
 @attrs.frozen
 class _OfRatio(_OfSignal):
     over: str | None = text(None, help="A second signal, to divide the first by")
+    over_year: str = choice(
+        "same",
+        options=("same", "last"),
+        help="Divide by `over` in the same year, or in the last year of the run",
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if self.over is None and self.over_year != "same":
+            raise ValueError("over_year needs `over`, the signal to divide by")
 
     @property
     def needs(self) -> Sequence[str]:
         return (self.signal,) if self.over is None else (self.signal, self.over)
+
+    def _divisor(self, signals: Signals, over: str) -> Array:
+        return signals[over] if self.over_year == "same" else signals.at_end(over)[None]
+
+    def _values(self, signals: Signals) -> Array:
+        if self.over is None:
+            return signals[self.signal]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.asarray(signals[self.signal] / self._divisor(signals, self.over))
 
 
 @attrs.frozen
@@ -46,7 +64,10 @@ class Median(_OfRatio):
     name: ClassVar[str] = "median"
 
     def compute(self, signals: Signals) -> Array:
-        return signals.median(self.signal, self.over)
+        if self.over is None or self.over_year == "same":
+            return signals.median(self.signal, self.over)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.asarray(signals.median(self.signal) / signals.at_end(self.over))
 
 
 @attrs.frozen
@@ -61,9 +82,8 @@ class Mean(_OfRatio):
     offset: float = number(0.0, help="Added to the mean; -1 turns a ratio into a relative error")
 
     def compute(self, signals: Signals) -> Array:
-        values = signals[self.signal]
+        values = self._values(signals)
         with np.errstate(divide="ignore", invalid="ignore"):
-            values = values if self.over is None else values / signals[self.over]
             defined = np.isfinite(values)
             return np.asarray(sum(np.where(defined, values, 0.0)) / defined.sum(0) + self.offset)
 
@@ -79,7 +99,7 @@ class _Share(_OfRatio):
     ) -> Array:
         limit: Array | float = self.threshold
         if self.over is not None:
-            over = signals[self.over]
+            over = self._divisor(signals, self.over)
             # A broadcast axis needs multiplying only once.
             limit = self.threshold * over[tuple(slice(None if s else 1) for s in over.strides)]
         values = signals[self.signal]

@@ -16,6 +16,9 @@ _FISHED = {"rule": ("constant-f", {})}
 _REBUILDING = {"model": ("constant-recruitment", {"start_biomass": 100})}
 _POORER = [{"what": "recruitment", "factor": 0.8}]
 _DISCARDING = {"name": "a", "retention": 0.5}
+_AGAINST_ITSELF = {"signal": "catch", "over": "catch", "threshold": 1.05}
+_CATCH_RATE = {"signal": "catch", "over": "spawning_biomass", "threshold": 0.9}
+_STRONG_YEARS = {"signal": "catch", "over": "msy", "threshold": 1} | _FISHED
 
 LABELS = {"unit", "better", "prefix", "first_year"}
 """These only name or describe a result."""
@@ -100,6 +103,18 @@ CONTEXTS = {
     },
     "missed_target.target": _REBUILDING | _FISHED,
     "missed_target.year": _REBUILDING | _FISHED | {"target": 0.7},
+    "over_year": _AGAINST_ITSELF,
+    **{f"{name}.over_year": {"over": "catch"} for name in ("mean", "median", "pooled_median")},
+    **{f"prob{n}.{name}": _CATCH_RATE for n in (2, 3) for name in ("signal", "threshold", "over")},
+    **{
+        f"{metric}.{name}": _CATCH_RATE | {"threshold": 0.5, "rule": ("constant-f", {"f": 0.1})}
+        for metric in ("rebuilding_year", "p_rebuilt")
+        for name in ("signal", "threshold", "over")
+    },
+    "stays_rebuilt": _STRONG_YEARS,
+    "rebuilding_year.probability": {"threshold": 1.3} | _FISHED,
+    "mohns_rho.peels": {"assessment": ("lognormal-error", {})},
+    "mohns_rho.of": {"assessment": ("catch-at-age", {}), "rule": ("constant-f", {"interval": 6})},
     "start_by": {"start_status": 0.5},
     "status_against": {"changes": _POORER},
     "past_start": {"past_f": [[-9, 1]]},

@@ -79,7 +79,9 @@ def results(entry, made, partners):
         history = simulate(model, assessment, in_lanes([rule], REPLICATES), wiring, run).history
         if entry.kind == "metric":
             first, last = made.own_window(YEARS) or (1, YEARS)
-            return np.ravel(made.compute(Signals(history, made.needs, first, last)))
+            values = made.compute(Signals(history, made.needs, first, last))
+            pooled = [made.pool(values)] if isinstance(made, baranov.PooledMetric) else []
+            return np.append(values, pooled)
     signals = Signals(history, readers.trajectories, 1 - model.past_years, YEARS)
     return np.concatenate([np.ravel(signals[name]) for name in readers.trajectories])
 

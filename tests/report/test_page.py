@@ -116,3 +116,20 @@ def test_pointing_at_a_rule_shows_its_settings(page):
     x, y = page.evaluate("chart.place(2)")
     page.hover("#chart", position={"x": x, "y": y})
     assert "max_f = 0.4" in page.inner_text("#tip")
+
+
+def test_averages_are_weighted_and_years_have_no_comma(opened, tmp_path):
+    experiment = small(
+        model={"use": "herring", "first_year": 2025},
+        assessment={"use": "lognormal-error", "bias": {"each": [0, 0.6, 2]}},
+        metrics=[{"use": "rebuilding_year", "threshold": 0.01}, "yield"],
+    )
+    results = run(experiment)
+    file = baranov.write_report(results, tmp_path / "r.html", weights=["bias=0:3", "bias=2:0"])
+    page = opened[0].context.browser.new_page()
+    page.goto(file.as_uri())
+    values = np.average(results.replicates()["yield"], axis=0, weights=[3, 1, 0])
+    assert page.evaluate("values(1, 'average')[0]") == pytest.approx(values.mean())
+    assert page.evaluate("errors(1, 'average')[0]") == pytest.approx(values.std(ddof=1) / 6**0.5)
+    assert "Weights on operating models: bias=0:3, bias=2:0" in page.inner_text("header")
+    assert page.locator("#by-scenario td.key").first.inner_text() == "2025"

@@ -27,6 +27,13 @@ Where = Annotated[
     list[str] | None,
     Option(metavar="CONDITION", help='Only cells such as "rule.max_f<=0.5". May be repeated.'),
 ]
+Weight = Annotated[
+    list[str] | None,
+    Option(
+        metavar="CONDITION:WEIGHT",
+        help='Weigh operating models in averages, as in "model=base:3". May be repeated.',
+    ),
+]
 Baseline = Annotated[
     list[str] | None,
     Option(metavar="CONDITION", help="Paired differences from a baseline: rule=status-quo."),

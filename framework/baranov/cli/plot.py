@@ -26,6 +26,7 @@ def plot(
     by: Annotated[str | None, Option(metavar="COLUMN", help="The factor of a box plot.")] = None,
     baseline: o.Baseline = None,
     signal: Annotated[list[str] | None, Option(help="What a fan chart shows.")] = None,
+    weight: o.Weight = None,
 ) -> None:
     """Draw the results. What the folder lacks is simulated again, and checked against it."""
     file = out or folder / f"{kind}.png"
@@ -38,6 +39,7 @@ def plot(
         by=by,
         baseline=baseline,
         signals=o.split_commas(signal),
+        weights=weight or None,
     )
     save_figure(figure, file)
     note(f"Wrote '{file}'.")

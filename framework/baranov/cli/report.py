@@ -20,8 +20,11 @@ def report(
     where: Annotated[
         list[str] | None, Option(metavar="CONDITION", help="The cells to draw year by year.")
     ] = None,
+    weight: o.Weight = None,
 ) -> None:
     """Write a web page of the results: one file that works offline."""
     results = baranov.open_results(folder)
-    file = baranov.write_report(results, out, metrics=o.split_commas(metric), where=where)
+    file = baranov.write_report(
+        results, out, metrics=o.split_commas(metric), where=where, weights=weight or None
+    )
     print(f"Open {file} in a browser.")

@@ -23,18 +23,19 @@ def select(
         str, Option(help="Objectives hold in `every` operating model, or on `average`.")
     ] = "every",
     where: o.Where = None,
+    weight: o.Weight = None,
     format: FormatOption = Format.table,
 ) -> None:
     """List the rules that meet a set of objectives, best first."""
-    from baranov.cli.views import print_frame
+    from baranov.cli.views import as_years, print_frame
     from baranov.results.export import rows
-    from baranov.results.naming import value_text
+    from baranov.results.naming import is_year, value_text
 
     if len([*(maximize or ()), *(minimize or ())]) > 1:
         raise baranov.InputError(
             "rules are ranked by one metric; put limits on others with --require"
         )
-    results = baranov.open_results(folder)
+    results = baranov.open_results(folder)._weighted(weight or None, where)
     results._warn_of_failures()
     table = baranov.select(
         results,
@@ -54,13 +55,18 @@ def select(
         verdict += (
             f" Others that cannot be told from the best, within Monte Carlo error: {others:,}."
         )
+    if weights := results._weights_note():
+        note(f"{weights}.")
     if format is not Format.table:
         note(verdict)
         print_frame(table, format)
         return
     top = table.head(_MOST_ROWS).drop(columns="meets").dropna(axis="columns", how="all")
+    years = [about["label"] for about in results.manifest["metrics"] if is_year(about)]
     for name in top.columns:
-        if name.startswith("rule."):
+        if name.removesuffix("_worst").removesuffix("_average") in years:
+            top[name] = as_years(top[name])
+        elif name.startswith("rule."):
             top[name] = [value_text(value) for value in top[name]]
         elif top[name].dtype == bool:
             top[name] = ["yes" if value else "" for value in top[name]]

@@ -18,6 +18,7 @@ def show(
         list[str] | None,
         Option(metavar="COLUMN", help="Average over the cells that agree in these columns."),
     ] = None,
+    weight: o.Weight = None,
     statistic: o.Statistic = "mean",
     baseline: o.Baseline = None,
     split: Annotated[
@@ -40,10 +41,14 @@ def show(
         raise baranov.InputError("--out takes its format from the file's name; leave out --format")
     if out is not None:
         export.check_name(out)
-    results = baranov.open_results(folder)
+    results = baranov.open_results(folder)._weighted(weight or None, where)
     for warning in results.manifest["warnings"]:
         note(f"Warning: {warning}")
     results._warn_of_failures()
+    if weight and (cells or not by):
+        note("Warning: weights bear only on averages over operating models; add --by rule")
+    elif by and (weights := results._weights_note()):
+        note(f"{weights}.")
     view = views.View(
         metrics=o.split_commas(metric),
         where=where or [],

@@ -1,19 +1,20 @@
 """Results on the screen. The table takes the shape that keeps it short."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
 from baranov.arrays import Array
-from baranov.console import Format, note, print_rows, short_number, terminal
+from baranov.console import Format, Year, note, print_rows, short_number, terminal
 from baranov.engine.resimulate import Results
 from baranov.errors import InputError
-from baranov.results import conditions, export
+from baranov.results import comparing, conditions, export, grouping
 from baranov.results.naming import (
     cell_name,
     counted,
+    is_year,
     span,
     troubles,
     unlike_yardsticks,
@@ -22,7 +23,7 @@ from baranov.results.naming import (
     with_none,
     year_offset,
 )
-from baranov.results.statistics import summarise
+from baranov.results.statistics import SPREAD, STATISTICS, summarise
 
 _MOST_ROWS = 60
 
@@ -41,25 +42,34 @@ class View:
     def _summary(self, results: Results) -> Any:
         return results.summary(self.metrics, self.where, baseline=self.baseline, split=self.split)
 
+    def _of_cells(self, results: Results, cells: Array, name: str) -> tuple[list[str], Array]:
+        """The sides of any split, and a statistic as `(cell, side, metric)`."""
+        labels = results._labels(self.metrics)
+        if not (self.baseline or self.split):
+            return [], results._statistic(name, labels)[cells, None]
+        sides, statistics = comparing.compared(results, cells, labels, self.baseline, self.split)
+        return sides, statistics[..., STATISTICS.index(name)]
+
     def grid(self, results: Results) -> tuple[Any, list[str], Array]:
         """A table that names the rows, the metrics, and the statistic as `(row, metric)`."""
         labels, columns = results._labels(self.metrics), results.manifest["columns"]
-        if self.baseline or self.split:
-            summary = self._summary(results)
-            names = summary[columns + ["split"] * bool(self.split)].iloc[:: len(labels)]
-            values = summary[self.statistic].to_numpy(float).reshape(-1, len(labels))
-        else:
-            names = results.cells(self.where)[columns]
-            values = results._statistic(self.statistic, labels)[names.index]
-        if not self.by:
-            return names, labels, values
-        import pandas as pd
-
-        keys = [conditions.resolve("column", name, columns) for name in self.by]
-        keys = list(dict.fromkeys(keys + ["split"] * bool(self.split)))
-        groups = [names[key].reset_index(drop=True) for key in keys]
-        means = pd.DataFrame(values).groupby(groups, sort=False, dropna=False).mean()
-        return means.index.to_frame(index=False), labels, means.to_numpy()
+        names = results.cells(self.where)[columns]
+        cells, of_average = names.index.to_numpy(), bool(self.by) and self.statistic == "se"
+        sides, values = self._of_cells(results, cells, "mean" if of_average else self.statistic)
+        if self.by:
+            keys = list(dict.fromkeys(conditions.resolve("column", n, columns) for n in self.by))
+            groups = names.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
+            names = names[keys].iloc[np.unique(groups, return_index=True)[1]]
+            given = results, cells, groups, labels, values
+            values = (
+                grouping.errors(*given, baseline=self.baseline, split=self.split)
+                if of_average
+                else grouping.averages(*given)
+            )
+        if sides:
+            names = names.iloc[np.repeat(np.arange(len(names)), len(sides))]
+            names = names.assign(split=sides * len(values))
+        return names, labels, values.reshape(-1, len(labels))
 
     def frame(self, results: Results) -> Any:
         """What CSV and JSON hold."""
@@ -76,6 +86,11 @@ def print_frame(frame: Any, format: Format) -> None:
             f"there are {len(frame):,} rows; choose some with --where, or use --format csv"
         )
     print_rows(list(frame.columns), export.rows(frame), format)
+
+
+def as_years(values: Iterable[float]) -> Array:
+    """Values for a table, of a metric that is a year."""
+    return np.array([Year(value) for value in values], object)
 
 
 def _metrics_down(names: Any, columns: list[str], labels: list[str], values: Array) -> None:
@@ -114,8 +129,10 @@ def _cells_down(names: Any, columns: list[str], labels: list[str], values: Array
         print(f"Choose other metrics with --metric: {', '.join(labels[start:])}")
 
 
-def _ranges(names: Any, columns: list[str], labels: list[str], values: Array) -> None:
-    spread = summarise(values.T)[:, [2, 4, 5, 6, 8]]
+def _ranges(columns: list[str], labels: list[str], values: Array, years: Sequence[int]) -> None:
+    spread = summarise(values.T)[:, [2, 4, 5, 6, 8]].astype(object)
+    for index in years:
+        spread[index] = as_years(spread[index])
     heads = ["metric", "lowest cell", "25%", "median cell", "75%", "highest cell"]
     print_rows(heads, [[label, *row] for label, row in zip(labels, spread, strict=True)])
     print(f"\nNarrow it with `baranov show` and --by or --where, on: {', '.join(columns)}")
@@ -142,16 +159,26 @@ def print_summary(results: Results, format: Format, view: View | None = None) ->
         print(f"{experiment['title']}: {shown}, {rows}\n")
         columns = varying(names, list(names.columns)) or list(names.columns[:3])
         names = with_none(names)
+        cells = values[: 4 * _MOST_ROWS].astype(object)
+        dated = labels if view.statistic == "mean" else []
+        years = [index for index, label in enumerate(dated) if is_year(results._about(label))]
+        for index in years:
+            cells[:, index] = as_years(cells[:, index])
         fits_across = len(names) <= (terminal().width - max(map(len, labels))) // 12
         if fits_across and len(labels) > len(names):
-            _metrics_down(names, columns, labels, values)
+            _metrics_down(names, columns, labels, cells)
         elif len(names) <= _MOST_ROWS * (4 if view.by or view.metrics else 1):
-            _cells_down(names, columns, labels, values)
+            _cells_down(names, columns, labels, cells)
         else:
-            _ranges(names, columns, labels, values)
+            _ranges(columns, labels, values, years)
         _note_windows(results, labels)
     else:
         print_frame(view.frame(results), format)
     part = results._labels(view.metrics), results._chosen(view.where).tolist()
+    if view.statistic in SPREAD and (pooled := np.compress(results._pooled(part[0]), part[0])).size:
+        note(
+            f"There is no {view.statistic} of {', '.join(pooled)}: such a metric is one number for "
+            "all the replicates, which --statistic mean shows."
+        )
     for trouble in unlike_yardsticks(results.manifest, *part) + troubles(results.manifest):
         note(trouble)

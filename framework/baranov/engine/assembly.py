@@ -8,13 +8,14 @@ import numpy as np
 import pyarrow as pa
 
 from baranov.arrays import Array
+from baranov.engine import scoring
 from baranov.engine.counts import COUNTS
 from baranov.engine.tasks import TaskPlan
 from baranov.experiment.design import Design
 from baranov.interfaces.driver import driver
 from baranov.results import inputs
 from baranov.results.folder import Folder
-from baranov.results.statistics import STATISTICS, summarise
+from baranov.results.statistics import STATISTICS
 from baranov.results.tables import (
     draw_rows,
     numbers,
@@ -47,7 +48,8 @@ def _yardsticks(design: Design) -> list[float | None]:
 def assemble(plan: TaskPlan, folder: Folder, finish: Callable[[range], None]) -> dict[str, Any]:
     """Write the tables, and return what the manifest says of them. `finish` waits for tasks."""
     design, signals = plan.design, plan.design.readers.trajectories
-    labels = [score.label for score in design.readers.scores]
+    scores = design.readers.scores
+    labels = [score.label for score in scores]
     naming = setting_columns(design)
     names = ["summary", "cells"] + ["replicates"] * design.keep_replicates
     names += ["trajectories"] if signals else []
@@ -65,12 +67,7 @@ def assemble(plan: TaskPlan, folder: Folder, finish: Callable[[range], None]) ->
         for block in plan.blocks():
             finish(block)
             cells, parts = plan.cells(block[0]), []
-            causes = zip(
-                *(folder.load(i, ["errors"])["errors"].tolist() for i in block), strict=True
-            )
-            errors = [next(map(shortened, filter(None, row)), None) for row in causes]
-            # The replicates of a failed cell that did not fail would be a biased sample.
-            ran = np.array([error is None for error in errors])
+            ran = np.all([folder.load(i, ["errors"])["errors"] == "" for i in block], axis=0)
             for index in block:
                 parts.append(folder.load(index))
                 series = parts[-1].pop("trajectories")
@@ -78,14 +75,15 @@ def assemble(plan: TaskPlan, folder: Folder, finish: Callable[[range], None]) ->
                     series[~ran] = np.nan
                     rows = trajectory_rows(design, cells, plan.replicates(index), signals, series)
                     tables["trajectories"].add(rows)
-            counts = sum(part["counts"] for part in parts) * ran[:, None]
-            statistics = parts[0].get("statistics")
+            whole, statistics = parts[0], parts[0].get("statistics")
             if statistics is None:
-                values = np.concatenate([part["values"] for part in parts], axis=-1)
-                values[~ran] = np.nan
-                statistics = summarise(values)
+                whole = scoring.joined(scores, parts)
+                statistics = scoring.statistics_of(scores, whole)
                 if design.keep_replicates:
-                    tables["replicates"].add(replicate_rows(cells, labels, values))
+                    tables["replicates"].add(replicate_rows(cells, labels, whole["values"]))
+            errors = [shortened(error) if error else None for error in whole["errors"].tolist()]
+            ran = whole["errors"] == ""
+            counts = sum(part["counts"] for part in parts) * ran[:, None]
 
             n = statistics[..., -1].astype(np.int64)
             summary = named(np.repeat(cells, len(labels)))

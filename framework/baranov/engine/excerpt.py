@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from baranov.arrays import Array
-from baranov.engine import probing
+from baranov.engine import probing, scoring
 from baranov.engine.resimulate import Results
 from baranov.engine.tasks import TaskPlan
 from baranov.errors import InputError
@@ -71,9 +71,11 @@ def _saved_values(plan: TaskPlan, folder: Folder, cells: Array) -> Array:
     values = []
     for tasks, own in blocks.items():
         rows = np.subtract(own, plan.cells(tasks[0]).start)
-        values.append(
-            np.concatenate([folder.load(i, ["values"])["values"][rows] for i in tasks], -1)
-        )
+        parts = [
+            {key: saved[rows] for key, saved in folder.load(i).items() if key != "trajectories"}
+            for i in tasks
+        ]
+        values.append(scoring.joined(plan.design.readers.scores, parts)["values"])
     return np.concatenate(values)
 
 

@@ -143,6 +143,7 @@ def forecast(plan: TaskPlan, timed: bool) -> Forecast:
     values += design.stock_years * len(readers.trajectories)
     # Tasks that have only some of a cell's replicates save each one's values.
     waiting = lanes * metrics * (plan.tasks_per_block > 1 and not design.keep_replicates)
+    waiting += lanes * readers.values_to_pool * (plan.tasks_per_block > 1)
     pass_values = min(lanes, pass_lanes(size.years)) * size.years * (10 + metrics)
     seconds = _timed_seconds(plan) if timed else design.stock_years * plan.cost / 1e9
     seconds += len(plan) * _SECONDS_TO_STORE["task"] + values * _SECONDS_TO_STORE["value"]

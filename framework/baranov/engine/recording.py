@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from baranov.arrays import Array
-from baranov.experiment.wiring import Wiring
+from baranov.engine.retrospective import Retrospective
+from baranov.experiment.wiring import RETROSPECTIVES, Wiring
 from baranov.interfaces.assessment import Estimate
 from baranov.interfaces.model import Simulation
 from baranov.interfaces.run import Run
@@ -18,9 +19,13 @@ class Recorder:
 
     def __init__(self, wiring: Wiring, run: Run, data_lag: int) -> None:
         self.history = History(run.years, run.lanes, memory=data_lag + 1)
+        self.history.first_year, self.history.under_way = run.first_year, True
         self._wiring, self._run, self._lag = wiring, run, data_lag
         self._start = 1 - run.past_years
         self._about_fit: dict[str, Any] = {}
+        self._retrospectives = {
+            name: Retrospective(run.lanes) for name in wiring.from_loop if name in RETROSPECTIVES
+        }
 
     def _keep(self, year: int, values: Mapping[str, Any], read: Mapping[str, int]) -> None:
         for name, first in read.items():
@@ -57,9 +62,12 @@ class Recorder:
             for true in self.history.series("spawning_biomass", last, last):
                 ratio = estimate.stock.spawning_biomass / true
                 self._about_fit["assessment_ratio"] = np.where(taken, ratio, np.nan)
+        for name, retrospective in self._retrospectives.items():
+            retrospective.revise(estimate[RETROSPECTIVES[name]], last, taken)
 
     def year(self, year: int, signals: Mapping[str, Any], advice: Mapping[str, Array]) -> None:
         wiring, about_fit, self._about_fit = self._wiring, self._about_fit, {}
+        about_fit |= {name: standing.errors for name, standing in self._retrospectives.items()}
         self._keep(year, signals, wiring.from_model)
         self._keep(year, advice, wiring.from_rule)
         self._keep(year, dict.fromkeys(wiring.from_loop, np.nan) | about_fit, wiring.from_loop)
@@ -67,6 +75,7 @@ class Recorder:
     def follow(self) -> History:
         """Add the series of the predators and markets that follow the stock."""
         history, run = self.history, self._run
+        history.under_way = False
         history.forbid_nan(self._wiring.from_model.keys() - self._wiring.lags.keys(), "model")
         for follower, needs, wanted in self._wiring.followers:
             responses = follower.respond(Signals(history, needs, 1, run.years, needs), wanted, run)

@@ -13,14 +13,14 @@ import numpy as np
 from baranov.arrays import Array
 from baranov.catalog.catalog import Catalog, current
 from baranov.catalog.digests import has_digest
-from baranov.engine import probing
+from baranov.engine import probing, scoring
 from baranov.engine.tasks import TaskPlan, pass_lanes
 from baranov.engine.work import perform
 from baranov.errors import InputError
 from baranov.experiment import provenance
 from baranov.experiment.design import Design, design
 from baranov.results.reading import NotStored, StoredResults
-from baranov.results.statistics import STATISTICS, summarise
+from baranov.results.statistics import STATISTICS, summarise, without_spread
 
 _TOLERANCE = 1e-6
 """Relative. Another processor rounds differently, and so may later code that is just as right."""
@@ -53,10 +53,11 @@ class Simulated(NamedTuple):
 def simulate_cells(plan: TaskPlan, cells: Array, replicates: int, with_signals: int) -> Simulated:
     """The metrics of the first `replicates` of cells that differ only in the rule.
 
-    The design's trajectories are given for the first `with_signals` of them.
+    The design's trajectories are given for the first `with_signals` of them. A pooled metric is
+    NaN unless these are all the replicates.
     """
     readers, years = plan.design.readers, plan.design.size.years
-    values = np.empty((len(cells), len(readers.scores), replicates))
+    parts = []
     series = np.empty((len(readers.trajectories), len(cells), with_signals, years))
     step = pass_lanes(years)
     starts = sorted({*range(0, replicates, step), with_signals, replicates})
@@ -67,10 +68,13 @@ def simulate_cells(plan: TaskPlan, cells: Array, replicates: int, with_signals: 
         outcome = perform(attrs.evolve(task, keep_values=True))
         if error := next(filter(None, outcome["errors"]), ""):
             raise Disagreement(f"cannot give {', '.join(readers.trajectories) or 'them'}: {error}")
-        values[..., start:stop] = outcome["values"]
+        kept = outcome.pop("trajectories")
         if start < with_signals:
-            series[:, :, start:stop] = outcome["trajectories"].swapaxes(0, 1)
-    return Simulated(cells, values, series)
+            series[:, :, start:stop] = kept.swapaxes(0, 1)
+        parts.append(outcome)
+    if replicates < plan.design.size.replicates:
+        return Simulated(cells, np.concatenate([part["values"] for part in parts], axis=-1), series)
+    return Simulated(cells, scoring.joined(readers.scores, parts)["values"], series)
 
 
 class Results(StoredResults):
@@ -114,7 +118,8 @@ class Results(StoredResults):
         """The first `count` replicates of those sorted cells that did not fail, a few at a time.
 
         They are checked against the replicates' own metrics where those are stored or `known`.
-        Elsewhere every replicate is simulated, so that the summary can serve.
+        Elsewhere every replicate is simulated, so that the summary can serve. So it is when all the
+        stored metrics are pooled, since a few replicates then say nothing.
         """
         made, cells = self._design, cells[~self._failed[cells]]
         made.check_signals(signals)
@@ -122,11 +127,15 @@ class Results(StoredResults):
             attrs.evolve(made, readers=attrs.evolve(made.readers, trajectories=signals))
         )
         size, scenario = made.size, cells // made.shape[2]
-        each = size.replicates * len(self.metrics) + count * size.years * len(signals)
+        each = size.replicates * (len(self.metrics) + made.readers.values_to_pool)
+        each += count * size.years * len(signals)
+        comparable = not self._pooled(self.metrics).all()
         step = min(max(_MOST_VALUES // each, 1), 64)
         breaks = (np.diff(scenario) != 0) | (np.arange(1, len(cells)) % step == 0)
         for some in np.split(cells, np.flatnonzero(breaks) + 1) if len(cells) else ():
-            then = known(some) if known else self._stored_values(some, self.metrics, count)
+            then = known(some) if known else None
+            if not known and comparable:
+                then = self._stored_values(some, self.metrics, count)
             replicates = size.replicates if then is None else count
             try:
                 now = simulate_cells(plan, some, replicates, count * bool(signals))
@@ -144,13 +153,14 @@ class Results(StoredResults):
         return np.stack([self._statistic(name) for name in _CHECKED_STATISTICS], axis=-1)
 
     def _agrees(self, now: Simulated, then: Array | None, signals: Sequence[str]) -> bool:
+        pooled = self._pooled(self.metrics)
         if then is None:
             places = [STATISTICS.index(name) for name in _CHECKED_STATISTICS]
-            statistics = summarise(now.values)[..., places]
+            statistics = without_spread(summarise(now.values), pooled)[..., places]
             return agree(statistics, self._checked_statistics[now.cells])
         kept = [name for name in signals if name in self.manifest["experiment"]["signals"]]
         series = self._stored_series(now.cells, kept, now.series.shape[2]) if kept else None
-        return agree(now.values, then[..., : now.values.shape[-1]]) and (
+        return agree(now.values[:, ~pooled], then[:, ~pooled, : now.values.shape[-1]]) and (
             series is None or agree(now.series[[signals.index(name) for name in kept]], series)
         )
 

@@ -76,7 +76,7 @@ def _check_saved_tasks(
     with closing(execute(_one_for_each_entry(plan, saved, ran))) as outcomes:
         for index, now in outcomes:
             then = folder.load(index)
-            if not all(agree(now[name], then[name]) for name in then.keys() - {"errors"}):
+            if not all(n in now and agree(now[n], then[n]) for n in then.keys() - {"errors"}):
                 raise InputError(
                     f"the run in '{folder.path}' cannot be resumed: a finished task gives other "
                     f"values when it is run again. {_AFRESH}"

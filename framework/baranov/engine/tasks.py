@@ -14,7 +14,7 @@ import numpy as np
 
 from baranov.experiment.design import Design, Size
 from baranov.experiment.sweep import Settings
-from baranov.experiment.wiring import Readers, Wiring
+from baranov.experiment.wiring import MOST_PEELS, RETROSPECTIVES, Readers, Wiring
 from baranov.interfaces.component import AXES
 
 _TASK_NANOSECONDS = 2e9
@@ -74,6 +74,7 @@ def pass_lanes(years: int, wiring: Wiring | None = None) -> int:
             *wiring.from_rule.values(),
             *wiring.from_loop.values(),
         ]
+        firsts += MOST_PEELS * [y for name, y in wiring.from_loop.items() if name in RETROSPECTIVES]
         for _, _, wanted in wiring.followers:
             firsts += 2 * list(wanted.values())
         values = min(sum(years + 1 - first for first in firsts) + years, values)
@@ -104,7 +105,7 @@ class TaskPlan:
         # Rules in one task share the past and the first fit, so split replicates before rules.
         most = min(max(int(lanes / min(rules, 8)), 16), pass_lanes(size.years))
         replicates = math.ceil(size.replicates / math.ceil(size.replicates / most))
-        held = _MOST_VALUES // (size.replicates * len(readers.scores))
+        held = _MOST_VALUES // (size.replicates * (len(readers.scores) + readers.values_to_pool))
         most = max(min(max(int(lanes / replicates), 8), held), 1)
         return math.ceil(rules / math.ceil(rules / most)), replicates
 

@@ -2,11 +2,9 @@
 
 import copy
 import threading
-import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import attrs
@@ -14,6 +12,8 @@ import cloudpickle
 import numpy as np
 
 from baranov.arrays import Array
+from baranov.engine import scoring
+from baranov.engine.causes import cause_of
 from baranov.engine.counts import COUNTS
 from baranov.engine.loop import simulate
 from baranov.engine.memory import keep_freed_memory
@@ -25,19 +25,14 @@ from baranov.interfaces.limits import limits_of
 from baranov.interfaces.parameters import parameter_of
 from baranov.interfaces.run import Run
 from baranov.interfaces.signals import Signals
-from baranov.results.statistics import summarise
 
 Outcome: TypeAlias = dict[str, Array]
 """A task's results, with one row for each rule.
 
 `errors` (text, empty if none), `counts` `(rule, count)`, `trajectories` `(rule, signal, replicate,
-year)`, and `values` `(rule, metric, replicate)` or `statistics` `(rule, metric, statistic)`.
+year)`, and `values` `(rule, metric, replicate)` or `statistics` `(rule, metric, statistic)`. A task
+with all of its cells' replicates has the `estimates` of pooled metrics; any other has their rows.
 """
-
-_HINTS = {
-    "truth value": ". Parameters are arrays over lanes: use np.where, not `if`",
-    "read-only": ". That array is shared: write x = x * 2, not x *= 2",
-}
 
 _last_task = threading.local()
 
@@ -127,14 +122,19 @@ def _run_replicates(
     wiring = wire(task.model, task.assessment, rules[0], task.readers)
     history, counts = simulate(model, task.assessment, in_lanes(rules, shape[1]), wiring, run)
 
-    values = np.empty((len(task.readers.scores), run.lanes))
+    values = np.full((len(task.readers.scores), run.lanes), np.nan)
     for index, score in enumerate(task.readers.scores):
-        computed = score.metric.compute(
-            Signals(history, score.metric.needs, score.first, score.last)
-        )
-        if np.shape(computed) != (run.lanes,):
-            raise ValueError(f"metric '{score.label}' must give one value for each lane")
-        values[index] = computed
+        computed = scoring.of_lanes(score, history)
+        if score.is_pooled:
+            key, whole = (
+                scoring.unpooled(index),
+                (task.settings, len(computed), len(task.replicates)),
+            )
+            kept = outcome[key] if key in outcome else np.zeros(whole, computed.dtype)
+            outcome[key] = kept.astype(np.result_type(kept, computed), copy=False)
+            outcome[key][rows, :, some] = computed.reshape(len(computed), *shape).swapaxes(0, 1)
+        else:
+            values[index] = computed
     values[np.isinf(values)] = np.nan
     everything = Signals(history, task.readers.trajectories, 1, run.years)
     for index, name in enumerate(task.readers.trajectories):
@@ -144,19 +144,6 @@ def _run_replicates(
     history.check_rest()
     outcome["values"][rows, :, some] = values.reshape(-1, *shape).swapaxes(0, 1)
     outcome["counts"][rows] += counts.reshape(-1, *shape).sum(axis=2).T
-
-
-def cause_of(error: Exception) -> str:
-    """The error, and the last line of a component's code that led to it."""
-    libraries = (Path(__file__).parents[1], Path(np.__file__).parent)
-    frames = [
-        frame
-        for frame in traceback.extract_tb(error.__traceback__)
-        if not any(Path(frame.filename).is_relative_to(library) for library in libraries)
-    ]
-    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    hint = "".join(remedy for words, remedy in _HINTS.items() if words in str(error))
-    return f"{type(error).__name__}: {error}{place}{hint}"
 
 
 def _blank(task: Task) -> Outcome:
@@ -170,9 +157,13 @@ def _blank(task: Task) -> Outcome:
 
 
 def _finished(task: Task, outcome: Outcome, errors: list[str]) -> Outcome:
+    scores, outcome = task.readers.scores, outcome | {"errors": np.array(errors)}
+    if len(task.replicates) < task.size.replicates:
+        return outcome
+    whole = scoring.joined(scores, [outcome])
     if not task.keep_values:
-        outcome["statistics"] = summarise(outcome.pop("values"))
-    return outcome | {"errors": np.array(errors)}
+        whole = {"errors": whole["errors"], "statistics": scoring.statistics_of(scores, whole)}
+    return whole | {key: outcome[key] for key in ("counts", "trajectories")}
 
 
 def failed(task: Task, cause: str) -> Outcome:

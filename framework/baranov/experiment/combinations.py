@@ -8,7 +8,7 @@ from typing import Any
 from baranov.catalog.building import Builder
 from baranov.catalog.catalog import Catalog
 from baranov.errors import InputError, unknown
-from baranov.experiment.wiring import MissingSignal, Readers, Score, wire
+from baranov.experiment.wiring import RETROSPECTIVES, MissingSignal, Readers, Score, wire
 from baranov.interfaces.driver import driver
 from baranov.interfaces.limits import needs_with_limits
 from baranov.population.curves import NO_LENGTHS
@@ -87,6 +87,9 @@ def _offers(catalog: Catalog) -> Iterator[tuple[str, str]]:
 def _remedy(signal: str, catalog: Catalog) -> str:
     if signal in OF_LENGTHS:
         return f"It {NO_LENGTHS}."
+    if signal in RETROSPECTIVES:
+        series = RETROSPECTIVES[signal]
+        return f"It needs an assessment that gives '{series}'. {_remedy(series, catalog)}"
     offers = list(_offers(catalog))
     providers = [provider for name, provider in offers if name == signal]
     if providers:

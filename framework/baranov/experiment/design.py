@@ -15,6 +15,7 @@ from baranov.experiment.combinations import Combinations, Named
 from baranov.experiment.document import Source, load
 from baranov.experiment.doubts import idle_assessments
 from baranov.experiment.sweep import MOST_CELLS, Sweep, expand, outline
+from baranov.experiment.weights import read_weights
 from baranov.experiment.windows import window
 from baranov.experiment.wiring import Readers, Score
 from baranov.interfaces.component import AXES
@@ -153,13 +154,17 @@ def _possible_metrics(
     followers: Any,
     years: int,
 ) -> list[dict[str, Any]]:
-    """Every metric that needs no parameter, and whose signals all cells have."""
+    """Every metric that needs no parameter, and whose signals all cells have.
+
+    General ones that the first release lacked must be named, so that its tables keep their rows.
+    """
     catalog, used = builder.catalog, {sweep.outline.entry.name for sweep in models}
     trial, possible = Builder(catalog, builder.folder), []
     for entry in catalog.entries:
         if entry.kind == "metric" and not entry.required:
             foreign = entry.default_for and not used <= set(entry.default_for)
-            if foreign or catalog.name_of(entry) != entry.name:
+            newer = entry.gives_way and not entry.default_for
+            if foreign or newer or catalog.name_of(entry) != entry.name:
                 continue
             metric = trial.create("metric", entry.name)
             first, last = metric.own_window(years) or (1, years)
@@ -213,6 +218,7 @@ def _design(
             known = (getattr(driver(made), "lengths", None) for made in sweep.examples)
             sweep.notes.update({("assumption", each.in_words()): None for each in known if each})
     notes = idle_assessments(sweeps["assessment"], sweeps["rule"], assessment_given)
+    notes = [*notes, *filter(None, (score.caution(size.replicates) for score in scores))]
 
     cells = math.prod(sum(len(sweep.settings) for sweep in sweeps[kind]) for kind in AXES)
     lanes = cells * size.replicates
@@ -224,6 +230,8 @@ def _design(
 
     written = {"title": title, **attrs.asdict(size), "window": list(usual_window)}
     written |= {"keep": sorted(keep), "signals": signals}
+    if weights := read_weights(content.get("weights")):
+        written["weights"] = weights
     written |= {key: [sweep.written for sweep in found] for key, found in sweeps.items()}
     return Design(
         size=size,

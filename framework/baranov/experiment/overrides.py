@@ -201,6 +201,8 @@ def apply(builder: Builder, content: dict[str, Any], settings: Mapping[str, Any]
             elif key in LISTS:
                 kind, listed = key.replace("metrics", "metric"), tables(_meaning(value, "list"))
                 content[key] = [_table_with_files(builder, kind, table) for table in listed]
+            elif key == "weights":
+                content[key] = _meaning(value, "") if str(value)[:1] in "[{" else value
             elif key in SETTINGS:
                 content[key] = str(value) if key == "title" else _meaning(value, "list")
             else:

@@ -11,11 +11,17 @@ from baranov.interfaces.component import Component
 from baranov.interfaces.driver import TOLD, driver
 from baranov.interfaces.followers import Follower
 from baranov.interfaces.limits import needs_with_limits
-from baranov.interfaces.metric import Metric
+from baranov.interfaces.metric import Metric, PooledMetric
 from baranov.interfaces.model import OperatingModel
 from baranov.interfaces.rule import Rule
 
 ADVICE = ("quota", "target_f")
+RETROSPECTIVES = {
+    f"retrospective_{name}": f"estimated_{name}"
+    for name in ("spawning_biomass", "biomass", "recruits")
+}
+"""The loop's signals of `(year, peel, lane)`, each with the estimated series that it is about."""
+MOST_PEELS = 10
 
 
 class MissingSignal(InputError):
@@ -35,6 +41,15 @@ class Score:
     first: int
     last: int
 
+    @property
+    def is_pooled(self) -> bool:
+        return isinstance(self.metric, PooledMetric)
+
+    def caution(self, replicates: int) -> str:
+        """A warning, if so many replicates are too few for it."""
+        said = self.metric.caution(replicates) if isinstance(self.metric, PooledMetric) else ""
+        return said and f"metric {self.label}: {said}"
+
 
 @attrs.frozen(kw_only=True, eq=False)
 class Readers:
@@ -43,6 +58,11 @@ class Readers:
     followers: Sequence[Follower] = ()
     scores: Sequence[Score] = ()
     trajectories: Sequence[str] = ()
+
+    @property
+    def values_to_pool(self) -> int:
+        """The most that a lane keeps until all its cell's replicates have run."""
+        return sum(score.last - score.first + 1 for score in self.scores if score.is_pooled)
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -88,6 +108,9 @@ def _providers(
                     f"'{component.name}' both provide the signal '{signal}'. Remove one, or give "
                     "it another `prefix` if it has one"
                 )
+    for signal, series in RETROSPECTIVES.items():
+        if series in assessment.provides:
+            providers.setdefault(signal, None)
     return providers
 
 
@@ -180,6 +203,8 @@ def wire(model: OperatingModel, assessment: Assessment, rule: Rule, readers: Rea
     if "assessment_ratio" in first_read:
         read(None, "spawning_biomass", first_read["assessment_ratio"] - 1 - assessment.data_lag)
         estimates += [] if "estimated_stock" in estimates else ["estimated_stock"]
+    for signal, series in RETROSPECTIVES.items():
+        estimates += [series] if signal in given_by(None) and series not in estimates else []
 
     assessment_data: dict[str, str] = {}
     hidden = driving.hides_changes and not assessment.knows_changes

@@ -24,6 +24,10 @@ class History:
     def __init__(self, years: int, lanes: int, memory: int = 1) -> None:
         self.years = years
         self.lanes = lanes
+        self.first_year: int | None = None
+        """The calendar year of year 1, if there is one."""
+        self.under_way = False
+        """Whether some years are still to be simulated."""
         self._memory = memory
         self._arrays: dict[str, tuple[int, Array]] = {}
         self._objects: dict[str, dict[int, Any]] = {}
@@ -162,6 +166,17 @@ class Signals:
             return self._over_lanes(self._series(name, self.last_year)[0])
         value = self._history.value(self._declared(name), self.last_year)
         return self._over_lanes(value) if isinstance(value, np.ndarray) else value
+
+    @property
+    def years(self) -> Array:
+        """From `first_year` to `last_year`, as calendar years if the model has them."""
+        return np.arange(self.first_year, self.last_year + 1) + (self._history.first_year or 1) - 1
+
+    def at_end(self, name: str) -> Array:
+        """For a metric: the signal in the last year of the run, wherever its window ends."""
+        if self._history.under_way:
+            raise LookupError("only a metric can read the last year of the run")
+        return self._over_lanes(self._history.value(self._declared(name), self._history.years))
 
     def with_year_before(self, name: str) -> Array:
         """The signal from the year before `first_year`, if it existed then."""

@@ -12,18 +12,18 @@ function marker(pen, group, x, y, radius) {
   pen.fill();
 }
 
-function scale(numbers, from, to) {
+function scale(numbers, from, to, { year }) {
   let low = Infinity, high = -Infinity;
   for (const v of numbers) if (!Number.isNaN(v)) [low, high] = [Math.min(low, v), Math.max(high, v)];
   if (low > high) [low, high] = [0, 1];
-  const margin = 0.05 * (high - low || Math.abs(high) || 1);
+  const margin = 0.05 * (high - low || (year ? 20 : Math.abs(high)) || 1);
   [low, high] = [low - margin, high + margin];
   const power = 10 ** Math.floor(Math.log10((high - low) / 7));
   const step = power * [1, 2, 5, 10].find((m) => (high - low) / (m * power) <= 9);
   const ticks = [];
   for (let i = Math.ceil(low / step); i * step <= high; i++) ticks.push(i * step + 0);
   const digits = Math.min(Math.max(-Math.floor(Math.log10(step) + 1e-9), 0), 20);
-  const text = (v) => v.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits });
+  const text = (v) => v.toLocaleString("en-US", { useGrouping: !year, minimumFractionDigits: digits, maximumFractionDigits: digits });
   return { at: (v) => from + ((v - low) / (high - low)) * (to - from), ticks, text };
 }
 
@@ -41,11 +41,11 @@ function drawChart(canvas, { x, y, xs, ys, rules, front, view }) {
   const pen = canvas.getContext("2d");
   pen.scale(ratio, ratio);
   pen.font = "13px system-ui, sans-serif";
-  const [xErrors, yErrors] = [x, y].map((m) => (ERRORS.length ? values(m, view === "worst" ? "average" : view, ERRORS) : []));
-  const reach = (means, errors) => [...means, ...Array.from(errors).flatMap((e, r) => [means[r] - e, means[r] + e])];
-  const bottom = height - 62, up = scale(reach(ys, yErrors), bottom, 8);
+  const [xErrors, yErrors] = [x, y].map((m) => errors(m, view));
+  const reach = (means, bars) => [...means, ...Array.from(bars).flatMap((e, r) => [means[r] - e, means[r] + e])];
+  const bottom = height - 62, up = scale(reach(ys, yErrors), bottom, 8, DATA.metrics[y]);
   const left = 50 + Math.max(...up.ticks.map((t) => pen.measureText(up.text(t)).width));
-  const across = scale(reach(xs, xErrors), left, width - 30);
+  const across = scale(reach(xs, xErrors), left, width - 30, DATA.metrics[x]);
   const line = (points) => {
     pen.beginPath();
     for (const point of points) pen.lineTo(...point);

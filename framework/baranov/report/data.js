@@ -3,7 +3,8 @@
 const DATA = JSON.parse(document.getElementById("data").textContent);
 const RULES = DATA.group.length;
 const SCENARIOS = DATA.scenarios.length;
-const [MEANS, ERRORS] = [DATA.means, DATA.errors].map((packed) => {
+const WEIGHTED = DATA.weights.some((weight) => weight !== 1);
+const [MEANS, ERRORS, AVERAGE_ERRORS] = [DATA.means, DATA.errors, DATA.averageErrors].map((packed) => {
   const text = atob(packed), bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
   return new Float32Array(bytes.buffer); // (metric, scenario, rule). Errors come only with few rules.
@@ -16,12 +17,21 @@ function values(metric, view, source = MEANS) {
   const better = DATA.metrics[metric].better;
   // A metric with no better direction has no worst case.
   const join = view === "average" || better === "neither" ? null : better === "lower" ? Math.max : Math.min;
-  const out = Float64Array.from(of(0));
-  for (let s = 1; s < SCENARIOS; s++) {
+  const out = join ? Float64Array.from(of(0)) : new Float64Array(RULES);
+  const total = DATA.weights.reduce((a, b) => a + b);
+  DATA.weights.forEach((weight, s) => {
+    if (!join && !weight) return;
     const row = of(s);
-    for (let r = 0; r < RULES; r++) out[r] = join ? join(out[r], row[r]) : out[r] + row[r];
-  }
-  return join ? out : out.map((total) => total / SCENARIOS);
+    for (let r = 0; r < RULES; r++) out[r] = join ? join(out[r], row[r]) : out[r] + weight * row[r];
+  });
+  return join ? out : out.map((sum) => sum / total);
+}
+
+// The standard errors of those values, if there are few rules. The worst case has the average's.
+function errors(metric, view) {
+  if (!ERRORS.length) return [];
+  const overall = view === "average" || view === "worst";
+  return overall ? AVERAGE_ERRORS.subarray(metric * RULES, (metric + 1) * RULES) : values(metric, view, ERRORS);
 }
 
 function direction(metric) {
@@ -61,8 +71,9 @@ function settings(rule) {
 
 const WHOLE = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
 
-function shortNumber(v) {
+function shortNumber(v, { year } = {}) {
   if (Number.isNaN(v)) return "–";
+  if (year) return String(Math.round(v * 10) / 10);
   const size = Math.abs(v);
   if (size >= 999.5) return WHOLE.format(v);
   return size === 0 ? "0" : size < 0.0005 ? v.toExponential(0) : size < 1 ? v.toFixed(3) : v.toPrecision(3);

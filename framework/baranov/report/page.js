@@ -28,7 +28,7 @@ function addLimit() {
   const row = element("div", { className: "limit" }, metric, relation, value, range, remove);
   metric.onchange = () => {
     const defined = values(+metric.value, byId("scenario").value).filter((v) => !Number.isNaN(v)).sort();
-    const ends = [defined[0], defined[defined.length - 1]].map((v) => shortNumber(v ?? NaN));
+    const ends = [defined[0], defined[defined.length - 1]].map((v) => shortNumber(v ?? NaN, DATA.metrics[metric.value]));
     range.textContent = `${DATA.metrics[metric.value].unit} (rules run from ${ends[0]} to ${ends[1]})`;
     relation.value = direction(+metric.value) < 0 ? "most" : "least";
   };
@@ -68,7 +68,7 @@ function drawTable(id, numeric, usual) {
   const front = new Set(shown.front);
   const body = rows.slice(0, MOST_ROWS).map((r) => element("tr", {}, ...columns.map((c, index) =>
     element("td", { className: c.key ? "key" : "" },
-      c.numbers ? shortNumber(c.numbers[r]) : c.levels[c.codes[r]], index === 0 && front.has(r) ? " ★" : ""))));
+      c.numbers ? shortNumber(c.numbers[r], c.about) : c.levels[c.codes[r]], index === 0 && front.has(r) ? " ★" : ""))));
   byId(id).replaceChildren(element("thead", {}, element("tr", {}, ...heads)), element("tbody", {}, ...body));
   byId(`${id}-note`).textContent = rows.length > MOST_ROWS
     ? `The first ${MOST_ROWS} of ${WHOLE.format(rows.length)} rules. Sort, or add a limit, to see others.` : "";
@@ -76,12 +76,12 @@ function drawTable(id, numeric, usual) {
 
 function drawTables() {
   const metric = +byId("metric").value, view = byId("scenario").value;
-  const column = (title, m, of, more) => ({ title, numbers: values(m, of), direction: direction(m), ...more });
+  const column = (title, m, of, more) => ({ title, numbers: values(m, of), direction: direction(m), about: DATA.metrics[m], ...more });
   const note = metricNote(DATA.metrics[metric]), summaries = [];
   if (SCENARIOS > 1) {
     const worst = column("Worst case", metric, "worst", { note, key: true });
     if (DATA.metrics[metric].better === "neither") worst.numbers.fill(NaN);
-    summaries.push(column("Average", metric, "average", { note, key: true }), worst);
+    summaries.push(column(WEIGHTED ? "Weighted average" : "Average", metric, "average", { note, key: true }), worst);
   }
   const each = DATA.scenarios.slice(0, MOST_SCENARIO_COLUMNS).map((name, s) => column(name, metric, s, SCENARIOS > 1 ? {} : { note }));
   drawTable("by-scenario", [...summaries, ...each], 0);
@@ -106,7 +106,7 @@ function showTip({ offsetX, offsetY }) {
   if (rule < 0) return;
   const [[, label], ...parameters] = settings(rule);
   const lines = parameters.filter(([, text]) => text).map(([name, text]) => `${name} = ${text}`);
-  for (const [m, v] of [[shown.x, shown.xs], [shown.y, shown.ys]]) lines.push(`${DATA.metrics[m].title}: ${shortNumber(v[rule])}`);
+  for (const [m, v] of [[shown.x, shown.xs], [shown.y, shown.ys]]) lines.push(`${DATA.metrics[m].title}: ${shortNumber(v[rule], DATA.metrics[m])}`);
   tip.replaceChildren(element("strong", {}, label), `\n${lines.join("\n")}`);
   const flip = offsetX > byId("chart").clientWidth / 2;
   tip.style.left = "0";
@@ -118,7 +118,7 @@ function start() {
   fill(byId("x"), metricOptions, DATA.axes[0]);
   fill(byId("y"), metricOptions, DATA.axes[1]);
   fill(byId("metric"), metricOptions, DATA.axes[0]);
-  const overall = SCENARIOS > 1 ? [["average", "average over the operating models"], ["worst", "worst case for each metric"]] : [];
+  const overall = SCENARIOS > 1 ? [["average", `${WEIGHTED ? "weighted " : ""}average over the operating models`], ["worst", "worst case for each metric"]] : [];
   fill(byId("scenario"), [...overall, ...DATA.scenarios.entries()], SCENARIOS > 1 ? "average" : 0);
   DATA.groups.slice(0, 40).forEach((name, group) => {
     const key = element("canvas", { width: 32, height: 32 }), pen = key.getContext("2d");

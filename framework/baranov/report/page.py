@@ -14,16 +14,26 @@ import matplotlib
 import tomli_w
 from matplotlib.figure import Figure
 
+from baranov.arrays import Array
 from baranov.engine.resimulate import Results, opened
 from baranov.errors import InputError
+from baranov.experiment.weights import Weights
 from baranov.figures import picture
 from baranov.files import at_home, refuse_foreign, replacing
 from baranov.report import rule_shapes, style, time_plots
-from baranov.results import featured, inputs
+from baranov.results import averaging, featured, inputs
 from baranov.results.conditions import Where
 from baranov.results.folder import REPORT
 from baranov.results.grid import Grid
-from baranov.results.naming import cell_name, counted, span, troubles, unlike_yardsticks, value_text
+from baranov.results.naming import (
+    cell_name,
+    counted,
+    is_year,
+    span,
+    troubles,
+    unlike_yardsticks,
+    value_text,
+)
 
 _HERE = Path(__file__).parent
 
@@ -32,25 +42,26 @@ def _data(grid: Grid, metrics: Sequence[str]) -> str:
     """What the page's script needs, as JSON that cannot end its element."""
     results, (names, group) = grid.results, style.groups(grid)
 
-    def packed(statistic: str) -> str:
-        values = grid.statistic(statistic, results.metrics).astype("<f4")
-        return base64.b64encode(values.tobytes()).decode()
+    def packed(values: Array) -> str:
+        return base64.b64encode(values.astype("<f4").tobytes()).decode()
 
-    parameters = {}
+    labels, few, parameters = results.metrics, len(group) <= style.FEW_POINTS, {}
     for name, column in grid.rules.items():
         codes, values = column.factorize(use_na_sentinel=False)
         levels = [value_text(value) for value in values]
         parameters[name.removeprefix("rule.")] = {"levels": levels, "codes": codes.tolist()}
     data = {
-        "metrics": results.manifest["metrics"],
+        "metrics": [about | {"year": is_year(about)} for about in results.manifest["metrics"]],
         "axes": results._places(featured.axes(results, metrics)).tolist(),
         "scenarios": grid.scenario_names,
+        "weights": averaging.shares(grid.weights).tolist(),
         "settings": list(parameters.items()),
         "groups": names,
         "group": group.tolist(),
         "colours": style.COLOURS,
-        "means": packed("mean"),
-        "errors": packed("se") if len(group) <= style.FEW_POINTS else "",
+        "means": packed(grid.statistic("mean", labels)),
+        "errors": packed(grid.statistic("se", labels)) if few else "",
+        "averageErrors": packed(grid.average_errors(labels)) if few else "",
     }
     return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
 
@@ -114,19 +125,24 @@ def write_report(
     *,
     metrics: Sequence[str] = (),
     where: Where = None,
+    weights: Weights = None,
 ) -> Path:
     """Write the report, by default as report.html in the results folder, and return its path.
 
     `metrics` are the first axes of the trade-off plot. `where` chooses the cells whose trajectories
-    and shapes are drawn; the trade-offs and tables always have all cells.
+    and shapes are drawn; the trade-offs and tables always have all cells. `weights` on operating
+    models, as in "model=base:3", replace those of the experiment.
     """
-    results = opened(results)
+    results = opened(results)._weighted(weights)
     file = results.folder / REPORT if out is None else at_home(out)
     refuse_foreign(file)
     # The page is for sending to others, so it has no absolute path.
     paths = inputs.relative_paths(results.manifest["files"], results.folder)
     manifest, grid = inputs.renamed(results.manifest, paths, results._shortened), Grid(results)
     experiment, shape = manifest["experiment"], manifest["shape"]
+    if weights is not None:
+        experiment = experiment | {"weights": results._weights_given}
+    note = results._shortened(results._weights_note())
     series = time_plots.Series(Grid(results, where), metrics)
     warnings = list(map(results._shortened, _warnings(results)))
     versions = manifest["versions"] | manifest["packages"]
@@ -139,6 +155,8 @@ def write_report(
         title=escape(experiment["title"]),
         rules=counted(shape[2], "rule"),
         scenarios=counted(math.prod(shape[:2]), "operating model"),
+        weights=note
+        and f"\n  <p>{escape(note)}. Any others count 1. Averages use these weights.</p>",
         replicates=counted(experiment["replicates"], "replicate"),
         years=counted(experiment["years"], "year"),
         warning_count=counted(len(warnings), "warning"),

@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 
 from baranov.engine.resimulate import Results, opened
 from baranov.errors import InputError
+from baranov.experiment.weights import Weights
 from baranov.figures import fit_fonts
-from baranov.report import metric_plots, rule_shapes, style, time_plots
+from baranov.report import box_plots, metric_plots, rule_shapes, style, time_plots
 from baranov.results import conditions
 from baranov.results.conditions import Where
 from baranov.results.folder import PLOTS as KINDS
@@ -32,12 +33,14 @@ def plot(
     by: str | None = None,
     baseline: Where = None,
     signals: str | Sequence[str] = (),
+    weights: Weights = None,
 ) -> Figure:
     """Draw tradeoff, fan, kobe, rules, quartiles, box (`by`) or differences (`baseline`).
 
     `metrics` are x and y, or the panels; by default the experiment's first two. `signals` are for
     the fan chart. Plots of a few rules take them from along the Pareto front, unless `where` leaves
-    eight or fewer; fan, kobe and rules show the first operating model that it leaves.
+    eight or fewer; fan, kobe and rules show the first operating model that it leaves. `weights` on
+    operating models, as in "model=base:3", replace those of the experiment.
     """
     kind = conditions.resolve("plot", kind.replace("-", ""), KINDS)
     for option, value, its_kind in (
@@ -47,7 +50,7 @@ def plot(
     ):
         if value and kind != its_kind:
             raise InputError(f"`{option}` is for the plot '{its_kind}', not '{kind}'")
-    results = opened(results)
+    results = opened(results)._weighted(weights, where)
     grid, labels = Grid(results, where), _listed(metrics)
     results._labels(labels)
     if len(labels) > 2 and kind not in ("box", "differences"):
@@ -56,9 +59,9 @@ def plot(
         if kind in _OVER_TIME:
             figure = _OVER_TIME[kind](time_plots.Series(grid, labels, _listed(signals)))
         elif kind == "box":
-            figure = metric_plots.box(grid, labels, by)
+            figure = box_plots.box(grid, labels, by)
         elif kind == "differences":
-            figure = metric_plots.differences(grid, labels, baseline)
+            figure = box_plots.differences(grid, labels, baseline)
         else:
             draw = metric_plots.tradeoff if kind == "tradeoff" else metric_plots.quartiles
             figure = draw(grid, labels)

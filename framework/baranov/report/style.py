@@ -12,6 +12,7 @@ from matplotlib.ticker import FuncFormatter
 
 from baranov.arrays import Array
 from baranov.results.grid import Grid
+from baranov.results.naming import is_year
 
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
 """Okabe and Ito's, which colour-blind readers can tell apart. Grey replaces their faint yellow."""
@@ -59,6 +60,14 @@ def plain_numbers(axes: Axes, which: str = "xy") -> None:
     for name in which:
         axis = getattr(axes, f"{name}axis")
         axis.set_major_formatter(FuncFormatter(partial(_tick, axis)))
+
+
+def metric_numbers(axes: Axes, which: str, about: dict[str, Any]) -> None:
+    """Number an axis for a metric. Years have no comma."""
+    plain_numbers(axes, which)
+    if is_year(about):
+        axes.locator_params(axis=which, integer=True, min_n_ticks=1)  # type: ignore[arg-type]
+        getattr(axes, f"{which}axis").set_major_formatter("{x:g}")
 
 
 def panels(count: int, width: float, height: float, across: int = 4) -> tuple[Figure, list[Axes]]:

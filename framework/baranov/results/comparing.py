@@ -9,10 +9,9 @@ from baranov.arrays import Array
 from baranov.errors import InputError
 from baranov.interfaces.component import AXES
 from baranov.results import conditions
+from baranov.results.averaging import MOST_VALUES
 from baranov.results.conditions import Where
-from baranov.results.statistics import summarise
-
-_MOST_VALUES = 4_000_000
+from baranov.results.statistics import summarise, without_spread
 
 
 class Comparable(Protocol):
@@ -26,6 +25,10 @@ class Comparable(Protocol):
     def cells(self) -> Any: ...
 
     def _values(self, cells: Array, labels: Sequence[str]) -> Array: ...
+
+    def _statistic(self, name: str, labels: Sequence[str]) -> Array: ...
+
+    def _pooled(self, labels: Sequence[str]) -> Array: ...
 
 
 def baseline_cells(results: Comparable, cells: Array, baseline: Where) -> Array:
@@ -77,19 +80,44 @@ def paired_values(
     return np.asarray(own - theirs)
 
 
+def split_values(
+    results: Comparable, cells: Array, labels: Sequence[str], baseline: Where, split: str | None
+) -> Array:
+    """`(cell, group, metric, replicate)`: paired values, NaN outside each group of any split."""
+    values = paired_values(results, cells, labels, baseline)
+    if not split:
+        return values[:, None]
+    by = results._values(cells, [conditions.resolve("metric", split, results.metrics)])
+    return np.stack([np.where(side, values, np.nan) for side in (by < 0, by >= 0)], axis=1)
+
+
+def split_names(results: Comparable, labels: Sequence[str], split: str | None) -> list[str]:
+    """The names of the groups, if there is a split."""
+    if not split:
+        return []
+    name = conditions.resolve("metric", split, results.metrics)
+    used = list(dict.fromkeys([name, *labels]))
+    if pooled := [label for label, is_so in zip(used, results._pooled(used), strict=True) if is_so]:
+        raise InputError(
+            f"replicates cannot be split for {', '.join(pooled)}: such a metric is one number for "
+            "all the replicates of a cell. Choose other metrics with --metric and --split"
+        )
+    return [f"{name}<0", f"{name}>=0"]
+
+
 def compared(
     results: Comparable, cells: Array, labels: Sequence[str], baseline: Where, split: str | None
 ) -> tuple[list[str], Array]:
-    """The names of the groups, if any, and statistics as `(cell, [group,] metric, statistic)`."""
-    name = split and conditions.resolve("metric", split, results.metrics)
-    step = max(_MOST_VALUES // (len(labels) * results.manifest["experiment"]["replicates"]), 1)
-    blocks = []
-    for some in np.split(cells, range(step, len(cells), step)):
-        values = paired_values(results, some, labels, baseline)
-        if name:
-            by = results._values(some, [name])
-            values = np.stack(
-                [np.where(side, values, np.nan) for side in (by < 0, by >= 0)], axis=1
-            )
-        blocks.append(summarise(values))
-    return [f"{name}<0", f"{name}>=0"] if name else [], np.concatenate(blocks)
+    """The names of the groups, if any, and statistics as `(cell, group, metric, statistic)`."""
+    groups, pooled = split_names(results, labels, split), results._pooled(labels)
+    step = max(MOST_VALUES // (len(labels) * results.manifest["experiment"]["replicates"]), 1)
+    blocks = [
+        summarise(split_values(results, some, labels, baseline, split))
+        for some in np.split(cells, range(step, len(cells), step))
+    ]
+    statistics = without_spread(np.concatenate(blocks), pooled)
+    if pooled.any():
+        means = results._statistic("mean", labels)
+        gaps = means[cells] - means[baseline_cells(results, cells, baseline)]
+        statistics[:, 0, pooled, 0] = gaps[:, pooled]
+    return groups, statistics

@@ -5,19 +5,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from baranov.arrays import Array
+from baranov.results.averaging import average
 from baranov.results.grid import pareto_front, sign
 from baranov.results.reading import StoredResults
 
 MOST = 8
 
 
-def is_yes_or_no(results: StoredResults, label: str) -> bool:
-    return bool(results._about(label)["unit"] == "share of replicates")
+def has_no_spread(results: StoredResults, label: str) -> bool:
+    """Whether a metric is yes or no in each replicate, or one number for them all."""
+    about = results._about(label)
+    return bool(about["unit"] == "share of replicates" or about.get("pooled"))
 
 
 def axes(results: StoredResults, chosen: Sequence[str], spread: bool = False) -> list[str]:
-    """Two metrics: those chosen, then the experiment's first. Yes-or-no ones show no spread."""
-    usual = sorted(results.metrics, key=lambda label: spread and is_yes_or_no(results, label))
+    """Two metrics: those chosen, then the experiment's first that have any `spread` to show."""
+    usual = sorted(results.metrics, key=lambda label: spread and has_no_spread(results, label))
     labels = list(dict.fromkeys([*(results._labels(chosen) if chosen else []), *usual]))
     return (labels * 2)[:2]
 
@@ -41,7 +44,7 @@ def rules(results: StoredResults, cells: Array, chosen: Sequence[str] = ()) -> t
     if count <= MOST:
         return np.arange(count), ""
     labels = axes(results, chosen)
-    values = results._statistic("mean", labels).T[:, cells].mean(axis=1)
+    values = average(results._statistic("mean", labels)[cells], results._weights_of(cells[:, 0])).T
     best = front(results, labels, values)
     if len(best) < 2:
         return np.linspace(0, count - 1, 4).astype(int), f"4 of {count:,} rules"

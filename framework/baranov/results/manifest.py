@@ -45,6 +45,8 @@ def describe(design: "Design", tasks: int, folder: Path) -> dict[str, Any]:
             "better": score.metric.better,
             "window": [score.first, score.last],
             "status": "ssb_msy" in score.metric.needs,
+            "pooled": score.is_pooled,
+            "caution": score.caution(design.size.replicates),
         }
         for score, sweep in zip(design.readers.scores, design.sweeps["metrics"], strict=True)
     ]

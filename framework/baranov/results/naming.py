@@ -69,6 +69,11 @@ def year_offset(manifest: Mapping[str, Any], cells: Iterable[int] | None = None)
     return 0 if others or first is None else int(first) - 1
 
 
+def is_year(metric: Mapping[str, Any]) -> bool:
+    """Whether a metric of the manifest is a date, to be written 2031 and not 2,031."""
+    return bool(metric["unit"] == "year" and metric.get("pooled"))
+
+
 def span(manifest: Mapping[str, Any], window: Sequence[int], between: str = "-") -> str:
     """A first and a last year, as calendar years if there are any."""
     return between.join(str(year + year_offset(manifest)) for year in window)
@@ -119,7 +124,33 @@ def troubles(manifest: Mapping[str, Any]) -> list[str]:
             "--cells`). The rule sets its quota on the last estimate, which is out of date: "
             "project = true brings that forward to the year of the quota."
         )
-    if undefined := manifest["undefined"]:
-        listed = ", ".join(f"{label} in {n:,}" for label, n in undefined.items())
-        found.append(f"Undefined, of the run's {lanes:,} replicates, and left out: {listed}.")
+    return found + _undefined(manifest) + _unlike_calendars(manifest)
+
+
+def _undefined(manifest: Mapping[str, Any]) -> list[str]:
+    replicates, cells = manifest["experiment"]["replicates"], math.prod(manifest["shape"])
+    pooled = {metric["label"] for metric in manifest["metrics"] if metric.get("pooled")}
+    whole = {k: n for k, n in manifest["undefined"].items() if k in pooled and not n % replicates}
+    found = [
+        f"{label} has no value in {n // replicates:,} of the run's {counted(cells, 'cell')}"
+        + (": that year does not come." if is_year(_metric(manifest, label)) else ".")
+        for label, n in whole.items()
+    ]
+    if rest := [f"{k} in {n:,}" for k, n in manifest["undefined"].items() if k not in whole]:
+        lanes = f"{cells * replicates:,} replicates"
+        found.append(f"Undefined, of the run's {lanes}, and left out: {', '.join(rest)}.")
     return found
+
+
+def _metric(manifest: Mapping[str, Any], label: str) -> Any:
+    return next(metric for metric in manifest["metrics"] if metric["label"] == label)
+
+
+def _unlike_calendars(manifest: Mapping[str, Any]) -> list[str]:
+    years = [metric["label"] for metric in manifest["metrics"] if is_year(metric)]
+    if not years or len({first is None for first in first_years(manifest)}) < 2:
+        return []
+    return [
+        f"{', '.join(years)} is a calendar year in some models and counts from 1 in others, so its "
+        "average means nothing. Give every model a `first_year`."
+    ]

@@ -1,19 +1,21 @@
 """A finished results folder, as tables and labelled arrays."""
 
+import copy
 import logging
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from baranov.arrays import Array
 from baranov.errors import InputError
+from baranov.experiment.weights import Weights, read_weights
 from baranov.files import at_home
-from baranov.results import comparing, conditions, inputs, manifest
+from baranov.results import averaging, comparing, conditions, inputs, manifest
 from baranov.results.conditions import Where
 from baranov.results.naming import cell_name, counted, first_years
 from baranov.results.statistics import STATISTICS
@@ -45,6 +47,7 @@ class StoredResults:
 
         Here its input files have full paths, so that the experiment runs from any folder.
         """
+        self._weights_given = self.manifest["experiment"].get("weights", [])
         self._excerpt = manifest.excerpt(stored)
         self._shortened = inputs.shortener(self.manifest["files"])
         if not self.manifest["complete"]:
@@ -110,6 +113,35 @@ class StoredResults:
         """True for each cell that has an error."""
         return np.asarray(self._read("cells", columns=["error"])["error"].is_valid(), bool)
 
+    @cached_property
+    def _scenario_weights(self) -> Array:
+        shape = self.manifest["shape"]
+        if not self._weights_given:
+            return np.ones(shape[0] * shape[1])
+        scenarios = self._cells[self.manifest["columns"]].iloc[:: shape[2]]
+        return averaging.scenario_weights(scenarios, self._weights_given)
+
+    def _weights_of(self, cells: Array) -> Array:
+        """The weight of each cell's operating model."""
+        return np.asarray(self._scenario_weights[cells // self.manifest["shape"][2]])
+
+    def _weighted(self, weights: Weights, where: Where = None) -> Self:
+        """These results with other weights than the experiment's, for the cells that are chosen."""
+        if weights is None:
+            return self
+        weighted = copy.copy(self)
+        weighted._weights_given = read_weights(weights)
+        vars(weighted).pop("_scenario_weights", None)
+        vars(weighted)["_original"] = self  # A temporary folder lasts only as long as that does.
+        if not weighted._weights_of(self._chosen(where)).any():
+            raise InputError("every operating model that is chosen has a weight of 0")
+        return weighted
+
+    def _weights_note(self) -> str:
+        """The weights in words, if there are any."""
+        listed = ", ".join(map(averaging.weight_text, self._weights_given))
+        return listed and f"Weights on operating models: {listed}"
+
     def _chosen(self, where: Where) -> Array:
         return np.flatnonzero(conditions.matching(self._cells, conditions.parse(where)))
 
@@ -119,6 +151,10 @@ class StoredResults:
 
     def _places(self, labels: Sequence[str]) -> Array:
         return np.array([self.metrics.index(label) for label in labels])
+
+    def _pooled(self, labels: Sequence[str]) -> Array:
+        """True for each metric that is one number for all of a cell's replicates."""
+        return np.array([self._about(label).get("pooled", False) for label in labels], bool)
 
     def _warn_of_failures(self) -> None:
         if not self.manifest["counts"]["failed_cells"]:
@@ -246,7 +282,10 @@ class StoredResults:
         return frame
 
     def replicates(self, metrics: Names = None, where: Where = None) -> "xr.Dataset":
-        """Each metric by cell and replicate. Values that were not kept are simulated again."""
+        """Each metric by cell and replicate. Values that were not kept are simulated again.
+
+        A pooled metric, such as prob3, has stand-ins, good only for their mean and its error.
+        """
         cells, labels = self._chosen(where), self._labels(metrics)
         values = self._values(cells, labels)
         data = {label: values[:, index] for index, label in enumerate(labels)}

@@ -5,6 +5,7 @@ import numpy as np
 from baranov.arrays import Array
 
 STATISTICS = ("mean", "se", "min", "q05", "q25", "median", "q75", "q95", "max", "n")
+SPREAD = STATISTICS[2:-1]
 _QUANTILES = np.array([0, 0.05, 0.25, 0.5, 0.75, 0.95, 1])
 
 
@@ -24,3 +25,8 @@ def summarise(values: Array) -> Array:
         squares = np.square(np.where(defined, departures - shift, 0.0)).sum(axis=-1, keepdims=True)
         se = np.sqrt(squares / (n * (n - 1)))
     return np.concatenate([quantiles[..., 3:4] + shift, se, quantiles, n], axis=-1)
+
+
+def without_spread(statistics: Array, pooled: Array) -> Array:
+    """Blank the quantiles of `(..., metric, statistic)` where a metric has one value for a cell."""
+    return np.where(pooled[:, None] & np.isin(STATISTICS, SPREAD), np.nan, statistics)

@@ -18,7 +18,7 @@ from baranov.experiment.sweep import Sweep
 from baranov.files import whole
 from baranov.interfaces.component import AXES
 from baranov.interfaces.driver import driver
-from baranov.results import inputs
+from baranov.results import averaging, inputs
 
 _ROWS_IN_GROUP = 100_000
 
@@ -98,6 +98,13 @@ def setting_columns(design: Design) -> list[tuple[str, int, Any]]:
             for path, column in _parameter_columns(sweeps, name, named).items():
                 parameters += [] if column is None else [(f"{kind}.{path}", axis, column)]
     return labels + parameters
+
+
+def check_weights(design: Design) -> None:
+    """Refuse weights that match no operating model, or are all 0, before the run."""
+    settings = np.unravel_index(np.arange(0, design.cells, design.shape[2]), design.shape)
+    columns = {name: column.take(settings[axis]) for name, axis, column in setting_columns(design)}
+    averaging.scenario_weights(pa.table(columns).to_pandas(), design.written["weights"])
 
 
 def numbers(values: Array) -> Any:

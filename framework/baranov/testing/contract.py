@@ -12,11 +12,14 @@ import numpy as np
 from baranov.arrays import Array
 from baranov.catalog.building import Builder
 from baranov.catalog.catalog import Catalog, current
+from baranov.engine import scoring
+from baranov.engine.causes import cause_of
 from baranov.engine.loop import simulate
-from baranov.engine.work import cause_of, in_lanes, lane_fields
+from baranov.engine.work import in_lanes, lane_fields
 from baranov.errors import InputError, unknown
-from baranov.experiment.wiring import wire
+from baranov.experiment.wiring import Score, wire
 from baranov.interfaces.driver import driver
+from baranov.interfaces.metric import PooledMetric
 from baranov.interfaces.signals import History, Signals
 from baranov.testing import unlike
 from baranov.testing.partners import Trial, trial_for
@@ -54,6 +57,8 @@ def _window(metric: Any, years: int) -> tuple[int, int] | None:
 
 
 def _score(metric: Any, history: History, window: tuple[int, int]) -> Array:
+    if isinstance(metric, PooledMetric):
+        return scoring.of_lanes(Score(metric.name, metric, *window), history)
     values: Array = metric.compute(Signals(history, metric.needs, *window))
     if np.shape(values) != (history.lanes,):
         raise ContractError("compute must give one value for each lane")
@@ -118,13 +123,26 @@ def _exercise(trial: Trial, years: int) -> None:
     for setting, expected in enumerate([_outputs(trial, rules[:1], replicates, years), alone]):
         part = _part(together, setting, replicates)
         _compare(expected, part, 1e-9, f"depends on the rule in other lanes. {_APART}")
-    _outputs(trial, [rule], range(1), 1)
+    shortest = _outputs(trial, [rule], range(1), 1)
+    for score in trial.readers.scores:
+        for outputs in (alone, shortest):
+            if isinstance(score.metric, PooledMetric) and "value" in outputs:
+                _exercise_pooling(score.metric, outputs["value"][:, 0])
 
     history = _simulate(trial, [rule], replicates, years)
     _exercise_unlike_stocks(trial, rules, history)
     for score in trial.readers.scores:
         if window := _window(score.metric, years):
             _exercise_unlike_signals(score.metric, history, window)
+
+
+def _exercise_pooling(metric: PooledMetric, values: Array) -> None:
+    """The metric of `(row, replicate)` values rests on nothing else, not even their order."""
+    (first, stand_ins), again = scoring.of_cell(metric, values), scoring.of_cell(metric, values)
+    if not np.array_equal([first, *stand_ins], [again[0], *again[1]], equal_nan=True):
+        raise ContractError("`pool` or `influence` differs between two equal calls")
+    if not np.allclose(first, scoring.of_cell(metric, values[:, ::-1])[0], 1e-9, 1e-12, True):
+        raise ContractError("`pool` depends on the order of the replicates")
 
 
 def _exercise_unlike_stocks(trial: Trial, rules: Sequence[Any], usual: History) -> None:
@@ -170,7 +188,7 @@ def _exercise_unlike_signals(metric: Any, usual: History, window: tuple[int, int
         with suppress(Exception):
             alone[lane] = score([lane])
     if alone:
-        expected = {"value": np.concatenate(list(alone.values()))[None]}
+        expected = {"value": np.concatenate(list(alone.values()), axis=-1)[None]}
         _compare(expected, {"value": score(list(alone))[None]}, 1e-6, _MIXES)
 
 
