@@ -11,7 +11,8 @@ from baranov.console import Format, FormatOption, SetOption, note, print_json, s
 
 def import_stock(
     file: Annotated[
-        Path, Argument(help="A table (CSV, xlsx), values at age (TOML), an .rdat or a Report.sso.")
+        Path,
+        Argument(help="A table (CSV, xlsx), values at age (TOML), or an assessment's own file."),
     ],
     changes: SetOption = None,
     out: Annotated[
@@ -24,11 +25,17 @@ def import_stock(
         bool, Option("--overwrite", help="Replace the files of an earlier --out.")
     ] = False,
     format: FormatOption = Format.table,
+    stock: Annotated[
+        str | None, Option(help="Which stock to take, if the file holds several.")
+    ] = None,
 ) -> None:
     """Show what the model stock-file finds in a stock's file, and what it assumes."""
     from baranov_stockfile import editable, summary
 
-    model = baranov.create_model({"use": "stockfile:stock-file", "path": file}, settings(changes))
+    named = {} if stock is None else {"stock_name": stock}
+    model = baranov.create_model(
+        {"use": "stockfile:stock-file", "path": file, **named}, settings(changes)
+    )
     out = out and out.expanduser()
     written = [] if out is None else editable.write(model, out, overwrite)
     for picture in ([] if out is None else [out / editable.PLOT]) + ([plot] if plot else []):

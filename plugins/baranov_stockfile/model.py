@@ -10,8 +10,15 @@ import numpy as np
 import baranov
 from baranov import Array, Run, biology, choice, flag, integer, number, numbers
 from baranov.formats import AssessedStock, column_key, read_stock
-from baranov.population import AgeStructuredModel, Lengths, Sampling, Stock
-from baranov_stockfile import history, importing, notes, sexes
+from baranov.population import (
+    AgeStructuredModel,
+    Lengths,
+    OwnSurvey,
+    OwnUncertainty,
+    Sampling,
+    Stock,
+)
+from baranov_stockfile import history, importing, notes, sexes, surveys, uncertainty
 from baranov_stockfile.importing import Imported, Settings
 from baranov_stockfile.productivity import Choices, first_given, kind_of
 from baranov_stockfile.recruitment import CURVES, HIGHEST_STEEPNESS, HOCKEY_STICK
@@ -111,6 +118,7 @@ class StockFile(AgeStructuredModel):
         le=20,
         help="Mean M over the ages: from year 1, or throughout for a stock with no history",
     )
+    stock_name: str | None = baranov.text(None, help="Which stock, if the file holds several")
 
     # Workers get these, and never open the file.
     _as_read: AssessedStock = attrs.field(init=False, eq=False, repr=False)
@@ -132,7 +140,7 @@ class StockFile(AgeStructuredModel):
             raise baranov.InputError(f"'{self.path}': {error}") from None
 
     def _read(self) -> None:
-        object.__setattr__(self, "_as_read", read_stock(self.path))
+        object.__setattr__(self, "_as_read", read_stock(self.path, self.stock_name))
         object.__setattr__(self, "past_f", self.past_f or self._as_read.stated.past_f)
         draws = self.draws or {}
         names = draws if isinstance(draws, Mapping) else self.columns_of_draws(Path(draws))
@@ -222,6 +230,14 @@ class StockFile(AgeStructuredModel):
         if growth is None or any(each.growth != growth for each in stated):
             given["at_age"] = np.concatenate(lengths)
         return Lengths(**given, cv=first_given(stated[0].length_cv, Lengths().cv))
+
+    @property
+    def own_surveys(self) -> Sequence[OwnSurvey]:
+        return surveys.own_surveys(self.imported.assessed, self.past_years)
+
+    @property
+    def own_uncertainty(self) -> OwnUncertainty | None:
+        return uncertainty.own_uncertainty(self.imported.assessed, self.imported.at_age.plus_group)
 
     def _carried_deviation(self, run: Run) -> Array | None:
         """The multiplier that makes the AR(1) series go on from the last assessed deviation."""

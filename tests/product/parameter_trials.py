@@ -23,6 +23,9 @@ _STRONG_YEARS = {"signal": "catch", "over": "msy", "threshold": 1} | _FISHED
 LABELS = {"unit", "better", "prefix", "first_year"}
 """These only name or describe a result."""
 
+NEED_AN_ASSESSMENT = {"start_from", "stock_name"}
+"""These are refused without an assessment's own file. tests/stockfile tries them on such files."""
+
 VALUES = {
     "signal": "spawning_biomass",
     "over": "quota",

@@ -1,4 +1,9 @@
+from .evidence import AssessedSurvey as AssessedSurvey
+from .evidence import StatedUncertainty as StatedUncertainty
 from .layout import read_table as read_table
+from .r_container import is_r_data as is_r_data
+from .r_container import read_r as read_r
+from .r_objects import RObject as RObject
 from .readers import StockReader as StockReader
 from .readers import read_stock as read_stock
 from .stated import AssessedFleet as AssessedFleet

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 MOST_DIFFERENCE = 0.01
 _MOST_KEPT = 16
-_kept: "dict[tuple[type, bytes], AssessedStock]" = {}
+_kept: "dict[tuple[object, ...], AssessedStock]" = {}
 
 
 class StockReader(ABC):
@@ -29,16 +29,24 @@ class StockReader(ABC):
     def read(self, path: Path) -> "AssessedStock":
         """Read the file, or raise ValueError to say what is wrong or cannot be represented."""
 
+    def read_named(self, path: Path, stock_name: str) -> "AssessedStock":
+        """Read one stock of several. In a format that allows them, `read` refuses with a list."""
+        raise ValueError(f"it holds one stock, so leave out the name '{stock_name}'")
+
+    def companions(self, path: Path) -> Sequence[Path]:
+        """Any other files that are read with this one."""
+        return ()
+
 
 offered_readers: Callable[[], Sequence[StockReader]] = tuple
 """Gives the readers that plugins offer. The package sets it, since plugins are found elsewhere."""
 
 
-def read_stock(path: str | Path) -> "AssessedStock":
+def read_stock(path: str | Path, stock_name: str | None = None) -> "AssessedStock":
     """Read a stock file with the last of the plugins' readers that recognises it.
 
     So an installed plugin's reader goes before the bundled ones. Contents that were read lately
-    are not parsed again.
+    are not parsed again. `stock_name` chooses among the stocks of a file that holds several.
     """
     # Not at the top, because `import baranov` loads this module.
     import hashlib
@@ -55,17 +63,18 @@ def read_stock(path: str | Path) -> "AssessedStock":
             f"'{path}' is {'not a kind of stock file that can be read' if data else 'empty'}. "
             f"There are readers for: {known or 'nothing, since no plugin gives one'}."
         )
-    key = type(reader), hashlib.sha256(data).digest()
+    contents = (data, *map(read_bytes, reader.companions(path)))
+    key = type(reader), stock_name, *(hashlib.sha256(each).digest() for each in contents)
     if key not in _kept:
         if len(_kept) >= _MOST_KEPT:
             del _kept[next(iter(_kept))]
-        _kept[key] = _read(reader, path)
+        _kept[key] = _read(reader, path, stock_name)
     return _kept[key]
 
 
-def _read(reader: StockReader, path: Path) -> "AssessedStock":
+def _read(reader: StockReader, path: Path, stock_name: str | None) -> "AssessedStock":
     try:
-        stock = reader.read(path)
+        stock = reader.read(path) if stock_name is None else reader.read_named(path, stock_name)
         differences = stock.differences
     except ValueError as error:
         if str(path) in str(error):

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from baranov.arrays import Array
+from baranov.formats.evidence import AssessedSurvey, StatedUncertainty
 from baranov.formats.stated import (
     AssessedFleet,
     StatedCurve,
@@ -74,6 +75,12 @@ class Stated:
     forecast: StatedForecast | None = None
     spawning_unit: str | None = None
     """That of spawning output, if it is not tonnes: "eggs", or "the file's unit" if unknown."""
+    surveys: Sequence[AssessedSurvey] = ()
+    uncertainty: StatedUncertainty | None = None
+    survival_sd: float | None = None
+    """The log sd of the process error in survivors, in a state-space assessment."""
+    next_numbers: Array | None = None
+    """At the start of the year after the history, by age, recruits included."""
 
 
 @attrs.frozen(kw_only=True, eq=False)

@@ -5,8 +5,9 @@ from baranov.population.model import AgeStructuredModel, FisheryOnStock
 from baranov.population.past import Past
 from baranov.population.sampling import KnownBiology
 from baranov.population.simulation import Fishing, Population
+from baranov.population.start import OwnUncertainty
 from baranov.population.stock import Sampling, Stock, Variation
-from baranov.population.survey import KnownSurvey
+from baranov.population.survey import KnownSurvey, OwnSurvey
 from baranov.population.year import WithSignals
 
 __all__ = [
@@ -17,6 +18,8 @@ __all__ = [
     "KnownLengths",
     "KnownSurvey",
     "Lengths",
+    "OwnSurvey",
+    "OwnUncertainty",
     "Past",
     "Population",
     "Sampling",

@@ -21,7 +21,9 @@ from baranov.population.fleet import Fleet, shares_of
 from baranov.population.lengths import Lengths
 from baranov.population.sampling import OF_LENGTHS
 from baranov.population.settings import StockSettings
+from baranov.population.start import OwnUncertainty
 from baranov.population.stock import Stock
+from baranov.population.survey import OwnSurvey
 from baranov.population.timeline import Timeline
 from baranov.population.year import LATER_SIGNALS
 
@@ -58,7 +60,32 @@ class StockDriver(Driver):
         return self.model
 
     def _tables(self, key: str) -> Any:
+        if key == "surveys" and (real := self._real_surveys):
+            return tuple(survey.settings for survey in real)
         return late_value(self._of_stock, key, ())
+
+    @property
+    def _real_surveys(self) -> Sequence[OwnSurvey]:
+        if late_value(self._of_stock, "surveys") != "file":
+            return ()
+        own = self._of_stock.own_surveys
+        if not (isinstance(own, Sequence) and own and isinstance(own[0], OwnSurvey)):
+            raise InputError(
+                'surveys = "file" needs an assessment\'s file that holds surveys, and this model '
+                'has none. List the surveys, as in surveys = [{ name = "spring", sd = 0.3 }]'
+            )
+        return own
+
+    @property
+    def _uncertainty(self) -> OwnUncertainty | None:
+        if late_value(self._of_stock, "start_from") != "file":
+            return None
+        if not isinstance(own := self._of_stock.own_uncertainty, OwnUncertainty):
+            raise InputError(
+                'start_from = "file" needs an assessment\'s file that holds its uncertainty, and '
+                "this model has none. Give the start an error of your own with start_cv"
+            )
+        return own
 
     @property
     def lengths(self) -> Lengths | None:
@@ -73,8 +100,13 @@ class StockDriver(Driver):
 
     @property
     def resolved(self) -> dict[str, Any]:
-        """The settings, with the model's own lengths under any that are given."""
-        return self.settings | {"lengths": self.lengths}
+        """The settings, with what they take from the model: lengths, surveys and uncertainty."""
+        return self.settings | {
+            "lengths": self.lengths,
+            "surveys": self._tables("surveys"),
+            "real_surveys": self._real_surveys,
+            "uncertainty": self._uncertainty,
+        }
 
     @property
     def provides(self) -> Sequence[str]:
@@ -142,7 +174,7 @@ class StockDriver(Driver):
                 shares_of([Fleet(**table) for table in named["fleets"]])
         elif late_value(self._of_stock, "quota_on", "catch") != "catch":
             raise InputError("quota_on needs `fleets`, since only they discard")
-        _ = self.lengths
+        _ = self.lengths, self._uncertainty
 
     def drawn_values(self, run: Run) -> Mapping[str, Array]:
         return self.draws.values(run)
@@ -244,7 +276,7 @@ class StockDriver(Driver):
                 f"{', '.join(self.given)} cannot apply: this model runs a simulation of its own, "
                 "and not a `Population`"
             )
-        return scenario.examined(self.stock(run), self.settings, run)
+        return scenario.examined(self.stock(run), self.resolved, run)
 
 
 class FisheryDriver(StockDriver):
@@ -303,7 +335,7 @@ class FisheryDriver(StockDriver):
 
     def scenario_notes(self, run: Run) -> list[Note]:
         inner = self._inner
-        return scenario.examined(inner.stock(run), inner.settings, run) if inner.given else []
+        return scenario.examined(inner.stock(run), inner.resolved, run) if inner.given else []
 
 
 def _outcome(model: Any, run: Run) -> list[Array]:

@@ -17,7 +17,9 @@ from baranov.population.lengths import Lengths
 from baranov.population.sampling import OBSERVATIONS
 from baranov.population.settings import StockSettings
 from baranov.population.simulation import Population
+from baranov.population.start import OwnUncertainty
 from baranov.population.stock import Stock
+from baranov.population.survey import OwnSurvey
 from baranov.population.timeline import Timeline
 from baranov.population.year import TRUTH
 
@@ -48,6 +50,16 @@ class AgeStructuredModel(StockSettings):
     @property
     def usual_lengths(self) -> Lengths | None:
         """How long its fish are, if that is known. The parameter `lengths` is laid over these."""
+        return None
+
+    @property
+    def own_surveys(self) -> Sequence[OwnSurvey]:
+        """Its assessment's surveys, which `surveys = "file"` takes."""
+        return ()
+
+    @property
+    def own_uncertainty(self) -> OwnUncertainty | None:
+        """Its assessment's doubt about the start, which `start_from = "file"` takes."""
         return None
 
     @abstractmethod

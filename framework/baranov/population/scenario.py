@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import zip_longest
 from typing import Any
 
 import attrs
@@ -23,6 +24,10 @@ from baranov.population.survey import USUAL_SAMPLE, USUAL_SD, KnownSurvey, Surve
 from baranov.population.timeline import Timeline
 
 _LENGTH_KEYS = re.compile("'(minimum_length|maximum_length|l50)':")
+_SURVEYS_JUMP = (
+    "The start is moved, and the surveys keep their real past, so they jump in year 1. "
+    "List the surveys yourself to have their past simulated too."
+)
 
 Settings = Mapping[str, Any]
 
@@ -82,7 +87,7 @@ def _fishery(settings: Settings, frame: Frame) -> Fishery:
 
 def _surveys(settings: Settings, stock: Stock, frame: Frame, run: Run) -> Iterator[Surveying]:
     own = stock.sampling
-    for name, table in entries(settings, "surveys"):
+    for (name, table), real in zip_longest(entries(settings, "surveys"), settings["real_surveys"]):
         survey = Survey(**table)
         size = table.get("sample_size", own.survey_sample_size if own else USUAL_SAMPLE)
         known = KnownSurvey(
@@ -100,7 +105,7 @@ def _surveys(settings: Settings, stock: Stock, frame: Frame, run: Run) -> Iterat
             if not selectivity.any():
                 raise InputError("its selectivity is 0 at every age")
             missing = frozenset(run.counted(int(year)) for year in survey.missing)
-        yield Surveying(survey, known, selectivity, missing)
+        yield Surveying(survey, known, selectivity, missing, real)
 
 
 def prepared(stock: Stock, settings: Settings, run: Run, max_f: float) -> Stock:
@@ -153,6 +158,9 @@ def prepared(stock: Stock, settings: Settings, run: Run, max_f: float) -> Stock:
         factor = factor * np.exp(
             sd * run.draw("starting numbers", lambda rng: rng.standard_normal()) - sd**2 / 2
         )
+    if (uncertainty := settings["uncertainty"]) is not None:
+        by_age = uncertainty.factors(run)
+        factor = factor * (stock.at_age.for_each_sex(by_age) if len(by_age) > 1 else by_age)
     if (factor == 1).all():
         return stock
     first = Population(stock, attrs.evolve(run, settings=1), max_f).numbers
@@ -223,6 +231,12 @@ def examined(stock: Stock, settings: Settings, run: Run) -> list[Note]:
             "The numbers of year 1 are scaled by start_factor and start_cv. Past catches are kept, "
             "and past numbers and F are worked back from them."
         )
+    if settings["uncertainty"] is not None:
+        said.append(
+            f"Each replicate draws its numbers of year 1 from {settings['uncertainty'].source}. "
+            "Past catches are kept, and past numbers and F are worked back from them."
+        )
+    said += [real.in_words() for real in settings["real_surveys"]]
     if settings["start_status"] is not None and settings["start_by"] == "scaling":
         said.append(
             "start_status scales past recruits too, and with them a fitted assessment's "
@@ -234,4 +248,7 @@ def examined(stock: Stock, settings: Settings, run: Run) -> list[Note]:
         )
         said.append(f"The past follows past_f, in place of its own. Before that it is {before}.")
     notes: list[Note] = [("assumption", text) for text in said]
+    moved = settings["start_status"] is not None or np.any(settings["start_factor"] != 1)
+    if moved and settings["real_surveys"]:
+        notes.append(("warning", _SURVEYS_JUMP))
     return notes + [("warning", text) for text in _doubts(stock, scenario, run)]

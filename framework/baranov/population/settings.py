@@ -50,6 +50,14 @@ class StockSettings(OperatingModel):
     start_cv: float = late(
         number(0.0, ge=0, le=3, help="CV of one lognormal error in the numbers of year 1")
     )
+    start_from: str = late(
+        choice(
+            "estimate",
+            options=("estimate", "file"),
+            help="Whether every replicate starts from the assessed numbers, or each from its own "
+            "draw of the uncertainty in the assessment's file",
+        )
+    )
     start_status: float | None = late(
         number(
             None,
@@ -100,9 +108,10 @@ class StockSettings(OperatingModel):
             help="Whether the quota counts the fleets' dead discards too",
         )
     )
-    surveys: tuple[dict[str, Any], ...] = late(
+    surveys: tuple[dict[str, Any], ...] | str = late(
         tables(
             Survey,
+            words=["file"],
             help="Surveys, in place of the model's own. The first also serves as survey_index",
         )
     )

@@ -1,16 +1,29 @@
 """Where a stock starts: at a chosen status, or off its assessed numbers by a factor."""
 
+from collections.abc import Callable
+
 import attrs
 import numpy as np
 
 from baranov import biology
 from baranov.arrays import Array
 from baranov.biology import AtAge, ReferencePoints
+from baranov.interfaces.run import Run
 from baranov.numerics.roots import crossing
 from baranov.population.past import Past, stacked
 from baranov.population.stock import Stock
 
 REFISHED_YEARS = 15
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class OwnUncertainty:
+    """How far the true numbers of year 1 may be from the assessed ones."""
+
+    source: str
+    """What the report calls it."""
+    factors: Callable[[Run], Array]
+    """Gives their ratio, `(age, replicate)`. One row serves for all ages."""
 
 
 def _first_status(stock: Stock, past: Past, points: ReferencePoints) -> Array:
@@ -67,6 +80,7 @@ def _f_leaving(ratio: Array, mortality: Array, f: Array) -> Array:
 def leading_to(first_numbers: Array, factor: Array, past: Past) -> Past:
     """The past that has the same catches at age, and ends with `factor` times the fish.
 
+    The factor is by replicate, or `(age, replicate)`.
     It is worked backwards, as in a virtual population analysis. The difference fades going back,
     and so looks like the retrospective pattern that the factor stands for.
     """

@@ -1,6 +1,6 @@
 """The surveys that an experiment describes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -65,6 +65,32 @@ class KnownSurvey:
     """For a prior, where an assessment is given one."""
 
 
+@attrs.frozen(kw_only=True, eq=False)
+class OwnSurvey:
+    """A real survey: how it goes on, and what it found. Its years end with year 0."""
+
+    settings: Mapping[str, Any]
+    """An entry of `surveys`."""
+    index: Array
+    """By year, and NaN in those without one."""
+    ages: Array | None = None
+    """Shares by `(year, age)`, and NaN in years without any."""
+    ended: bool = False
+    """Whether it has been given up, and so does not run from year 1."""
+
+    def in_words(self) -> str:
+        survey = Survey(**self.settings)
+        past = f"The past of the survey {survey.name} is what it really found"
+        if self.ended:
+            return f"{past}. It has ended, and does not run from year 1."
+        every = f" every {survey.every} years" * (survey.every > 1)
+        aged = f", and {survey.sample_size} fish aged" * bool(survey.sample_size)
+        return (
+            f"{past}. It goes on{every} with the error that its residuals show: a log sd of "
+            f"{survey.sd:.2f} with autocorrelation {survey.autocorrelation:.2f}{aged}."
+        )
+
+
 @attrs.frozen(eq=False)
 class Surveying:
     """A survey, laid over a stock's ages and a run's years."""
@@ -73,8 +99,15 @@ class Surveying:
     known: KnownSurvey
     selectivity: Array
     missing: frozenset[int]
+    real: OwnSurvey | None = None
+    """If it is a real survey, its past is what it found."""
 
     def _runs(self, year: int) -> bool:
+        if self.real is not None:
+            if year < 1:
+                return year > -len(self.real.index)
+            if self.real.ended:
+                return False
         return year not in self.missing and (year < 1 or (year - 1) % self.survey.every == 0)
 
     def _met(self, year: "Year") -> tuple[Array, float]:
@@ -87,19 +120,27 @@ class Surveying:
             )
         return (alive * change, 1.0) if np.ndim(change) else (alive, float(change))
 
+    def _amount(self, alive: Array, units: str, year: "Year") -> Array:
+        weight = year.at_age.stock_weight if units == "biomass" else np.ones((len(alive), 1))
+        amount = sum_over_ages(alive, weight)
+        return amount if self.survey.power == 1 else amount**self.survey.power
+
     def index(self, run: Run, units: str, year: "Year") -> Array:
         if not self._runs(year.year):
             return np.full(1, np.nan)
         survey, (alive, change) = self.survey, self._met(year)
-        weight = year.at_age.stock_weight if units == "biomass" else np.ones((len(alive), 1))
-        amount = sum_over_ages(alive, weight)
+        amount = self._amount(alive, units, year)
+        if self.real is not None and year.year < 1:
+            in_own_units = np.maximum(self._amount(alive, survey.units, year), 1e-300)
+            return np.asarray(self.real.index[year.year - 1] * (amount / in_own_units))
         error = run.lognormal(f"index of {survey.name}", self.known.sd, survey.autocorrelation)
-        amount = amount if survey.power == 1 else amount**survey.power
         return np.asarray(amount * run.spread(error[year.year] * (survey.catchability * change)))
 
     def ages(self, run: Run, year: "Year") -> Array:
         if not (self._runs(year.year) and self.known.sample_size):
             return np.full((year.at_age.ages // year.at_age.sexes, 1), np.nan)
+        if self.real is not None and self.real.ages is not None and year.year < 1:
+            return np.asarray(self.real.ages[year.year - 1, :, None] * self.known.sample_size)
         alive = year.at_age.over_sexes(self._met(year)[0])
         return sample(run, f"ages of {self.survey.name}", year.year, alive, self.known.sample_size)
 
