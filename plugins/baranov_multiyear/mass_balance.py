@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 import attrs
 import numpy as np
 
-from baranov import Array, InputError, OperatingModel, PerLane, Run, Simulation, biology, number
+from baranov import Array, InputError, OperatingModel, Run, Simulation, biology, number
 
 SIGNALS = (
     *("spawning_biomass", "biomass", "biomass_age_1_plus", "next_biomass", "natural_deaths"),
@@ -17,44 +17,27 @@ SIGNALS = (
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Pool(biology.StockState):
-    """A stock of one age and weight 1, which any rule projects by the mass balance.
+class Pool(biology.BiomassPool):
+    """A stock that any rule projects by the mass balance.
 
     Z is fixed, so the year's mean biomass does not depend on the catch, and catch = F x that mean.
+    `highest_f` leaves nothing for next year: it is growth / mean_share - M.
     """
 
     mean_share: float
     """Mean biomass during the year over that at its start: (1 - exp(-Z)) / Z."""
-    exhausting_f: Array
-    """The F that leaves nothing for next year: growth / mean_share - M."""
 
     @property
-    def biomass(self) -> Array:
-        return np.asarray(self.numbers[0])
-
-    @property
-    def spawning_biomass(self) -> Array:
-        return self.biomass
-
-    @property
-    def mean_biomass(self) -> Array:
+    def fished_biomass(self) -> Array:
+        """The mean during the year."""
         return self.mean_share * self.biomass
-
-    def catch_at(self, f: PerLane) -> Array:
-        return np.asarray(np.minimum(f, self.exhausting_f) * self.mean_biomass)
-
-    def f_for(self, catch: PerLane) -> Array:
-        """The F that would take `catch`, or `exhausting_f` if there is not that much."""
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            f = np.minimum(catch / self.mean_biomass, self.exhausting_f)
-        return np.where(np.greater(catch, 0), f, 0.0)
 
     def scaled(self, factor: Array) -> Self:
         return attrs.evolve(self, numbers=self.numbers * factor)
 
     def next_year(self) -> Self:
         # This is growth x B - catch - natural deaths, in a form that cannot round below zero.
-        left = np.maximum(self.exhausting_f - self.f, 0.0) * self.mean_biomass
+        left = np.maximum(self.highest_f - self.f, 0.0) * self.fished_biomass
         return attrs.evolve(self, numbers=left[None])
 
 
@@ -116,7 +99,7 @@ class MassBalance(OperatingModel):
             f=np.zeros(1),
             mean_recruitment=np.zeros(1),
             mean_share=mean_share,
-            exhausting_f=np.full(1, self.growth / mean_share - self.m),
+            highest_f=np.full(1, self.growth / mean_share - self.m),
         )
 
     def reference_points(self, run: Run | None = None) -> biology.ReferencePoints:
@@ -139,27 +122,27 @@ class _Balance(Simulation):
 
     def past(self, year: int) -> Mapping[str, Any]:
         first = self._first
-        f = np.clip(first.exhausting_f - 1 / first.mean_share, 0, self._points.f_msy)
-        yearly_change = (first.exhausting_f - f) * first.mean_share
+        f = np.clip(first.highest_f - 1 / first.mean_share, 0, self._points.f_msy)
+        yearly_change = (first.highest_f - f) * first.mean_share
         pool = first.scaled(yearly_change ** (year - 1)).fished_at(f)
         return self._signals(pool, pool.next_year(), pool.catch_at(f))
 
     def step(self, year: int, advice: Mapping[str, Array]) -> Mapping[str, Any]:
         pool, quota = self._pool, advice.get("quota")
         if quota is None:
-            quota = advice["target_f"] * pool.mean_biomass
-            pool = pool.fished_at(np.minimum(advice["target_f"], pool.exhausting_f))
+            quota = advice["target_f"] * pool.fished_biomass
+            pool = pool.fished_at(np.minimum(advice["target_f"], pool.highest_f))
         else:
             pool = pool.fished_at(pool.f_for(quota))
         self._pool = pool.next_year()
         return self._signals(pool, self._pool, quota)
 
     def _signals(self, pool: Pool, following: Pool, quota: Array) -> Mapping[str, Any]:
-        catch = np.minimum(quota, pool.catch_at(pool.exhausting_f))
+        catch = np.minimum(quota, pool.catch_at(pool.highest_f))
         return {
             **dict.fromkeys(("spawning_biomass", "biomass", "biomass_age_1_plus"), pool.biomass),
             "next_biomass": following.biomass,
-            "natural_deaths": pool.at_age.natural_mortality[0] * pool.mean_biomass,
+            "natural_deaths": pool.at_age.natural_mortality[0] * pool.fished_biomass,
             "catch": catch,
             "quota": quota,
             "f": pool.f,

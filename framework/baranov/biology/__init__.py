@@ -21,6 +21,7 @@ from baranov.biology.equilibria import (
     reference_points,
 )
 from baranov.biology.fleets import Fleets
+from baranov.biology.pool import BiomassPool
 from baranov.biology.projection import StockState, grow_older, project, spawning_biomass
 from baranov.biology.pstar import (
     POLICIES,
@@ -39,6 +40,7 @@ __all__ = [
     "POLICIES",
     "AtAge",
     "BevertonHolt",
+    "BiomassPool",
     "Fleets",
     "Harvest",
     "HockeyStick",
