@@ -19,6 +19,8 @@ _DISCARDING = {"name": "a", "retention": 0.5}
 _AGAINST_ITSELF = {"signal": "catch", "over": "catch", "threshold": 1.05}
 _CATCH_RATE = {"signal": "catch", "over": "spawning_biomass", "threshold": 0.9}
 _STRONG_YEARS = {"signal": "catch", "over": "msy", "threshold": 1} | _FISHED
+_TWO_INDICES = {"index": ["biomass", "survey"]}
+_ZEROS = {"model": ("scup", {"changes": [{"what": "catchability", "factor": 0, "start": 3}]})}
 
 LABELS = {"unit", "better", "prefix", "first_year"}
 """These only name or describe a result."""
@@ -62,6 +64,11 @@ VALUES = {
     "rec-reference-point.table": [{"bin": 7}],
     "rec-biomass-matrix.table": [{"bin": 6}],
     "measures": {"1": 0.1},
+    "index": "survey",
+    "index_shift": [0, 1],
+    **{f"{name}_years": [-3, -2] for name in ("reference", "trigger", "rate")},
+    "lc_years": [1, 2],
+    "r_prior": 0.2,
     **{f"{sign}_points": [{"points": 0}] for sign in ("status", "f", "recruitment", "rhl")},
 }
 """The value to try, where none can be made from the default."""
@@ -118,6 +125,12 @@ CONTEXTS = {
     "rebuilding_year.probability": {"threshold": 1.3} | _FISHED,
     "mohns_rho.peels": {"assessment": ("lognormal-error", {})},
     "mohns_rho.of": {"assessment": ("catch-at-age", {}), "rule": ("constant-f", {"interval": 6})},
+    "index_shift": _TWO_INDICES,
+    "standardise": _TWO_INDICES,
+    "zeros_believed": _ZEROS,
+    "safeguard_exponent": {"trigger_factor": 5},
+    "rb.max_increase": {"multiplier": 2},
+    "closed_below": {"closed_below": 2},
     "start_by": {"start_status": 0.5},
     "status_against": {"changes": _POORER},
     "past_start": {"past_f": [[-9, 1]]},

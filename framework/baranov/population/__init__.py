@@ -1,5 +1,6 @@
 """The age-structured stock that operating models build on."""
 
+from baranov.population.index_parameter import index_signals, survey_names
 from baranov.population.lengths import KnownLengths, Lengths
 from baranov.population.model import AgeStructuredModel, FisheryOnStock
 from baranov.population.past import Past
@@ -26,4 +27,6 @@ __all__ = [
     "Stock",
     "Variation",
     "WithSignals",
+    "index_signals",
+    "survey_names",
 ]
