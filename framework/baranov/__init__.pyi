@@ -1,3 +1,4 @@
+from .api import advise as advise
 from .api import check as check
 from .api import create as create
 from .api import create_model as create_model
@@ -10,6 +11,7 @@ from .api import select as select
 from .arrays import Array as Array
 from .arrays import PerLane as PerLane
 from .catalog.hooks import hookimpl as hookimpl
+from .engine.advising import Advised as Advised
 from .engine.forecast import Forecast as Forecast
 from .engine.resimulate import Results as Results
 from .engine.resimulate import open_results as open_results

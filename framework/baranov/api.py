@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from baranov.catalog import describing
 from baranov.catalog.building import Builder
 from baranov.catalog.catalog import current
+from baranov.engine.advising import Advised, advised
 from baranov.engine.forecast import Forecast, forecast
 from baranov.engine.resimulate import Results, opened
 from baranov.engine.running import Options, run_design
@@ -20,6 +21,7 @@ from baranov.experiment.design import Design, design
 from baranov.experiment.document import Source, tables
 from baranov.experiment.weights import Weights
 from baranov.files import at_home
+from baranov.formats.observations import read_observations
 from baranov.formats.text import read_text
 from baranov.interfaces.driver import driver
 from baranov.results import selection
@@ -136,15 +138,20 @@ def create(name: str, kind: str | None = None, /, **parameters: Any) -> Any:
     return Builder(current(), Path.cwd()).create(kind, {"use": name, **parameters})
 
 
+def _apply(builder: Builder, content: dict[str, Any], kind: str, settings: Settings) -> None:
+    """Apply settings whose keys may leave out their kind."""
+    heads = {*content, *(str(t.get("label", t.get("use"))).lower() for t in content[kind])}
+    whole = {
+        key if "." in key and key.partition(".")[0].lower() in heads else f"{kind}.{key}": value
+        for key, value in changes(settings).items()
+    }
+    overrides.apply(builder, content, whole)
+
+
 def create_model(model: Any, settings: Settings = None, registry: Registry = None) -> Any:
     """Make a model from a name, a table or a class, and settings such as {"growth": "fast"}."""
     builder, content = Builder(current(registry), Path.cwd()), {"model": tables(model)}
-    heads = {"model", *(str(t.get("label", t.get("use"))).lower() for t in content["model"])}
-    dotted = {
-        k if k.partition(".")[0].lower() in heads else f"model.{k}": v
-        for k, v in changes(settings).items()
-    }
-    overrides.apply(builder, content, dotted)
+    _apply(builder, content, "model", settings)
     return builder.create("model", content["model"][0])
 
 
@@ -157,6 +164,35 @@ def reference_points(
     """
     driving = driver(create_model(model, set, registry))
     return driving.median_points(driving.run(1, 1, range(100)))
+
+
+def advise(
+    rule: Any,
+    data: str | Path,
+    *,
+    set: Settings = None,
+    year: int | None = None,
+    lengths: str | Path | None = None,
+    assessment: Any = None,
+    registry: Registry = None,
+) -> Advised:
+    """A rule's advice from a table of real catches and indices, with each step on the way.
+
+    `set` changes the rule, as in {"multiplier": 0.95}. `lengths` is a table of the catch by length.
+    """
+    builder = Builder(current(registry), Path.cwd())
+    observed = read_observations(at_home(data), None if lengths is None else at_home(lengths))
+    content = {"rule": tables(rule), "assessment": tables(assessment or "standard:perfect")}
+    _apply(builder, content, "rule", set)
+    entry, values = builder.split("rule", content["rule"][0])
+    if (
+        "length_data" in entry.parameters
+        and lengths is None
+        and "catch_mean_length" in observed.series
+    ):
+        content["rule"][0]["length_data"] = values.get("length_data", "mean")
+    made = (builder.create(kind, own[0]) for kind, own in content.items())
+    return advised(next(made), next(made), observed, year)
 
 
 def list_components(kind: str | None = None, *, registry: Registry = None) -> list[dict[str, str]]:

@@ -13,6 +13,7 @@ import typer
 from baranov import __version__
 from baranov.catalog.catalog import Catalog
 from baranov.cli import (
+    advise,
     check,
     check_plugin,
     describe,
@@ -47,6 +48,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "new-plugin": new_plugin.new_plugin,
     "check-plugin": check_plugin.check_plugin,
 }
+NEWER_COMMANDS: dict[str, Callable[..., None]] = {"advise": advise.advise}
+"""Added since the first release, so that a plugin's command of the same name wins."""
 
 
 class _Notes(logging.Handler):
@@ -104,7 +107,9 @@ def _application(catalog: Catalog, arguments: Sequence[str]) -> typer.Typer:
     app.callback()(_root)
     for name, command in COMMANDS.items():
         app.command(name)(command)
-    for name, added in ({} if arguments[0] in COMMANDS else catalog.commands).items():
+    for name, added in (
+        {} if arguments[0] in COMMANDS else NEWER_COMMANDS | catalog.commands
+    ).items():
         if name in COMMANDS:
             catalog.warn(f"a plugin's command '{name}' is ignored: Baranov has one of that name")
         elif isinstance(added, typer.Typer):

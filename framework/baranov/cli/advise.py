@@ -1,0 +1,45 @@
+"""`baranov advise`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import baranov
+from baranov.console import Format, FormatOption, SetOption, note, print_json, print_rows, settings
+
+
+def advise(
+    rule: Annotated[str, Argument(help="The name of a rule.")],
+    data: Annotated[Path, Argument(help="A table with a row for each year: catch, index, advice.")],
+    changes: SetOption = None,
+    year: Annotated[
+        int | None, Option(help="The year to advise for; by default the one after the last row.")
+    ] = None,
+    lengths: Annotated[
+        Path | None, Option(help="A table of the catch by length: year, length, numbers.")
+    ] = None,
+    assessment: Annotated[
+        str | None, Option(help="An assessment to fit to the table, such as surplus-production.")
+    ] = None,
+    format: FormatOption = Format.table,
+) -> None:
+    """Give this year's advice from real data, by the same code that was simulated."""
+    import attrs
+
+    found = baranov.advise(
+        rule, data, set=settings(changes), year=year, lengths=lengths, assessment=assessment
+    )
+    rows = [*found.steps.items(), ("quota", found.quota)]
+    if format is Format.json:
+        print_json(attrs.asdict(found))
+    elif format is Format.csv:
+        print_rows(["step", "value"], rows, format)
+    else:
+        print(
+            f"{rule}: the advice for {found.year} is {found.quota:,.1f} t, from data up to {found.last_year_of_data}\n"
+        )
+        print(f"{baranov.describe(rule, 'rule')['details']}\n")
+        print_rows(["step", "value"], [(n, "" if v is None else f"{v:,.6g}") for n, v in rows])
+    for sentence in found.notes:
+        note(sentence)
