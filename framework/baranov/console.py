@@ -23,7 +23,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from rich.console import Console
 
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
+"""For plots: Okabe and Ito's colours, which people with colour blindness can tell apart."""
+
 __all__ = [
+    "COLOURS",
     "Format",
     "FormatOption",
     "SetOption",

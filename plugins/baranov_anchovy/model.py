@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from baranov import Array, Run, Simulation, biology, integer, number
-from baranov.population import AgeStructuredModel, Past, Sampling, Stock
+from baranov.population import Past, SampledModel, Sampling, Stock
 from baranov_anchovy import parameter_sets
 from baranov_anchovy.fishery import LOW_BIOMASS, CappedFishery
 from baranov_anchovy.life_history import AT_AGE, SPAWNERS_PER_RECRUIT
@@ -23,7 +23,7 @@ _LIKELY_SSB = (20_000, 20_000_000)
 
 
 @attrs.frozen
-class Anchovy(AgeStructuredModel):
+class Anchovy(SampledModel):
     """Northern anchovy off California (the central subpopulation), ages 0 to 6+, with regimes.
 
     R = 4 h R0 S / ((1 - h) S0 + (5h - 1) S) x exp(e - d - sigma_r^2 / 2), with the same year's
@@ -65,8 +65,6 @@ class Anchovy(AgeStructuredModel):
         10, unit="years", ge=1, le=UNFISHED_YEARS, help="Past years of data, all unfished"
     )
     survey_sd: float = number(0.4, ge=0, le=5, assumed=True, help="Log sd of the survey of ages 1+")
-    catch_sd: float = number(0.1, ge=0, le=5, assumed=True, help="Log sd of reported catch")
-    sample_size: int = integer(100, ge=1, le=10_000, assumed=True, help="Fish in each age sample")
 
     sets: tuple[Draw, ...] = attrs.field(init=False, repr=False)
     """Read once, because a worker may not have the file."""
@@ -180,14 +178,8 @@ class Anchovy(AgeStructuredModel):
         # The usual proxy, F40%, is several times F_MSY for a stock of so low a steepness.
         f_msy = biology.f_at_msy(AT_AGE, beverton_holt([self._median_set]))
         spawners = biology.per_recruit(AT_AGE, f_msy).spawning_biomass
-        return Sampling(
-            survey_selectivity=np.array([[0.0]] + [[1.0]] * 6),
-            survey_sd=self.survey_sd,
-            catch_sd=self.catch_sd,
-            survey_sample_size=self.sample_size,
-            catch_sample_size=self.sample_size,
-            spr_target=float(spawners[0]) / SPAWNERS_PER_RECRUIT,
-        )
+        spr = float(spawners[0]) / SPAWNERS_PER_RECRUIT
+        return self.sampling(np.array([[0.0]] + [[1.0]] * 6), spr)
 
     def low_biomass_limits(self, run: Run) -> Array:
         """For each replicate, the 5th percentile of age-1+ biomass if there were no fishing."""

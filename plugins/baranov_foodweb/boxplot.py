@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from baranov import Array
+from baranov.console import COLOURS
 from baranov_foodweb.ensemble import Ensemble
 
 
@@ -36,7 +37,7 @@ def boxplot(ensemble: Ensemble, title: str, marked: str) -> Figure:
             orientation="horizontal",
         )
         for group, box in zip(ensemble.groups, drawn["boxes"], strict=True):
-            box.set(facecolor="#e69f00" if group == marked else "#9ecae1", linewidth=0.6)
+            box.set(facecolor=COLOURS[1] if group == marked else COLOURS[4], linewidth=0.6)
         for label in axes.get_yticklabels():
             label.set_fontweight("bold" if label.get_text() == marked else "normal")
         _cut_long_whiskers(axes, ensemble.quantiles())

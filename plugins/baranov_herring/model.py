@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from baranov import Run, biology, choice, integer, number
-from baranov.population import AgeStructuredModel, Past, Sampling, Stock, Variation
+from baranov.population import Past, SampledModel, Stock, Variation
 
 # Ages 1 to 8+. The paper omits these; they are from the authors' manuscript and model output.
 RELATIVE_MORTALITY = np.array([1, 0.80, 0.67, 0.59, 0.55, 0.52, 0.50, 0.49])
@@ -22,7 +22,7 @@ PRODUCTIVITY = {"low": (0.81, 0.44, 845_176), "high": (0.54, 0.79, 1_347_080)}
 
 
 @attrs.frozen
-class Herring(AgeStructuredModel):
+class Herring(SampledModel):
     """Atlantic herring of the Gulf of Maine and Georges Bank, ages 1 to 8+.
 
     R = 4 h R0 S / ((1 - h) S0 + (5h - 1) S) x exp(e - variance / 2), with last year's spawning
@@ -52,11 +52,6 @@ class Herring(AgeStructuredModel):
     history_years: int = integer(
         30, unit="years", ge=1, le=200, assumed=True, help="Past years of data, at the starting F"
     )
-    survey_sd: float = number(
-        0.3, ge=0, le=5, assumed=True, help="Log sd of the survey, from age 2"
-    )
-    catch_sd: float = number(0.1, ge=0, le=5, assumed=True, help="Log sd of reported catch")
-    sample_size: int = integer(100, ge=1, le=10_000, assumed=True, help="Fish in each age sample")
     spr_target: float = number(
         0.4, gt=0, lt=1, assumed=True, help="The SPR that stands for F_MSY in a fitted assessment"
     )
@@ -67,7 +62,9 @@ class Herring(AgeStructuredModel):
 
     @property
     def assumptions(self) -> Sequence[str]:
-        return ("The paper samples no data. Our survey and samples matter only if they are read.",)
+        return (
+            "The paper samples no data. Our survey, from age 2, and samples matter only if read.",
+        )
 
     def stock(self, run: Run) -> Stock:
         mortality, steepness, ssb_unfished = PRODUCTIVITY[self.productivity]
@@ -93,12 +90,5 @@ class Herring(AgeStructuredModel):
                 autocorrelation=self.recruitment_autocorrelation,
             ),
             implementation_sd=np.sqrt(self.implementation_variance),
-            sampling=Sampling(
-                survey_selectivity=np.array([[0.0]] + [[1.0]] * 7),
-                survey_sd=self.survey_sd,
-                catch_sd=self.catch_sd,
-                survey_sample_size=self.sample_size,
-                catch_sample_size=self.sample_size,
-                spr_target=self.spr_target,
-            ),
+            sampling=self.sampling(np.array([[0.0]] + [[1.0]] * 7), self.spr_target),
         )

@@ -7,15 +7,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from baranov.console import save_figure
+from baranov.console import COLOURS, save_figure
 from baranov_multiyear.calculator import Plan
 
 # Colours that colour-blind readers can tell apart, and marks that survive a grey photocopy. The
 # optimal line is dashed and thinner because it often lies on the average.
 _STYLES: dict[str, dict[str, Any]] = {
-    "varying": {"color": "#0072B2", "marker": "o"},
-    "average": {"color": "#E69F00", "marker": "s", "linewidth": 3, "markersize": 8},
-    "optimal": {"color": "#009E73", "marker": "^", "linestyle": "--"},
+    "varying": {"color": COLOURS[0], "marker": "o"},
+    "average": {"color": COLOURS[1], "marker": "s", "linewidth": 3, "markersize": 8},
+    "optimal": {"color": COLOURS[2], "marker": "^", "linestyle": "--"},
 }
 
 
@@ -44,7 +44,7 @@ def figure(plan: Plan, title: str = "", biomass: str = "Biomass", unit: str = ""
         risk.plot(years, schedule.p_star, label=f"{name.capitalize()} ABC", **_STYLES[name])
     if over := plan.average.violation_years:
         heights = [plan.average.p_star[year - 1] for year in over]
-        ring = {"s": 260, "facecolors": "none", "edgecolors": "#B00020", "linewidths": 1.8}
+        ring = {"s": 260, "facecolors": "none", "edgecolors": COLOURS[5], "linewidths": 1.8}
         risk.scatter(over, heights, label="P* above 0.5", zorder=3, **ring)
     _limit(stock, plan.bmsy, "SSB_MSY" if biomass == "SSB" else "B_MSY")
     _limit(risk, 0.5, "Limit")

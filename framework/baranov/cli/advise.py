@@ -36,9 +36,8 @@ def advise(
     elif format is Format.csv:
         print_rows(["step", "value"], rows, format)
     else:
-        print(
-            f"{rule}: the advice for {found.year} is {found.quota:,.1f} t, from data up to {found.last_year_of_data}\n"
-        )
+        data_used = f"from data up to {found.last_year_of_data}"
+        print(f"{rule}: the advice for {found.year} is {found.quota:,.1f} t, {data_used}\n")
         print(f"{baranov.describe(rule, 'rule')['details']}\n")
         print_rows(["step", "value"], [(n, "" if v is None else f"{v:,.6g}") for n, v in rows])
     for sentence in found.notes:

@@ -1,4 +1,4 @@
-"""Real advice from real data. The table stands in for a model's past, and the loop runs one year."""
+"""Advice from real data. The table stands in for a model's past, and the loop runs one year."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar

@@ -2,7 +2,7 @@
 
 from baranov.population.index_parameter import index_signals, survey_names
 from baranov.population.lengths import KnownLengths, Lengths
-from baranov.population.model import AgeStructuredModel, FisheryOnStock
+from baranov.population.model import AgeStructuredModel, FisheryOnStock, SampledModel
 from baranov.population.past import Past
 from baranov.population.sampling import KnownBiology
 from baranov.population.simulation import Fishing, Population
@@ -23,6 +23,7 @@ __all__ = [
     "OwnUncertainty",
     "Past",
     "Population",
+    "SampledModel",
     "Sampling",
     "Stock",
     "Variation",

@@ -6,11 +6,12 @@ from typing import ClassVar
 
 import attrs
 
+from baranov.arrays import Array
 from baranov.biology import ReferencePoints, StockState, per_recruit
 from baranov.errors import InputError
 from baranov.interfaces.driver import Driver
 from baranov.interfaces.model import Simulation
-from baranov.interfaces.parameters import component, number
+from baranov.interfaces.parameters import component, integer, number
 from baranov.interfaces.run import Run
 from baranov.population.driver import FisheryDriver, StockDriver
 from baranov.population.lengths import Lengths
@@ -18,7 +19,7 @@ from baranov.population.sampling import OBSERVATIONS
 from baranov.population.settings import StockSettings
 from baranov.population.simulation import Population
 from baranov.population.start import OwnUncertainty
-from baranov.population.stock import Stock
+from baranov.population.stock import Sampling, Stock
 from baranov.population.survey import OwnSurvey
 from baranov.population.timeline import Timeline
 from baranov.population.year import TRUTH
@@ -75,6 +76,26 @@ class AgeStructuredModel(StockSettings):
 
     def start(self, run: Run) -> Simulation:
         return Population(self.stock_as_set(run), run, self.max_f)
+
+
+@attrs.frozen
+class SampledModel(AgeStructuredModel):
+    """An age-structured model with the usual parameters for the errors of its data."""
+
+    survey_sd: float = number(0.3, ge=0, le=5, assumed=True, help="Log sd of the survey index")
+    catch_sd: float = number(0.1, ge=0, le=5, assumed=True, help="Log sd of reported catch")
+    sample_size: int = integer(100, ge=1, le=10_000, assumed=True, help="Fish in each age sample")
+
+    def sampling(self, survey_selectivity: Array, spr_target: float) -> Sampling:
+        """For its `Stock`."""
+        return Sampling(
+            survey_selectivity=survey_selectivity,
+            survey_sd=self.survey_sd,
+            catch_sd=self.catch_sd,
+            survey_sample_size=self.sample_size,
+            catch_sample_size=self.sample_size,
+            spr_target=spr_target,
+        )
 
 
 @attrs.frozen

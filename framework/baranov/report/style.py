@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from baranov.arrays import Array
+from baranov.console import COLOURS as COLOURS
 from baranov.results.grid import Grid
 from baranov.results.naming import is_year
 
-COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
 """Okabe and Ito's, which colour-blind readers can tell apart. Grey replaces their faint yellow."""
 MARKERS = "os^Dv<>P"
 FEW_POINTS = 50
