@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from rich.console import Console
 
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
-"""For plots: Okabe and Ito's colours, which people with colour blindness can tell apart."""
+"""Okabe and Ito's, which colour-blind readers can tell apart. Grey replaces their faint yellow."""
 
 __all__ = [
     "COLOURS",

@@ -62,9 +62,7 @@ class Herring(SampledModel):
 
     @property
     def assumptions(self) -> Sequence[str]:
-        return (
-            "The paper samples no data. Our survey, from age 2, and samples matter only if read.",
-        )
+        return ("The paper samples no data. Ours, with a survey from age 2, matter only if read.",)
 
     def stock(self, run: Run) -> Stock:
         mortality, steepness, ssb_unfished = PRODUCTIVITY[self.productivity]

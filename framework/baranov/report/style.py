@@ -15,7 +15,6 @@ from baranov.console import COLOURS as COLOURS
 from baranov.results.grid import Grid
 from baranov.results.naming import is_year
 
-"""Okabe and Ito's, which colour-blind readers can tell apart. Grey replaces their faint yellow."""
 MARKERS = "os^Dv<>P"
 FEW_POINTS = 50
 DASHES = ("-", "--", "-.", ":")
