@@ -167,7 +167,7 @@ def test_the_dynamic_unfished_stock_is_the_same_replicate_never_fished(model):
         {"what": "reporting", "factor": 0.6},
         {"what": "uptake", "factor": 1.5},
         {"what": "natural_mortality", "factor": 1.5},
-        {"what": "recruitment", "factor": 0.1, "start": 3, "end": 5},
+        {"what": "recruitment", "factor": 0.1, "start": 2, "end": 6},
     ],
 )
 @pytest.mark.parametrize("assessment", ["lognormal-error", "catch-at-age"])
