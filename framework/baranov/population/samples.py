@@ -16,14 +16,15 @@ def sample(run: Run, stream: str, year: int, numbers: Array, size: int) -> Array
     leave similar stocks get similar samples.
     """
 
+    from baranov.numerics.counting_kernel import count_into
+
     def draw() -> Array:
-        return run.draw(stream, lambda rng: rng.random(size), year)
+        return np.sort(run.draw(stream, lambda rng: rng.random(size), year).T.copy())
 
     small = size * len(run.replicates) * (run.past_years + run.years) <= _MOST_KEPT
     fish = run.once(("sampled fish", stream, year, size), draw) if small else draw()
-    cumulative = np.cumsum(np.broadcast_to(numbers, (len(numbers), run.lanes)), axis=0)
-    shares = np.divide(
-        cumulative, cumulative[-1], out=np.zeros_like(cumulative), where=cumulative[-1] > 0
-    ).reshape(len(numbers), run.settings, 1, -1)
-    up_to = np.stack([(fish < share).sum(axis=1).ravel() for share in shares])
-    return np.diff(up_to, axis=0, prepend=0).astype(np.float64)
+    counts = np.empty((len(numbers), run.lanes))
+    count_into(
+        fish, np.array(np.broadcast_to(numbers, counts.shape), np.float64, order="C"), counts
+    )
+    return counts

@@ -113,8 +113,9 @@ def troubles(manifest: Mapping[str, Any]) -> list[str]:
         )
     if shut := counts.get("held_shut_years"):
         found.append(
-            f"A limit on change (max_change) kept the fishery closed in {shut:,} stock-years "
+            f"Working from a quota of 0 kept the fishery closed in {shut:,} stock-years "
             f"({shut / (lanes * experiment['years']):.2%}) in which the rule would have opened it. "
+            "Use `limits` in place of max_change, or give an index rule a previous_advice. "
             "`baranov show --cells` gives them as held_shut_years."
         )
     if missed := counts.get("off_aim_years"):
