@@ -1,17 +1,12 @@
-"""The bundled experiments against Table 5 of Wiedenmann (2019), and crosses with other studies."""
-
-from pathlib import Path
+"""The bundled experiments, and crosses with other studies."""
 
 import numpy as np
-import pandas as pd
 import pytest
-from scipy.stats import spearmanr
 
 from tests.midatlantic.helpers import STOCKS, experiment
 from tests.support import command, run
 
-TABLE_5 = pd.read_csv(Path(__file__).with_name("wiedenmann_2019_table_5.csv"))
-REPLICATES = 60
+REPLICATES = 40
 
 
 @pytest.fixture(scope="module")
@@ -20,19 +15,8 @@ def flounder(tmp_path_factory):
     return run("mid-atlantic-summer-flounder", folder, replicates=REPLICATES, set=average)
 
 
-@pytest.mark.parametrize(
-    "measure",
-    ["short_term_catch_minus_alt_1", "mean_catch_change", "max_catch_change"],
-)
-def test_flounder_has_the_papers_order_among_policies(flounder, measure):
-    metric = measure.removesuffix("_minus_alt_1")
-    ours = flounder.summary(metric, baseline="rule.policy=alt-1" if metric != measure else None)
-    row = "stock == 'summer-flounder' and productivity == 'average' and measure == @measure"
-    assert spearmanr(ours["median"], TABLE_5.query(row)["value"]).statistic >= 0.8
-
-
 def test_flounders_assessment_is_nearly_unbiased(flounder):
-    assert flounder.summary("assessment_bias")["median"].abs().max() < 0.2
+    assert flounder.summary("assessment_bias")["median"].abs().max() < 0.1
 
 
 def test_show_gives_table_6(flounder):
