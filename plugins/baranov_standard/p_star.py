@@ -93,6 +93,7 @@ class PStar(PeriodicRule):
         situation.project(situation.bring_forward(estimate.stock, taken), years, f_of)
 
         # Should the next fit fail, a lane keeps its own last year, not another lane's longer view.
-        own = np.minimum(np.arange(years)[:, None], np.subtract(self.interval, 1))
-        ofl, abc = (np.take_along_axis(values, own, axis=0) for values in (ofl, abc))
+        for year in range(int(np.min(self.interval)), years):
+            for values in (ofl, abc):
+                np.copyto(values[year], values[year - 1], where=np.less_equal(self.interval, year))
         return Advice(quota=abc, abc=abc, ofl=ofl)

@@ -7,6 +7,7 @@ from baranov.biology.catch import (
     catch_at,
     f_for_catch,
     harvest,
+    spawning_biomass,
     sum_over_ages,
     year_on,
 )
@@ -22,7 +23,7 @@ from baranov.biology.equilibria import (
 )
 from baranov.biology.fleets import Fleets
 from baranov.biology.pool import BiomassPool
-from baranov.biology.projection import StockState, grow_older, project, spawning_biomass
+from baranov.biology.projection import StockState, grow_older, project
 from baranov.biology.pstar import (
     POLICIES,
     Policy,

@@ -79,6 +79,36 @@ def fish(
             _store(mean_numbers, mean, start)
 
 
+@kernel
+def spawn(
+    numbers: Array,
+    mortality: Array,
+    selectivity: Array,
+    fecundity: Array,
+    rate: Array,
+    time: float,
+    total: Array,
+) -> None:
+    """Fill `total` with the sum over ages of N x fecundity x exp(-Z x time)."""
+    ages = len(numbers)
+    n, m = np.zeros((ages, BLOCK)), np.zeros((ages, BLOCK))
+    s, w = np.zeros((ages, BLOCK)), np.zeros((ages, BLOCK))
+    f, spawners = np.zeros((1, BLOCK)), np.zeros((1, BLOCK))
+    for start in range(0, total.shape[1], BLOCK):
+        _load(n, numbers, start)
+        _load(m, mortality, start)
+        _load(s, selectivity, start)
+        _load(w, fecundity, start)
+        _load(f, rate, start)
+        for i in range(BLOCK):
+            spawners[0, i] = 0.0
+        for age in range(ages):
+            for i in range(BLOCK):
+                alive, _ = decay(time * (m[age, i] + s[age, i] * f[0, i]))
+                spawners[0, i] += n[age, i] * w[age, i] * alive
+        _store(total, spawners, start)
+
+
 @inline
 def _derivatives(m: float, u: float) -> tuple[float, float, float, float]:
     """The share caught, c(u) = u (1 - exp(-m - u)) / (m + u), and its first three derivatives."""

@@ -67,7 +67,7 @@ def _plain(values: PerLane) -> Array:
 
 def _lane_count(numbers: Array, ages: int, *others: Array) -> int:
     """Kernels do not check bounds, so shapes are checked here."""
-    widths = {numbers.shape[-1], *(other.shape[-1] for other in others)}
+    widths = {each.shape[-1] for each in (numbers, *others)}
     widths.discard(1)
     if numbers.ndim != 2 or len(numbers) != ages or len(widths) > 1:
         raise ValueError(
@@ -161,6 +161,17 @@ def catch_at(numbers: Array, at_age: AtAge, f: PerLane) -> Array:
         beyond = np.isnan(catch)
         catch[beyond] = _general_catch(numbers[:, beyond], at_age, f[beyond])
     return catch
+
+
+def spawning_biomass(numbers: Array, at_age: AtAge, f: PerLane) -> Array:
+    """Sum over ages of N x maturity x weight x exp(-Z x spawning time)."""
+    if not at_age.spawning_time:
+        return sum_over_ages(numbers, at_age.fecundity)
+    rates = (at_age.natural_mortality, at_age.selectivity)
+    inputs = (_plain(numbers), *rates, at_age.fecundity, _plain(f).reshape(1, -1))
+    total = np.empty(_lane_count(inputs[0], at_age.ages, *inputs[1:]))
+    _kernels("catch").spawn(*inputs, float(at_age.spawning_time), total[None])
+    return total
 
 
 def harvest(numbers: Array, at_age: AtAge, f: PerLane) -> Harvest:

@@ -1,7 +1,7 @@
 """A stock in one year, and the steps that project it."""
 
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, Self
 
 import attrs
@@ -9,7 +9,7 @@ import numpy as np
 
 from baranov.arrays import Array, PerLane
 from baranov.biology.at_age import AtAge
-from baranov.biology.catch import catch_at, f_for_catch, sum_over_ages, year_on
+from baranov.biology.catch import catch_at, f_for_catch, spawning_biomass, sum_over_ages, year_on
 from baranov.biology.equilibria import HIGHEST_F
 from baranov.biology.fleets import Fleets, Solution
 
@@ -22,14 +22,6 @@ def grow_older(survivors: Array, recruits: PerLane, plus_group: bool = True) -> 
     if plus_group:
         numbers[-1] += survivors[-1]
     return numbers
-
-
-def spawning_biomass(numbers: Array, at_age: AtAge, f: PerLane) -> Array:
-    """Sum over ages of N x maturity x weight x exp(-Z x spawning time)."""
-    if at_age.spawning_time:
-        z = at_age.natural_mortality + at_age.selectivity * f
-        numbers = numbers * np.exp(-at_age.spawning_time * z)
-    return sum_over_ages(numbers, at_age.fecundity)
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -138,7 +130,14 @@ class StockState:
 
     def _explaining(self, catch: Callable[[], Array], spawners: Array | None) -> Self:
         """With the F that takes all this dead catch. It is costly, and many rules never read it."""
-        seen = attrs.evolve(self, f=cache(lambda: self._as_one_fleet().f_for(catch())))
+        solved: list[Array] = []
+
+        def f() -> Array:
+            if not solved:
+                solved.append(self._as_one_fleet().f_for(catch()))
+            return solved[0]
+
+        seen = attrs.evolve(self, f=f)
         object.__setattr__(seen, "_stated_ssb", spawners)
         return seen
 
