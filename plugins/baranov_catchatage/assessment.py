@@ -60,7 +60,7 @@ class CatchAtAge(Assessment):
     @property
     def needs(self) -> Sequence[str]:
         return (
-            *("observed_catch", "catch_ages", "survey_index", "survey_ages"),
+            *("observed_catch", "catch_ages", "every_survey"),
             *("known_biology", "known_catch_weight"),
         )
 

@@ -7,7 +7,8 @@ import baranov
 from baranov_catchatage.fit.search import search
 from tests.benchmarks.timing import cpu_seconds, exp_nanoseconds
 from tests.catchatage.helpers import compiled_objective, one_lane, recorded_searches
-from tests.midatlantic.helpers import STOCKS
+from tests.midatlantic.helpers import STOCKS, experiment
+from tests.support import run
 
 REPLICATES = 27
 
@@ -64,7 +65,29 @@ def measure(stock):
     )
 
 
+def with_surveys(count):
+    """Seconds for a fit in the loop, and for its search alone. The surveys are all alike."""
+    surveys = [
+        {"name": f"survey{place}", "timing": 0.5, "selectivity": {"a50": 1, "a95": 3}}
+        for place in range(count)
+    ]
+    design = experiment({"use": "summer-flounder", "surveys": surveys}, replicates=REPLICATES)
+    with recorded_searches() as searches:
+        fits = run(design).cells()["fits"].sum()
+    whole = cpu_seconds(lambda: run(design), repeats=3)
+    alone = cpu_seconds(lambda: [search(data, start) for data, start, _ in searches], repeats=3)
+    return np.array([whole, alone]) / fits
+
+
+def compare_surveys():
+    three = with_surveys(3)
+    for name, count in (("one like them", 1), ("the model's own", 0)):
+        whole, alone = three / with_surveys(count)
+        print(f"three surveys cost {whole:.2f} times {name} in the loop, {alone:.2f} in the search")
+
+
 def main():
     print(f"np.exp takes {exp_nanoseconds():.2f} ns an element")
     for stock in STOCKS:
         measure(stock)
+    compare_surveys()

@@ -62,7 +62,7 @@ def test_the_schedule_changes_no_observation():
 
     yearly, rare = last_data(1), last_data(6)
     assert yearly.catch_ages.shape == (4, 31 + 6, 8)
-    assert (yearly.survey_ages.sum(axis=2) == 50).all()
+    assert (yearly.survey_ages.sum(axis=3) == 50).all()
     assert len(np.unique(yearly.catch_ages.reshape(-1, 8), axis=0)) == 4 * 37
     for name in ("log_catch", "log_index", "survey_ages"):
         np.testing.assert_array_equal(getattr(yearly, name), getattr(rare, name))
@@ -85,7 +85,7 @@ def test_a_failed_fit_is_counted_and_leaves_the_last_advice_standing(monkeypatch
 
     def fail_on_an_odd_count(data, start):
         fits = search(data, start)
-        fits.converged[data.survey_ages[:, -1, 0] % 2 == 1] = False
+        fits.converged[data.survey_ages[:, 0, -1, 0] % 2 == 1] = False
         return fits
 
     monkeypatch.setattr(fitting, "search", fail_on_an_odd_count)
@@ -116,7 +116,7 @@ def test_closed_years_and_empty_ages_are_fitted():
         results = run(experiment(model, LOGISTIC, replicates=40, metrics=["assessment_bias"]))
     data, _, fits = searches[-1]
     assert np.isinf(data.log_catch[:, 30:35]).all()
-    assert not data.survey_ages[:, :, 0].any()
+    assert not data.survey_ages[..., 0].any()
     assert not fits.fishing[:, 30:35].any()
     assert results.cells()["failed_fits"].item() == 0
     assert abs(results.summary()["median"].item()) < 0.1

@@ -6,14 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from baranov_catchatage.fit import caution, fitting
-from tests.catchatage.helpers import recorded_searches
+from tests.catchatage.helpers import ratios, recorded_searches
 from tests.midatlantic.helpers import experiment
 from tests.support import run
-
-
-def ratios(results):
-    """Estimated over true spawning biomass, `(replicate, year)`."""
-    return results.trajectories("assessment_ratio")["assessment_ratio"].values[0]
 
 
 @pytest.mark.parametrize("stock", ["summer-flounder", "scup"])

@@ -127,7 +127,7 @@ class StockDriver(Driver):
         found, surveys = dict(super().aliases), self._tables("surveys")
         if surveys:
             found["main_index"] = [f"{surveys[0]['name']}_index"]
-            found["every_survey"] = declared.signals_of("surveys", surveys)
+            found["every_survey"] = [*declared.signals_of("surveys", surveys), "known_stock_weight"]
         return found | ({"landed_catch": ["landings"]} if self._tables("fleets") else {})
 
     @property

@@ -39,7 +39,8 @@ class KnownBiology:
     sampling: Sampling
     """Its survey is the first of `surveys`."""
     surveys: tuple[KnownSurvey, ...] = attrs.field()
-    """An assessment that needs "every_survey" may read the signals of each."""
+    """An assessment that needs "every_survey" may read the signals of each. With named
+    surveys, which may count biomass, it may read `known_stock_weight` too."""
     _fished: "Year | None" = None
 
     @surveys.default
@@ -53,6 +54,7 @@ class KnownBiology:
                 sd=own.survey_sd,
                 sample_size=own.survey_sample_size,
                 catchability=own.catchability,
+                selectivity=own.survey_selectivity,
             ),
         )
 
@@ -106,7 +108,8 @@ class _OwnData:
                 catchability=first.known.catchability,
                 catchability_sd=0.0,
             )
-            self._told = {"sampling": as_first, "surveys": tuple(s.known for s in scenario.surveys)}
+            known = (attrs.evolve(s.known, selectivity=s.selectivity) for s in scenario.surveys)
+            self._told = {"sampling": as_first, "surveys": tuple(known)}
 
     def _error(self, stream: str, sd: float, year: "Year") -> Array:
         return self._run.spread(self._run.lognormal(stream, sd)[year.year])

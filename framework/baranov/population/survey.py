@@ -63,6 +63,8 @@ class KnownSurvey:
     sample_size: int
     catchability: float
     """For a prior, where an assessment is given one."""
+    selectivity: Array = attrs.field(factory=lambda: np.ones((1, 1)), eq=False)
+    """The true one, `(age, 1)`, for an assessment that has no way to estimate it."""
 
 
 @attrs.frozen(kw_only=True, eq=False)

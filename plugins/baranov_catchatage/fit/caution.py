@@ -73,7 +73,7 @@ def high_f(data: Data) -> Array:
 
 
 def blinded(data: Data) -> Data:
-    """The data without the latest age samples. The catches and the survey's totals stay."""
+    """The data without the latest age samples. The catches and the surveys' totals stay."""
     years = data.log_catch.shape[1]
     seen = (np.arange(years) < years - BLIND_YEARS)[:, None]
     return data._replace(catch_ages=data.catch_ages * seen, survey_ages=data.survey_ages * seen)

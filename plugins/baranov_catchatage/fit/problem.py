@@ -1,10 +1,19 @@
 """From a model's observations to the fit's data and priors."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from baranov import Array, Signals
-from baranov.population import KnownBiology
-from baranov_catchatage.fit.likelihood import CATCHABILITY, MEAN_RECRUITS, Data
+from baranov.population import KnownBiology, KnownSurvey
+from baranov_catchatage.fit.likelihood import (
+    CATCHABILITY,
+    FIRST_SURVEY,
+    MEAN_RECRUITS,
+    PER_SURVEY,
+    Data,
+)
 
 LEAST_SD = 0.02
 """Data without error are weighted as if they had this much."""
@@ -12,6 +21,8 @@ VAGUE_SD = 3.0
 """Of log mean recruitment. Without a prior on catchability, this keeps the scale finite."""
 UNFISHED_SD = 0.3
 """Of log catchability, in a stock that was never fished: its data say nothing about its size."""
+LEAST_SELECTIVITY = 1e-12
+"""Stands for 0 in a survey's held selectivity, whose log must be finite."""
 NO_CATCH = 1e-3  # t
 HIGH_F = 4.0
 """An F above this is penalised. A catch that errs upwards may be more than any F can take."""
@@ -40,11 +51,42 @@ def _corrected_log(values: Array, sd: float) -> Array:
     return np.log(values, out=np.full_like(values, -np.inf), where=values > 0) + sd**2 / 2
 
 
-def _selectivity_priors(ages: int, domed: bool) -> list[tuple[float, float]]:
-    """Means and sds that know only the number of ages. They keep a flat limb's width finite."""
+def _priors(ages: int, domed: bool, surveys: Sequence[KnownSurvey]) -> Array:
+    """The means and sds of the shared parameters, with none yet on catchability.
+
+    Those of the curves know only the number of ages. They keep a flat limb's width finite.
+    """
     dome = [(ages / 2, ages / 2), (2 * np.log(ages / 4), 2.0), (2 * np.log(ages / 2), 3.0)]
     logistic = [(ages / 4, ages / 2), (np.log(ages / 8), 1.5)]
-    return [*(dome if domed else [*logistic, (0.0, 3.0)]), *logistic]
+    priors = [*(dome if domed else [*logistic, (0.0, 3.0)]), (0.0, VAGUE_SD)]
+    for survey in surveys:
+        stated = survey.catchability * _by_age(survey, ages).max()
+        priors += [*logistic, (np.log(stated), np.inf)]
+    return np.array(priors).T
+
+
+def _by_age(survey: KnownSurvey, ages: int) -> Array:
+    """Its true selectivity, as a mean over any sexes and replicates."""
+    curve = survey.selectivity.mean(axis=1)
+    return np.asarray(np.resize(curve, max(ages, len(curve))).reshape(-1, ages).mean(axis=0))
+
+
+def falls_with_age(curve: Array) -> bool:
+    """Whether a selectivity loses more than a tenth of its peak, which no logistic curve can."""
+    return bool((np.maximum.accumulate(curve) - curve).max() > 0.1 * curve.max())
+
+
+def is_held(survey: KnownSurvey, ages: int) -> bool:
+    """Whether the fit is told the survey's selectivity, having no way to estimate it."""
+    named = survey.index_signal != "survey_index"
+    return survey.ages_signal is None or (named and falls_with_age(_by_age(survey, ages)))
+
+
+def _held_selectivity(survey: KnownSurvey, ages: int) -> Array:
+    if not is_held(survey, ages):
+        return np.full(ages, np.nan)
+    curve = _by_age(survey, ages)
+    return np.asarray(np.log(np.maximum(curve / curve.max(), LEAST_SELECTIVITY)))
 
 
 def problem(
@@ -57,37 +99,57 @@ def problem(
 ) -> Data:
     """The data of these lanes."""
     known: KnownBiology = signals.latest("known_biology")
-    sampling, ages = known.sampling, known.at_age.ages
+    sampling, surveys, ages = known.sampling, known.surveys, known.at_age.ages
     if ages < 2:
         raise ValueError("catch-at-age needs a stock with two ages or more")
     catch = lane_first(signals["observed_catch"], lanes)
     weight = lane_first(signals["known_catch_weight"], lanes)
     mortality = lane_first(known.at_age.natural_mortality, lanes)
 
-    stated = np.log(sampling.catchability * sampling.survey_selectivity.max())
-    priors = np.array([*_selectivity_priors(ages, domed), (stated, np.inf), (0.0, VAGUE_SD)])
-    means, sds = (np.tile(column, (len(lanes), 1)) for column in priors.T)
-    if catchability_sd is not None:
-        sds[:, [CATCHABILITY, MEAN_RECRUITS]] = catchability_sd, np.inf
-    else:
+    log_index = np.empty((len(lanes), len(surveys), catch.shape[1]))
+    survey_ages = np.zeros((*log_index.shape, ages))
+    for place, survey in enumerate(surveys):
+        index = lane_first(signals[survey.index_signal], lanes)
+        log_index[:, place] = _corrected_log(index, survey.sd)
+        if survey.ages_signal is not None:  # `fmax` makes a gap an empty sample.
+            np.fmax(lane_first(signals[survey.ages_signal], lanes), 0.0, out=survey_ages[:, place])
+
+    def by_survey(values: Sequence[Any]) -> Array:
+        return np.repeat(np.array([values]), len(lanes), axis=0)
+
+    means, sds = (np.tile(row, (len(lanes), 1)) for row in _priors(ages, domed, surveys))
+    log_q = FIRST_SURVEY + PER_SURVEY * np.arange(len(surveys)) + CATCHABILITY
+    ran = np.isfinite(log_index).any(axis=2)
+    sds[:, log_q] = np.where(ran, np.inf, 1.0)  # Until a survey has run, any pivot will do.
+    scale = next(iter(log_q[ran.any(axis=0)]), MEAN_RECRUITS)
+    if scale != MEAN_RECRUITS:
         unfished = catch[:, : 1 - signals.first_year].max(axis=1) < NO_CATCH
-        sds[unfished, CATCHABILITY], sds[unfished, MEAN_RECRUITS] = UNFISHED_SD, np.inf
+        told = unfished | (catchability_sd is not None)
+        sds[told, scale], sds[told, MEAN_RECRUITS] = catchability_sd or UNFISHED_SD, np.inf
     # The vague prior's centre: the mean catch is a tenth of the unfished biomass.
     per_recruit = (survivorship(mortality, known.at_age.plus_group) * weight[:, -1]).sum(axis=1)
     means[:, MEAN_RECRUITS] = np.log(np.maximum(catch.mean(axis=1), 1e-30) / (0.1 * per_recruit))
 
+    in_biomass = [survey.units == "biomass" for survey in surveys]
     return Data(
         log_catch=_corrected_log(catch, sampling.catch_sd),
-        log_index=_corrected_log(lane_first(signals["survey_index"], lanes), sampling.survey_sd),
+        log_index=log_index,
         catch_ages=lane_first(signals["catch_ages"], lanes),
-        survey_ages=lane_first(signals["survey_ages"], lanes),
+        survey_ages=survey_ages,
         catch_weight=weight,
+        stock_weight=lane_first(signals["known_stock_weight"], lanes)
+        if any(in_biomass)
+        else weight,
         natural_mortality=mortality,
         high_log_f=np.full(catch.shape, np.log(HIGH_F)),
         prior_mean=means,
         prior_precision=sds**-2,
+        index_precision=by_survey([max(survey.sd, LEAST_SD) ** -2.0 for survey in surveys]),
+        timing=by_survey([float(survey.timing) for survey in surveys]),
+        in_biomass=by_survey(in_biomass),
+        held_selectivity=by_survey([_held_selectivity(survey, ages) for survey in surveys]),
+        scale_parameter=int(scale),
         catch_precision=max(sampling.catch_sd, LEAST_SD) ** -2.0,
-        index_precision=max(sampling.survey_sd, LEAST_SD) ** -2.0,
         recruit_precision=recruitment_sd**-2.0,
         domed=domed,
         plus_group=known.at_age.plus_group,

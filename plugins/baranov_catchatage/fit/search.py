@@ -14,7 +14,7 @@ from baranov import Array
 from baranov.compiled import kernel
 from baranov_catchatage.fit.information import Factors, blank_factors, factorise, solve
 from baranov_catchatage.fit.likelihood import (
-    CATCHABILITY,
+    CATCH,
     Data,
     Predicted,
     blank_prediction,
@@ -61,11 +61,11 @@ def _add(total: Array, base: Array, factor: float, change: Array) -> None:
 
 
 @kernel
-def _scale_error(factors: Factors, column: Array) -> float:
+def _scale_error(factors: Factors, column: Array, parameter: int) -> float:
     for i in range(len(column)):
-        column[i] = i == CATCHABILITY
+        column[i] = i == parameter
     solve(factors, column)
-    return math.sqrt(column[CATCHABILITY])
+    return math.sqrt(column[parameter])
 
 
 @kernel
@@ -92,7 +92,8 @@ def _minimise(x: Array, data: Data, at: Predicted, factors: Factors) -> tuple[fl
         if not promised >= 0:
             return value, False, steps
         if promised < TOLERANCE:
-            return value, _scale_error(factors, trial) < LARGEST_SCALE_ERROR, steps
+            error = _scale_error(factors, trial, data.scale_parameter)
+            return value, error < LARGEST_SCALE_ERROR, steps
         for i in range(size):
             longest = max(longest, abs(step[i]))
 
@@ -127,12 +128,17 @@ def _minimise_lanes(data: Data, at: Predicted, factors: Factors, out: Fits) -> N
             data.catch_ages[i],
             data.survey_ages[i],
             data.catch_weight[i],
+            data.stock_weight[i],
             data.natural_mortality[i],
             data.high_log_f[i],
             data.prior_mean[i],
             data.prior_precision[i],
+            data.index_precision[i],
+            data.timing[i],
+            data.in_biomass[i],
+            data.held_selectivity[i],
+            data.scale_parameter,
             data.catch_precision,
-            data.index_precision,
             data.recruit_precision,
             data.domed,
             data.plus_group,
@@ -140,14 +146,14 @@ def _minimise_lanes(data: Data, at: Predicted, factors: Factors, out: Fits) -> N
         value, converged, steps = _minimise(out.parameters[i], lane, at, factors)
         out.objective[i], out.converged[i], out.steps[i] = value, converged, steps
         for a in range(at.numbers.shape[1]):
-            out.selectivity[i, a] = at.selectivity[0, a]
+            out.selectivity[i, a] = at.selectivity[CATCH, a]
             for t in range(len(at.numbers)):
                 out.numbers[i, t, a], out.fishing[i, t, a] = at.numbers[t, a], at.fishing[t, a]
 
 
 def search(data: Data, start: Array) -> Fits:
     """Fit each lane from its row of `start`."""
-    lanes, years, ages = data.catch_ages.shape
+    lanes, surveys, years, ages = data.survey_ages.shape
     fits = Fits(
         parameters=np.array(start, order="C"),
         objective=np.empty(lanes),
@@ -157,5 +163,6 @@ def search(data: Data, start: Array) -> Fits:
         fishing=np.empty((lanes, years, ages)),
         selectivity=np.empty((lanes, ages)),
     )
-    _minimise_lanes(data, blank_prediction(years, ages), blank_factors(years, ages), fits)
+    room = blank_prediction(surveys, years, ages), blank_factors(surveys, years, ages)
+    _minimise_lanes(data, *room, fits)
     return fits
