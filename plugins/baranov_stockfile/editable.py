@@ -107,6 +107,7 @@ def _parameters(model: StockFile, data: Path) -> dict[str, Any]:
     if model.past_f == model.imported.assessed.stated.past_f:
         values.pop("past_f", None)
     values.pop("path")
+    values.pop("stock_name", None)
     return {"path": data.name, **values}
 
 

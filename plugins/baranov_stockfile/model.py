@@ -259,6 +259,8 @@ class StockFile(AgeStructuredModel):
             past = imported.start.past(at_age, self.past_years)
         else:
             past = history.assessed_past(assessed, max(self.past_years, lag), at_age)
+        if (first := assessed.stated.next_numbers) is not None:
+            past = attrs.evolve(past, first_numbers=first[:, None])
         ages = assessed.ages[:, None].astype(np.float64)
         return Stock(
             at_age=at_age,

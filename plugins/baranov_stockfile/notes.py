@@ -104,7 +104,14 @@ def warnings(model: "StockFile") -> list[str]:
     made, points, stated = imported.productivity, imported.reference_points, stock.stated
     drawn, has_plus_group = model.parameters_to_draw, imported.at_age.plus_group
     found = [*stock.warnings, *plus_group.mismatch(stock, has_plus_group)]
-    found += history.doubts(stock, has_plus_group)
+    if stated.survival_sd is None:
+        found += history.doubts(stock, has_plus_group)
+    elif not np.any(model.survival_sd) and "survival_sd" not in drawn:
+        found.append(
+            f"The assessment gives survivors a process error with a log sd of "
+            f"{stated.survival_sd:.2f}, and the future has none. To go on with it, set "
+            f"survival_sd = {stated.survival_sd:.2f}."
+        )
     found += [*(text for name, text in made.doubts.items() if name not in drawn), *made.warnings]
     found += history.uneven_fishing(stock, model.recent_years)
     sd, smallest = imported.variation.sd, max((stated.recruitment_sd or 0) / 2, 0.05)

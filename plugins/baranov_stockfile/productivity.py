@@ -96,6 +96,10 @@ def productivity(
         made = _without_history(stock, per_recruit, kind, choices, drawn)
         return attrs.evolve(made, bias_correction=corrected)
     years, spawners, recruits = _pairs(stock, stock.numbers[:, 0], choices.recruitment_years)
+    given = None if choices.recruitment_years else stock.stated.recruits_to_draw
+    if kind == "resampled" and given is not None:
+        limit = first_given(choices.recruitment_breakpoint, stock.stated.recruitment_breakpoint, 0)
+        return _as_given(given, limit)
     if kind == "resampled":
         return _resampled(years, spawners, recruits, per_recruit, choices.recruitment_breakpoint)
     usable = (spawners > 0) & (recruits > 0)
@@ -208,6 +212,21 @@ def _breakpoint(pairs: Pairs) -> tuple[float, str | None]:
     return best, (
         f"The breakpoint is not identified: {seen}. We use {used}, {best:,.6g}. Results depend on "
         "it: set or sweep `recruitment_breakpoint`."
+    )
+
+
+def _as_given(recruits: Array, limit: PerLane) -> Productivity:
+    falling = f" Below a spawning biomass of {np.median(limit):,.6g} they fall in a line to zero."
+    doubt = (
+        "In this file recruits do not fall however few the spawners, which understates the risk of "
+        "fishing hard. Set `recruitment_breakpoint` to see how much it matters."
+    )
+    return Productivity(
+        kind="resampled",
+        recruitment=biology.Resampled(recruits, limit),
+        breakpoint=limit,
+        assumptions=("Recruits are drawn as the file says." + falling * bool(np.any(limit)),),
+        doubts={} if np.any(limit) else {"recruitment_breakpoint": doubt},
     )
 
 

@@ -81,6 +81,8 @@ class Stated:
     """The log sd of the process error in survivors, in a state-space assessment."""
     next_numbers: Array | None = None
     """At the start of the year after the history, by age, recruits included."""
+    recruits_to_draw: Array | None = None
+    """With `recruitment` "resampled": those to draw from, in place of the history's."""
 
 
 @attrs.frozen(kw_only=True, eq=False)
