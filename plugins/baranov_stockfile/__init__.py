@@ -18,10 +18,17 @@ def register_components() -> "Iterable[type[baranov.Component]]":
 
 @baranov.hookimpl
 def register_readers() -> "Iterable[StockReader]":
-    from baranov_stockfile.readers import asap, synthesis, table, values
+    from baranov_stockfile.readers import agepro, asap, r_data, synthesis, table, values
 
     # The last to recognise a file reads it, so the least particular comes first.
-    return [table.StockTable(), values.ValuesAtAge(), asap.Asap(), synthesis.StockSynthesis()]
+    return [
+        table.StockTable(),
+        values.ValuesAtAge(),
+        asap.Asap(),
+        synthesis.StockSynthesis(),
+        agepro.Agepro(),
+        r_data.RData(),
+    ]
 
 
 @baranov.hookimpl

@@ -17,6 +17,8 @@ RECENT_OBSERVATIONS = 5
 YEARS_OF_GRACE = 2
 """A survey that is overdue by more than this has ended."""
 MOST_AUTOCORRELATION = 0.9
+LEAST_SD = 0.1
+"""Residuals below this show a fit that follows the survey, and not a survey without error."""
 _TAKEN_NAMES = {"survey", "biomass", "catch", "main", "observed", "recruits", "landings", "index"}
 
 
@@ -56,7 +58,7 @@ def _carried_on(survey: AssessedSurvey, name: str, stock: AssessedStock) -> OwnS
     if len(seen) < FEWEST_OBSERVATIONS:
         return None
     residuals = np.log(survey.index[seen] / predicted[seen])
-    recent, sd = seen[-RECENT_OBSERVATIONS:], float(residuals.std(ddof=1))
+    recent, sd = seen[-RECENT_OBSERVATIONS:], float(np.clip(residuals.std(ddof=1), LEAST_SD, 5))
     shape = selectivity[recent].mean(axis=0)
     shape = shape / shape.max()
     ours = (met * shape * weight)[recent].sum(axis=1) ** survey.power
@@ -73,7 +75,7 @@ def _carried_on(survey: AssessedSurvey, name: str, stock: AssessedStock) -> OwnS
         "units": survey.units,
         "catchability": float(np.exp(log_q)),
         "power": survey.power,
-        "sd": min(sd, 5.0),
+        "sd": sd,
         "autocorrelation": _autocorrelation(residuals - residuals.mean(), seen),
         "sample_size": size,
         "every": every,

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from baranov import Array, PerLane
-from baranov.formats import AssessedStock
+from baranov.formats import AssessedFleet, AssessedStock
 
 _AT_AGE = (
     *("numbers", "fishing_mortality", "natural_mortality", "maturity"),
@@ -104,3 +104,10 @@ def pool(totals: Totals, spawning_time: float) -> dict[str, Any]:
         values[name] = np.where(present, known, usual)
     values["season_correction"] = ratio(totals.spawning_biomass, evenly_fished, 1.0)
     return {"numbers": numbers, "maturity": np.ones_like(numbers), **values}
+
+
+def catch_weight_of(fleets: Sequence[AssessedFleet]) -> Array:
+    """The mean of the fleets', weighted by F."""
+    rates = np.array([fleet.fishing_mortality for fleet in fleets])
+    weights = np.array([fleet.catch_weight for fleet in fleets])
+    return ratio((rates * weights).sum(axis=0), rates.sum(axis=0), weights.mean(axis=0))
