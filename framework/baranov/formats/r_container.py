@@ -133,7 +133,8 @@ class _Parser:
         if size < 0:
             raise ValueError(_DAMAGED)
         if self._bytes_left < 0:
-            raise _beyond(f"expands to more than the limit of {MOST_EXPANDED // 10**6} MB")
+            limit = f"expands to more than the limit of {MOST_EXPANDED // 10**6} MB"
+            raise ValueError(f"{_beyond(limit)}, if need be without its peels and sdrep$cov")
 
     def _take(self, size: int) -> bytes:
         self._spend(size)

@@ -59,7 +59,7 @@ class RObject:
         if not isinstance(self.values, np.ndarray):
             return np.empty(0)
         with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN.
-            found: Array = self.values.astype(np.float64) + 0.0
+            found: Array = np.add(self.values, 0.0, dtype=np.float64)
         if self.values.dtype.kind == "i":
             found[self.values == _R_INTEGER_NA] = np.nan
         shape = self.slot("dim").values

@@ -142,11 +142,15 @@ def stock(found: RObject) -> AssessedStock:
     scales, warnings = _scales(found, slots)
     if np.isnan(slots["stock.n"][..., years, :]).all(axis=2).any():
         warnings.append("Some of its numbers at age are NA, and are taken as 0.")
+    if any(np.isnan(slots[name][..., years, :]).all() for name in ("harvest.spwn", "m.spwn")):
+        warnings.append("Its harvest.spwn or m.spwn is NA, and is taken as 0 (1 January).")
     quants, slots = (
         {name: v[..., years, :] * scales.get(name, 1.0) for name, v in each.items()}
         for each in (quants, slots)
     )
-    slots = {name: np.nan_to_num(values) for name, values in slots.items()}
+    slots = {name: np.nan_to_num(values, posinf=0) for name, values in slots.items()}
+    # A weight of 0 is filled in later, and ICES's tables mark a missing one with -1.
+    slots |= {name: np.maximum(slots[name], 0) for name in ("stock.wt", "catch.wt")}
     iterations, samples = len(quants["stock.n"]), None
     if iterations > 1:
         slots["stock.n"] = slots["stock.n"] * _to_median_spawners(quants, slots)

@@ -70,7 +70,10 @@ class Layout:
         return np.asarray(values.reshape(len(values), -1)[:, self.place if self.is_new else 0])
 
     def weights(self, pointer: float) -> Array:
-        return np.asarray(self.given("waa", 3)[int(pointer) - 1, : self.years])
+        """A version that estimates growth reports the weights that it used."""
+        fitted = self.fit["rep"]["pred_waa"].numbers()
+        every = fitted if fitted.ndim == 3 else self.given("waa", 3)
+        return np.asarray(every[int(pointer) - 1, : self.years])
 
     @property
     def fishing(self) -> Array:
