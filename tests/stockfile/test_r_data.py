@@ -38,6 +38,13 @@ def test_real_assessments_have_their_own_history(file, name, year, spawners, cat
     assert catch is None or np.isclose(stock.catch[-2:], catch, 1e-5).any()
 
 
+def test_a_curve_that_follows_the_environment_is_averaged_as_wham_does():
+    """WHAM reports 2,263.809 thousand recruits at its SSB_MSY."""
+    stated = read_stock(shared("peer-files", "wham/snemayt_m13.rds")).stated
+    curve, spawners = stated.curve, stated.points.ssb_msy
+    assert curve.a * spawners / (1 + curve.b * spawners) == pytest.approx(2263.809, 1e-6)
+
+
 def test_wham_does_not_hide_that_it_failed():
     stock = read_stock(shared("peer-files", "wham/gbyt_fitted.rds"))
     assert "did not converge: its Hessian is not positive definite" in stock.warnings[0]

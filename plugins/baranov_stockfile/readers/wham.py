@@ -119,8 +119,9 @@ def _with_statements(layout: Layout, made: AssessedStock) -> AssessedStock:
     if not fit["opt"]:
         warnings.append("This WHAM model was never fitted: it holds starting or simulated values.")
     if last < made.years[-1] - 1:
+        span = f"{first}-{last}" if first < last else first
         warnings.append(
-            f"WHAM's reference points use the biology and selectivity of {first}-{last}, and not "
+            f"WHAM's reference points use the biology and selectivity of {span}, and not "
             "those of the last years."
         )
     if any(fit["parList"][f"Ecov_beta{x}"].numbers().any() for x in ("", "_R", "_M", "_q")):

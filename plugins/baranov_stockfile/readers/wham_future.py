@@ -47,7 +47,7 @@ def recruitment(layout: Layout, made: AssessedStock) -> dict[str, Any]:
     recruits = made.numbers[:, 0]
     if model in _CURVES and rep["log_SR_a"] and rep["log_SR_b"]:
         logs = (layout.series(rep[f"log_SR_{x}"].numbers()) for x in "ab")
-        a, b = (float(np.exp(each[averaged_years(layout)].mean())) for each in logs)
+        a, b = (float(np.exp(each[averaged_years(layout)]).mean()) for each in logs)
         curve = StatedCurve(kind=_CURVES[model], a=a, b=b)
         corrected = layout.setting("bias_correct_pe", 0) == 1
         expected = layout.by_region("pred_NAA").sum(axis=0)[:, 0]
