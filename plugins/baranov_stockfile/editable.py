@@ -1,7 +1,6 @@
 """Writing an imported stock as files that a user can change and run."""
 
 import json
-import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,10 +11,12 @@ import numpy as np
 from baranov import InputError
 from baranov.console import write_csv
 from baranov.formats import AssessedStock, read_bytes, read_text
+from baranov_stockfile import statement
 from baranov_stockfile.model import StockFile
 from baranov_stockfile.readers.table import COLUMNS
 
 PLOT = "diagnostics.png"
+STATEMENT = "statement.json"
 
 _EXPERIMENT = """\
 # Two harvest rules on an imported stock. Change anything, then: baranov run experiment.toml
@@ -47,13 +48,23 @@ def _holds_an_import(folder: Path) -> bool:
         return False
 
 
+def _says_more(model: StockFile) -> bool:
+    """Whether the file has more to say than the table that is written of it."""
+    stock = model.imported.assessed
+    stated = attrs.asdict(stock.stated, recurse=False)
+    del stated["youngest_plus_group"], stated["surveys"]
+    own = any(value is not None for value in stated.values()) or stock.stated.surveys
+    return stock.numbers is not None and bool(own or stock.warnings or model.statement)
+
+
 def write(model: StockFile, folder: Path, overwrite: bool) -> list[Path]:
     """Write the stock and an experiment on it. Files that may hold edits are not replaced."""
     stock = model.imported.assessed
     data = folder / ("stock.csv" if stock.numbers is not None else f"stock{model.path.suffix}")
     experiment = folder / "experiment.toml"
-    for file in (data, experiment, folder / PLOT):
-        if file.resolve() == model.path:
+    beside = [folder / STATEMENT] * _says_more(model)
+    for file in (data, *beside, experiment, folder / PLOT):
+        if file.resolve() in (model.path, model.statement):
             raise InputError(f"'{file}' is the file being imported. Choose another folder.")
         if file.exists() and not _holds_an_import(folder):
             raise InputError(
@@ -70,10 +81,12 @@ def write(model: StockFile, folder: Path, overwrite: bool) -> list[Path]:
             data.write_bytes(read_bytes(model.path))
         else:
             _write_table(stock, data)
+        for file in beside:
+            file.write_text(statement.text_of(stock), encoding="utf-8")
         experiment.write_text(_EXPERIMENT.format(parameters="\n".join(lines)), encoding="utf-8")
     except OSError as error:
         raise InputError(f"cannot write '{error.filename or folder}': {error.strerror}") from None
-    return [data, experiment]
+    return [data, *beside, experiment]
 
 
 def _toml(value: Any) -> str:
@@ -85,27 +98,18 @@ def _toml(value: Any) -> str:
 
 
 def _parameters(model: StockFile, data: Path) -> dict[str, Any]:
-    """What the user set, and the choices about recruitment that a table does not carry."""
-    made = model.imported.productivity
+    """What the user set, and where the stock now is."""
     values = {
         field.name: getattr(model, field.name)
         for field in attrs.fields(StockFile)
         if field.init and getattr(model, field.name) != field.default
     }
-    if len(made.years):
-        values |= {"recruitment": made.kind}
-        values |= {"recruitment_years": [int(made.years[0]), int(made.years[-1])]}
-        # Only the assessment's own values: fixing ours would silence the warnings about them.
-        stated = model.imported.assessed.stated
-        size = float(model.imported.reference_points.recruits_unfished[0])
-        if made.steepness is not None and made.steepness == stated.steepness:
-            values["steepness"] = made.steepness
-        if made.steepness is not None and math.isclose(size, stated.recruits_unfished or 0):
-            values |= {"steepness": made.steepness, "recruits_unfished": stated.recruits_unfished}
     if model.imported.assessed.stated.plus_group is False:
         values.setdefault("plus_group", False)
     if model.past_f == model.imported.assessed.stated.past_f:
         values.pop("past_f", None)
+    if _says_more(model):
+        values["statement"] = STATEMENT
     values.pop("path")
     values.pop("stock_name", None)
     return {"path": data.name, **values}

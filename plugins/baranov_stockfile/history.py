@@ -47,6 +47,9 @@ def assessed_past(stock: AssessedStock, years: int, usual: AtAge) -> Past:
     parts, names = apart(stock), ("numbers", "fishing_mortality", "season_correction", *_BIOLOGY)
     values = {name: rows(parts, name)[-years:] for name in names}
     values["spawning_weight"] *= values.pop("season_correction")
+    if shift := (stock.spawning_time or 0.0) - usual.spawning_time:
+        z = values["natural_mortality"] + values["fishing_mortality"]
+        values["spawning_weight"] *= np.exp(-shift * z)
     return Past.assessed(usual=usual, **values)
 
 

@@ -1,7 +1,7 @@
 """From a file's stock and the user's settings to all that the model rests on."""
 
 from collections.abc import Callable
-from functools import lru_cache, wraps
+from functools import cached_property, lru_cache, wraps
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import attrs
@@ -9,12 +9,15 @@ import numpy as np
 
 from baranov import PerLane, biology
 from baranov.biology import AtAge, ReferencePoints
-from baranov.formats import AssessedStock
+from baranov.formats import AssessedStock, StatedPoints
 from baranov.population import Variation
-from baranov_stockfile import history, sexes
+from baranov_stockfile import own_curve
+from baranov_stockfile.future import Future, fleet_tables, future_of
 from baranov_stockfile.preparation import prepared
 from baranov_stockfile.productivity import Choices, Productivity, first_given, productivity
 from baranov_stockfile.reference import Reference, Start, start_at
+
+USUAL_SPR = 0.4
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -25,13 +28,15 @@ class Settings(NamedTuple):
 
     spawning_time: float | None
     recruitment_lag: int | None
-    recent_years: int
+    productivity: str | None
+    sexes: str
+    recent_years: int | None
     plus_group: bool | None
     natural_mortality: PerLane | None
     recruitment_sd: PerLane | None
     recruitment_autocorrelation: PerLane | None
-    reference: str
-    spr_target: float
+    reference: str | None
+    spr_target: float | None
     max_f: float
     depletion: PerLane | None
     """None for a stock whose start follows from its past."""
@@ -45,6 +50,8 @@ class Imported:
     at_age: AtAge
     combined: AtAge
     """The same with any sexes in their recent mix, so that it has a row for each age."""
+    future: Future
+    """The same before `natural_mortality` is applied, with the file's fleets."""
     productivity: Productivity
     variation: Variation
     reference_points: ReferencePoints
@@ -53,6 +60,20 @@ class Imported:
     f_msy_is_peak: bool
     start: Start
     """Where a stock with no history starts, or where it stood before its `past_f`."""
+
+    continues: bool
+    """Whether the future is the assessment's own, as far as the file says what that is."""
+
+    @cached_property
+    def fleets(self) -> tuple[dict[str, Any], ...]:
+        """The file's, as tables of the parameter `fleets`."""
+        return fleet_tables(self.future, float(self.reference_points.f_msy[0]))
+
+    @property
+    def usual_fleets(self) -> tuple[dict[str, Any], ...]:
+        """They go on unasked if one has a fixed F, which one fleet under a quota cannot show."""
+        fixed = self.continues and any(fleet.fixed for fleet in self.future.fleets)
+        return self.fleets if fixed else ()
 
     def points_for(self, at_age: AtAge) -> ReferencePoints:
         if at_age is self.at_age:
@@ -77,17 +98,28 @@ def _remembered(function: Callable[P, T]) -> Callable[P, T]:
 
 
 _productivity = _remembered(productivity)
+_own_productivity = _remembered(own_curve.productivity)
+
+
+@_remembered
+def _as_one_sex(stock: AssessedStock) -> AssessedStock:
+    return attrs.evolve(stock, sexes={})
 
 
 @_remembered
 def imported(
-    stock: AssessedStock, settings: Settings, choices: Choices, drawn: frozenset[str]
+    stock: AssessedStock,
+    settings: Settings,
+    choices: Choices,
+    drawn: frozenset[str],
+    holds_draws: bool,
 ) -> Imported:
     stock = prepared(stock, settings.spawning_time, settings.recruitment_lag)
-    years, plus_group = settings.recent_years, _plus_group(stock, settings)
-    share = sexes.female_share(stock, years)
-    at_age = own = history.recent(sexes.apart(stock), years, plus_group, share)
-    combined = own if share is None else history.recent([stock], years, plus_group)
+    if settings.sexes == "combined":
+        stock = _as_one_sex(stock)
+    continues = settings.productivity != "refitted"
+    future = future_of(stock, settings.recent_years, continues, _plus_group(stock, settings))
+    at_age, own, combined = future.at_age, future.at_age, future.combined
     per_recruit = biology.per_recruit(own, 0.0).spawning_biomass
     if per_recruit[0] < 1e-30:
         raise ValueError("no fish lives to spawn; check maturity, weights and M")
@@ -102,20 +134,26 @@ def imported(
         if stock.numbers is None and given_a is None:
             per_recruit = biology.per_recruit(at_age, 0.0).spawning_biomass
     each = per_recruit.item() if per_recruit.size == 1 else per_recruit
-    made = _productivity(stock, each, choices, drawn)
+    made = _recruitment(stock, each, settings, choices, drawn)
+    theirs = (stock.stated.points if continues else None) or StatedPoints()
+    basis = settings.reference or ("spr" if theirs.spr_target else "msy")
     reference = Reference(
-        msy=settings.reference == "msy" and made.kind != "resampled",
-        spr_target=settings.spr_target,
+        msy=basis == "msy" and made.kind != "resampled",
+        spr_target=first_given(settings.spr_target, theirs.spr_target, USUAL_SPR),
         max_f=settings.max_f,
+        to_the_ceiling=not theirs.spr_target and bool(theirs.msy or theirs.of_landings),
+        landed=future.landed if theirs.of_landings else None,
     )
     start = Start(np.zeros(1), made.recruitment)
     if settings.depletion is not None:
         start = start_at(settings.depletion, at_age, made.recruitment)
-    points, peak = reference.solved(at_age, made.recruitment)
+    points, peak = reference.solved(at_age, made.recruitment, strict=not holds_draws)
     return Imported(
         assessed=stock,
         at_age=at_age,
         combined=combined,
+        future=future,
+        continues=continues,
         productivity=made,
         variation=Variation(
             sd=first_given(settings.recruitment_sd, made.sd),
@@ -127,6 +165,34 @@ def imported(
         f_msy_is_peak=bool(peak.all()),
         start=start,
     )
+
+
+def _recruitment(
+    stock: AssessedStock,
+    per_recruit: PerLane,
+    settings: Settings,
+    choices: Choices,
+    drawn: frozenset[str],
+) -> Productivity:
+    curve = stock.stated.curve
+    if stock.numbers is None or settings.productivity == "refitted":
+        return _productivity(stock, per_recruit, choices, drawn)
+    usable = curve is not None and own_curve.recruitment_of(curve, per_recruit) is not None
+    if settings.productivity == "file" and not usable:
+        raise ValueError(
+            "it has no stock-recruit curve of its own that can be used. Leave `productivity` out, "
+            "and one is fitted to its history"
+        )
+    if curve is not None and usable and not own_curve.is_replaced(curve, choices, drawn):
+        return _own_productivity(stock, per_recruit, choices)
+    made = _productivity(stock, per_recruit, choices, drawn)
+    if curve is None or usable:
+        return made
+    unusable = (
+        "The file's own stock-recruit curve cannot be used: its values are out of range, or the "
+        "stock dies out on it even with no fishing. One is fitted to the history instead."
+    )
+    return attrs.evolve(made, warnings=(unusable, *made.warnings))
 
 
 def _plus_group(stock: AssessedStock, settings: Settings) -> bool:

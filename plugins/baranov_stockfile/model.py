@@ -18,10 +18,13 @@ from baranov.population import (
     Sampling,
     Stock,
 )
-from baranov_stockfile import history, importing, notes, sexes, surveys, uncertainty
+from baranov_stockfile import history, importing, notes, surveys, uncertainty
 from baranov_stockfile.importing import Imported, Settings
-from baranov_stockfile.productivity import Choices, first_given, kind_of
+from baranov_stockfile.productivity import Choices, first_given
+from baranov_stockfile.readers import synthesis
 from baranov_stockfile.recruitment import CURVES, HIGHEST_STEEPNESS, HOCKEY_STICK
+from baranov_stockfile.sexes import apart
+from baranov_stockfile.statement import with_statement
 
 USUAL_DEPLETION = 0.4
 USUAL_CONDITION = 1.0
@@ -34,10 +37,11 @@ _FIRST_CALENDAR_YEAR = 1000
 class StockFile(AgeStructuredModel):
     """Your own stock, from a table, a short TOML file, or ASAP3 or Stock Synthesis output.
 
-    Year 1 follows the last assessed year, with the mean biology and selectivity of recent years.
-    Recruits are R = curve(S) x exp(e - sd^2 / 2), with e an AR(1) series that goes on from the last
-    assessed deviation, or are drawn from past recruits. A parameter left at none is fitted, or
-    taken from the file. `baranov import FILE` shows what is found and what is assumed.
+    Year 1 follows the last assessed year. It has the assessment's own stock-recruit curve, forecast
+    biology and definition of MSY, or else a fitted curve and the means of recent years. Recruits
+    are R = curve(S) x exp(e - sd^2 / 2), with e an AR(1) series that goes on from the last assessed
+    deviation, or are drawn from past recruits. A parameter left at none is taken from the file, or
+    fitted. `baranov import FILE` shows what is found and what is assumed.
     """
 
     name: ClassVar[str] = "stock-file"
@@ -68,24 +72,26 @@ class StockFile(AgeStructuredModel):
     spawning_time: float | None = number(
         None, unit="of the year", ge=0, le=1, help="By default the file's, or 0 (1 January)"
     )
-    recent_years: int = integer(
-        5, unit="years", ge=1, assumed=True, help="Last years whose biology and selectivity go on"
+    recent_years: int | None = integer(
+        None,
+        unit="years",
+        ge=1,
+        help="Last years whose biology and selectivity go on; by default the file's choice, or 5",
     )
     start_depletion: float | None = number(
         None, unit="x SSB0", ge=0.01, le=1, help="SSB at the start, for a stock with no history"
     )
-    reference: str = choice(
-        "msy",
+    reference: str | None = choice(
+        None,
         options=("msy", "spr"),
-        assumed=True,
-        help="True F_MSY: the F of the largest yield, or the F at `spr_target`",
+        help="True F_MSY: the F of the largest yield, or the F at `spr_target`. By default the "
+        "file's definition, or msy",
     )
-    spr_target: float = number(
-        0.4,
+    spr_target: float | None = number(
+        None,
         gt=0,
         lt=1,
-        assumed=True,
-        help="The SPR that stands for F_MSY, as in a fitted assessment",
+        help="The SPR that stands for F_MSY, in a fitted assessment too: the file's, or 0.4",
     )
     implementation_sd: float = number(0.0, ge=0, le=3, help="Log sd of true F about its aim")
     history_years: int = integer(
@@ -99,7 +105,7 @@ class StockFile(AgeStructuredModel):
     )
     recruitment_breakpoint: float | None = number(
         None,
-        unit="t",
+        unit="of SSB",
         ge=0,
         le=1e20,
         help="SSB below which hockey-stick or resampled recruits fall towards zero",
@@ -119,11 +125,33 @@ class StockFile(AgeStructuredModel):
         help="Mean M over the ages: from year 1, or throughout for a stock with no history",
     )
     stock_name: str | None = baranov.text(None, help="Which stock, if the file holds several")
+    productivity: str | None = choice(
+        None,
+        options=("file", "refitted"),
+        help="The assessment's own curve, forecast biology and MSY, or a curve fitted to its "
+        "history. By default the file's, if it has a curve",
+    )
+    sexes: str = choice(
+        "apart",
+        options=("apart", "combined"),
+        help="Whether two sexes that differ survive on their own, or keep their recent mix",
+    )
+    statement: Path | None = baranov.path(
+        None, help="What `import --out` kept of an assessment, beside the table at `path`"
+    )
 
     # Workers get these, and never open the file.
     _as_read: AssessedStock = attrs.field(init=False, eq=False, repr=False)
     parameters_to_draw: frozenset[str] = attrs.field(init=False, eq=False, repr=False)
     imported: Imported = attrs.field(init=False, eq=False, repr=False)
+    undrawn: Imported = attrs.field(init=False, eq=False, repr=False)
+    """As `imported`, before any parameter took its draws."""
+
+    @classmethod
+    def earlier_defaults(cls, results_format: int, given: Mapping[str, Any]) -> dict[str, Any]:
+        if results_format > 1:
+            return {}
+        return {"productivity": "refitted", "sexes": "combined", **synthesis.earlier_lag(given)}
 
     def __attrs_post_init__(self) -> None:
         span = self.recruitment_years
@@ -138,9 +166,14 @@ class StockFile(AgeStructuredModel):
             object.__setattr__(self, "imported", self._import())
         except ValueError as error:
             raise baranov.InputError(f"'{self.path}': {error}") from None
+        if not self.drawn_parameters:
+            object.__setattr__(self, "undrawn", self.imported)
 
     def _read(self) -> None:
-        object.__setattr__(self, "_as_read", read_stock(self.path, self.stock_name))
+        stock = read_stock(self.path, self.stock_name)
+        if self.statement is not None:
+            stock = with_statement(stock, self.statement)
+        object.__setattr__(self, "_as_read", stock)
         object.__setattr__(self, "past_f", self.past_f or self._as_read.stated.past_f)
         draws = self.draws or {}
         names = draws if isinstance(draws, Mapping) else self.columns_of_draws(Path(draws))
@@ -151,7 +184,8 @@ class StockFile(AgeStructuredModel):
         simulated = self._as_read.numbers is None and self.past_f is None
         settings = Settings(*(getattr(self, name) for name in Settings._fields))
         settings = settings if simulated else settings._replace(depletion=None)
-        made = importing.imported(self._as_read, settings, self._choices(), self.parameters_to_draw)
+        drawn = self.parameters_to_draw, bool(self.drawn_parameters)
+        made = importing.imported(self._as_read, settings, self._choices(), *drawn)
         if not self.drawn_parameters:
             made.reference.refuse_dying(made.reference_points, made.productivity.recruitment)
         return made
@@ -176,7 +210,9 @@ class StockFile(AgeStructuredModel):
     def limits_of_draws(self) -> dict[str, tuple[float, float]]:
         limits = super().limits_of_draws()
         lowest, highest = limits["steepness"]
-        highest = HIGHEST_STEEPNESS.get(kind_of(self._as_read, self.recruitment), highest)
+        # The names in a table of draws are read before the stock is made.
+        made = hasattr(self, "undrawn")
+        highest = HIGHEST_STEEPNESS.get(self.undrawn.productivity.kind if made else "", highest)
         return limits | {"steepness": (lowest, highest)}
 
     @property
@@ -222,7 +258,7 @@ class StockFile(AgeStructuredModel):
         """The file's own. An assessment gives none, so they are worked out from its weights."""
         if self._as_read.numbers is not None:
             return Lengths(a=USUAL_CONDITION / 100)
-        stated = [part.stated for part in sexes.apart(self.imported.assessed)]
+        stated = [part.stated for part in apart(self.imported.assessed)]
         lengths, growth = [s.length for s in stated if s.length is not None], stated[0].growth
         if not lengths:
             return None
@@ -238,6 +274,18 @@ class StockFile(AgeStructuredModel):
     @property
     def own_uncertainty(self) -> OwnUncertainty | None:
         return uncertainty.own_uncertainty(self.imported.assessed, self.imported.at_age.plus_group)
+
+    @property
+    def own_fleets(self) -> Sequence[Mapping[str, Any]]:
+        return self.undrawn.fleets
+
+    @property
+    def usual_fleets(self) -> Sequence[Mapping[str, Any]]:
+        return self.undrawn.usual_fleets
+
+    @property
+    def spawning_unit(self) -> str:
+        return self._as_read.stated.spawning_unit or "t"
 
     def _carried_deviation(self, run: Run) -> Array | None:
         """The multiplier that makes the AR(1) series go on from the last assessed deviation."""
@@ -278,6 +326,6 @@ class StockFile(AgeStructuredModel):
                 catch_sd=self.catch_sd,
                 survey_sample_size=self.sample_size,
                 catch_sample_size=self.sample_size,
-                spr_target=self.spr_target,
+                spr_target=imported.reference.spr_target,
             ),
         )

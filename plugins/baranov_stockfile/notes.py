@@ -4,18 +4,26 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from baranov_stockfile import history, plus_group
+from baranov_stockfile import comparison, history, plus_group
+from baranov_stockfile.future import USUAL_YEARS
 from baranov_stockfile.recruitment import HOCKEY_STICK
 
 if TYPE_CHECKING:
     from baranov_stockfile.model import StockFile
+
+_SHAPING = (
+    *("recruitment", "steepness", "recruits_unfished", "recruitment_years", "recruitment_lag"),
+    *("recruitment_breakpoint", "beverton_holt_a", "beverton_holt_b", "natural_mortality"),
+    *("spawning_time", "recent_years", "reference", "spr_target", "plus_group"),
+)
+"""The parameters that move the reference points away from the file's."""
 
 
 def assumptions(model: "StockFile") -> list[str]:
     imported, stock = model.imported, model.imported.assessed
     oldest = "is a plus group" if imported.at_age.plus_group else "is the last: its fish die"
     reference = imported.reference.in_words(imported.f_msy_is_peak)
-    if model.reference == "msy" and imported.productivity.kind == "resampled":
+    if model.reference != "spr" and imported.productivity.kind == "resampled":
         reference += ", since resampled recruits define no MSY"
     survey = f", and the survey takes half of the fish at age {model.survey_age:g}"
     survey *= not model.surveys
@@ -23,6 +31,8 @@ def assumptions(model: "StockFile") -> list[str]:
         *stock.assumptions,
         f"{_start(model)} Age {stock.ages[-1]} {oldest}.",
         *_sexes(model),
+        *_fleets(model),
+        *_seasons(model),
         *_mortality(model),
         *imported.productivity.assumptions,
         *_recruitment(model),
@@ -40,17 +50,17 @@ def _value(model: "StockFile", name: str, value: object, form: str = ".2f") -> s
         return "as drawn"
     if name == "steepness" and drawn & {"beverton_holt_a", "beverton_holt_b"}:
         return "that of each drawn curve"
-    fitted = len(model.imported.productivity.years) and getattr(model, name) is None
+    made = model.imported.productivity
+    fitted = len(made.years) and not made.is_own and getattr(model, name) is None
     return "as fitted to each draw" if fitted and curve & drawn else format(value, form)
 
 
 def _start(model: "StockFile") -> str:
     stock = model.imported.assessed
     if stock.numbers is not None:
-        last, first = stock.years[-1], stock.years[-model.recent_years :][0]
         return (
-            f"Year 1 is {last + 1}, and the assessed numbers are taken as true. M, maturity, "
-            f"weights and selectivity are the means of {first}-{last}."
+            f"Year 1 is {stock.years[-1] + 1}, and the assessed numbers are taken as true. "
+            f"M, maturity, weights and selectivity are {model.imported.future.origin}."
         )
     if model.past_f is not None:
         unused = ", and not at the file's start_depletion" * bool(stock.stated.start_depletion)
@@ -66,8 +76,26 @@ def _sexes(model: "StockFile") -> list[str]:
             f"The sexes survive on their own, and {100 * share:.3g}% of recruits are female. F is "
             "that of the most fished age of either sex."
         ]
+    if model.sexes == "combined":
+        return ["Any sexes are combined, and keep their recent mix whatever the harvest."]
     two = len(model.imported.assessed.sexes) == 2
     return ["The sexes are alike, or one has no recruits, so they are taken as one."] * two
+
+
+def _seasons(model: "StockFile") -> list[str]:
+    if (before := model.imported.at_age.spawning_time) == model.imported.assessed.spawning_time:
+        return []
+    return [f"Fishing is seasonal: from year 1, {before:.0%} of F comes before spawning."]
+
+
+def _fleets(model: "StockFile") -> list[str]:
+    if model.fleets or not (fleets := model.usual_fleets):
+        return []
+    fixed = ", ".join(f"{fleet['name']} at {fleet['f']:.3g}" for fleet in fleets if "f" in fleet)
+    return [
+        f"The file's fleets go on, since some have a fixed F outside the quota: {fixed}. To scale "
+        'all fishing with the rule, set fleets = { name = "all" }.'
+    ]
 
 
 def _mortality(model: "StockFile") -> list[str]:
@@ -113,7 +141,10 @@ def warnings(model: "StockFile") -> list[str]:
             f"survival_sd = {stated.survival_sd:.2f}."
         )
     found += [*(text for name, text in made.doubts.items() if name not in drawn), *made.warnings]
-    found += history.uneven_fishing(stock, model.recent_years)
+    if imported.at_age.spawning_time == stock.spawning_time:
+        found += history.uneven_fishing(stock, model.recent_years or USUAL_YEARS)
+    changed = [name for name in _SHAPING if getattr(model, name) is not None]
+    found += comparison.gaps(model.undrawn, changed + ["sexes"] * (model.sexes != "apart"))
     sd, smallest = imported.variation.sd, max((stated.recruitment_sd or 0) / 2, 0.05)
     fitted = model.recruitment_sd is None and "recruitment_sd" not in drawn
     if fitted and made.kind != "resampled" and stock.numbers is not None and sd < smallest:
@@ -122,6 +153,11 @@ def warnings(model: "StockFile") -> list[str]:
             f"The assessed recruits vary little, with sd {sd:.2f}"
             f"{own if stated.recruitment_sd else ''}, which understates risk if the "
             "assessment smoothed them. Consider setting `recruitment_sd`."
+        )
+    if imported.reference.msy and imported.reference.to_the_ceiling and not imported.f_msy_is_peak:
+        found.append(
+            "By the assessment's definition of MSY, yield rises with F all the way to max_f, which "
+            'is no F to manage by. Consider reference = "spr".'
         )
     if points.f_msy[0] > model.max_f:
         found.append(
@@ -138,7 +174,8 @@ def warnings(model: "StockFile") -> list[str]:
             f"Holding the stock at {model.depletion:g} of unfished takes an F of {f:.2f} in "
             "the past, above max_f. Check `start_depletion` and the selectivity."
         )
-    if stated.ssb_unfished and stated.recruits_unfished and model.natural_mortality is None:
+    refitted = not made.is_own and model.natural_mortality is None
+    if stated.ssb_unfished and stated.recruits_unfished and refitted:
         ours = float(points.ssb_unfished[0] / points.recruits_unfished[0])
         gap = ours * stated.recruits_unfished / stated.ssb_unfished - 1
         if abs(gap) > 0.05:

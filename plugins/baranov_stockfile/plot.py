@@ -10,6 +10,7 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 from baranov import biology
 from baranov.console import save_figure
 from baranov_stockfile import history, sexes
+from baranov_stockfile.comparison import points_of
 from baranov_stockfile.importing import Imported
 from baranov_stockfile.model import StockFile
 
@@ -22,7 +23,7 @@ def _history(axes: Axes, imported: Imported) -> None:
     if stock.stated.spawning_biomass is not None:
         own = stock.stated.spawning_biomass
         axes.plot(stock.years, own, "o", color=_OTHER, fillstyle="none", label="The file's")
-    axes.axhline(imported.reference_points.ssb_msy[0], color=_GUIDE, ls="--", label="SSB at MSY")
+    axes.axhline(points_of(imported).ssb_msy[0], color=_GUIDE, ls="--", label="SSB at MSY")
     axes.set(title="Spawning biomass", xlabel="Year")
 
 

@@ -17,6 +17,8 @@ def prepared(stock: AssessedStock, spawning_time: float | None, lag: int | None)
     Those two are the user's, the file's, or ours. Each sex is mended by itself, and they are
     combined last, since how they combine depends on when they spawn.
     """
+    if lag == 0 and stock.recruitment_lag:
+        stock = _without_first_spawners(stock)
     parts = {f" ({name})": sex for name, sex in stock.sexes.items()} or {"": stock}
     age = min(plus_group.youngest(part) for part in (stock, *parts.values()))
     mended = [
@@ -53,6 +55,25 @@ def prepared(stock: AssessedStock, spawning_time: float | None, lag: int | None)
         recruitment_lag=lag,
         assumptions=list(dict.fromkeys(assumptions)),
         warnings=list(dict.fromkeys(warnings + plus_group.collapse_warning(stock, age))),
+    )
+
+
+def _without_first_spawners(stock: AssessedStock) -> AssessedStock:
+    """Recruits cannot come from their own spawning, so under 1% of it is left out for them."""
+
+    def left_out(part: AssessedStock) -> AssessedStock:
+        return attrs.evolve(part, spawning_weight=part.spawning_weight * (part.ages > part.ages[0]))
+
+    rest = left_out(stock)
+    same = np.array_equal(rest.spawning_biomass, stock.spawning_biomass)
+    if same or (rest.spawning_biomass < 0.99 * stock.spawning_biomass).any():
+        return stock
+    note = "With a recruitment_lag of 0, the little that the first age spawns is left out."
+    return attrs.evolve(
+        rest,
+        sexes={name: left_out(sex) for name, sex in stock.sexes.items()},
+        stated=attrs.evolve(stock.stated, future=None),
+        assumptions=[*stock.assumptions, note],
     )
 
 

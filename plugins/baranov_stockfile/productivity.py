@@ -46,6 +46,8 @@ class Productivity:
 
     kind: str
     recruitment: biology.Recruitment
+    is_own: bool = False
+    """Whether it is the assessment's own curve, and not a fit to its history."""
     steepness: PerLane | None = None
     interval: tuple[float, float] | None = None
     """The 95% interval of steepness, if it was fitted."""
@@ -80,7 +82,7 @@ def productivity(
     `drawn` names the parameters that replicates will draw, so that the file need not give them.
     """
     kind = kind_of(stock, choices.recruitment)
-    _check_choices(kind, choices)
+    check_choices(kind, choices)
     corrected = first_given(choices.bias_correction, stock.stated.bias_correction, True)
     a = first_given(choices.beverton_holt_a, stock.stated.beverton_holt_a)
     b = first_given(choices.beverton_holt_b, stock.stated.beverton_holt_b)
@@ -95,7 +97,7 @@ def productivity(
     if stock.numbers is None:
         made = _without_history(stock, per_recruit, kind, choices, drawn)
         return attrs.evolve(made, bias_correction=corrected)
-    years, spawners, recruits = _pairs(stock, stock.numbers[:, 0], choices.recruitment_years)
+    years, spawners, recruits = spawners_and_recruits(stock, choices.recruitment_years)
     given = None if choices.recruitment_years else stock.stated.recruits_to_draw
     if kind == "resampled" and given is not None:
         limit = first_given(choices.recruitment_breakpoint, stock.stated.recruitment_breakpoint, 0)
@@ -107,7 +109,7 @@ def productivity(
     return _fitted(stock, years[usable], pairs, choices, drawn, left_out=not usable.all())
 
 
-def _check_choices(kind: str, choices: Choices) -> None:
+def check_choices(kind: str, choices: Choices) -> None:
     given = {name for name, value in choices._asdict().items() if value is not None}
     sized = given & {"steepness", "recruits_unfished"}
     if kind == "resampled" and sized:
@@ -116,7 +118,7 @@ def _check_choices(kind: str, choices: Choices) -> None:
         raise ValueError("resampled recruits are the assessed ones, and have no bias_correction")
     if kind == HOCKEY_STICK and "steepness" in given:
         raise ValueError("a hockey stick has no steepness. Set recruitment_breakpoint instead")
-    if kind in HIGHEST_STEEPNESS and "recruitment_breakpoint" in given:
+    if kind not in (HOCKEY_STICK, "resampled") and "recruitment_breakpoint" in given:
         raise ValueError(
             'recruitment_breakpoint applies only with recruitment = "hockey-stick" or "resampled"'
         )
@@ -276,11 +278,12 @@ def _resampled(
     )
 
 
-def _pairs(
-    stock: AssessedStock, recruits: Array, chosen: tuple[float, ...] | None
+def spawners_and_recruits(
+    stock: AssessedStock, chosen: tuple[float, ...] | None
 ) -> tuple[Array, Array, Array]:
     """The years of recruitment to use, their spawners, and their recruits."""
-    years, lag = stock.years, stock.recruitment_lag or 0
+    assert stock.numbers is not None
+    years, lag, recruits = stock.years, stock.recruitment_lag or 0, stock.numbers[:, 0]
     parents = np.arange(len(years)) - lag
     # In a history no longer than the lag, its first spawners stand for the earlier ones.
     spawners, known = stock.spawning_biomass[np.maximum(parents, 0)], parents >= min(parents[-1], 0)

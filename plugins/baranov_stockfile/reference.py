@@ -22,31 +22,48 @@ class Reference:
     """Whether it is the F of the largest yield, where yield has a peak below `max_f`."""
     spr_target: float
     max_f: float
+    to_the_ceiling: bool = False
+    """Whether F_MSY is `max_f` where yield has no peak below that, and not the proxy."""
+    landed: Array | None = attrs.field(default=None, eq=False)
+    """The landed share of the catch at age, if it is landings that F_MSY makes largest."""
 
     @property
     def proxy(self) -> str:
         return f"F{100 * self.spr_target:g}%"
 
-    def solved(self, at_age: AtAge, recruitment: Recruitment) -> tuple[ReferencePoints, Array]:
+    def solved(
+        self, at_age: AtAge, recruitment: Recruitment, strict: bool = False
+    ) -> tuple[ReferencePoints, Array]:
         """The reference points, and where F_MSY is a peak of yield that the fishery can reach.
 
-        Those of a stock that cannot replace itself are 0.
+        Those of a stock that cannot replace itself are 0. A proxy that no F reaches is refused if
+        `strict`, and is otherwise the highest F that is tried.
         """
         f, peak = np.zeros(1), np.zeros(1, dtype=bool)
         if self.msy:
-            f = biology.f_at_msy(at_age, recruitment)
+            f = biology.f_at_msy(self._counted(at_age), recruitment)
             peak = f < np.minimum(self.max_f, 0.99 * HIGHEST_F)
-        if not peak.all():
+        if self.msy and self.to_the_ceiling:
+            f = np.minimum(f, self.max_f)
+        elif not peak.all():
             lowest = _lowest_spr(at_age)
             alive = biology.equilibrium(at_age, recruitment, 0.0).spawning_biomass > 0
-            if (beyond := alive & ~peak & (lowest > self.spr_target)).any():
+            beyond = alive & ~peak & (lowest > self.spr_target)
+            if strict and beyond.any():
                 raise InputError(
-                    f"there is no {self.proxy} to stand for F_MSY{_where(beyond)}: the lowest SPR "
+                    f"there is no {self.proxy} to stand for F_MSY: the lowest SPR "
                     f"that can be reached is {_rounded_up((lowest * beyond).max())}, since fish "
                     "spawn before they are caught. Check spawning_time, or raise spr_target."
                 )
-            f = np.where(peak, f, biology.f_at_spr(at_age, self.spr_target))
+            proxy = np.where(beyond, HIGHEST_F, biology.f_at_spr(at_age, self.spr_target))
+            f = np.where(peak, f, proxy)
         return biology.reference_points(at_age, recruitment, f), peak
+
+    def _counted(self, at_age: AtAge) -> AtAge:
+        if self.landed is None or (at_age.fleets is not None and at_age.fleets.on_landings):
+            return at_age
+        share = at_age.for_each_sex(self.landed)
+        return attrs.evolve(at_age, catch_weight=at_age.catch_weight * share)
 
     def refuse_dying(self, points: ReferencePoints, recruitment: Recruitment) -> None:
         bends = isinstance(recruitment, biology.Resampled | HockeyStick)
@@ -64,7 +81,11 @@ class Reference:
 
     def in_words(self, is_peak: bool) -> str:
         if is_peak:
-            return "the F of the largest equilibrium yield"
+            return (
+                f"the F of the largest equilibrium {'yield' if self.landed is None else 'landings'}"
+            )
+        if self.msy and self.to_the_ceiling:
+            return f"max_f = {self.max_f:g}, since yield has no peak below it"
         return self.proxy + f", since yield has no peak below max_f = {self.max_f:g}" * self.msy
 
 

@@ -7,7 +7,7 @@ import attrs
 
 from baranov import Array
 from baranov.console import Format, print_rows, short_number
-from baranov_stockfile import history, sexes
+from baranov_stockfile import comparison, history, sexes
 from baranov_stockfile.model import StockFile
 
 _MOST_ROWS = 12
@@ -19,12 +19,13 @@ def facts(model: StockFile) -> dict[str, Any]:
     made, differences = imported.productivity, stock.differences
     years = len(stock.spawning_biomass)
     varies = made.kind != "resampled"
-    points = attrs.asdict(imported.reference_points, recurse=False)
+    points = attrs.asdict(comparison.points_of(imported), recurse=False)
     return {
         "file": str(model.path),
         "source": stock.source,
         "years": stock.years[:years],
         "ssb": stock.spawning_biomass,
+        "ssb_unit": model.spawning_unit,
         "file_ssb": stock.stated.spawning_biomass,
         "largest_ssb_difference": None if differences is None else abs(differences).max(),
         "recruits": [] if stock.numbers is None else stock.numbers[:, 0],
@@ -38,6 +39,7 @@ def facts(model: StockFile) -> dict[str, Any]:
         "by_sex": sexes.split(imported.at_age) if imported.at_age.sexes == 2 else None,
         "recruitment": {
             "kind": made.kind,
+            "productivity": "file" if made.is_own or stock.numbers is None else "refitted",
             "lag": stock.recruitment_lag,
             "steepness": made.steepness,
             "steepness_interval": made.interval,
@@ -47,6 +49,11 @@ def facts(model: StockFile) -> dict[str, Any]:
             "autocorrelation": imported.variation.autocorrelation if varies else None,
         },
         "reference_points": {name: float(values[0]) for name, values in points.items()},
+        "comparison": [
+            {"quantity": row.quantity, "ours": row.ours, "file": row.file, "gap": row.gap}
+            for row in comparison.rows(imported)
+        ],
+        "fleets": list(imported.fleets),
         "assumptions": list(model.assumptions),
         "warnings": list(model.warnings),
     }
@@ -90,7 +97,9 @@ def show(model: StockFile, format: Format) -> None:
         _say("It has no spawning biomass of its own. Compare ours with the assessment's.")
     if rows:
         print()
-        title = "The last years (t and thousands; --format csv gives all)"
+        unit = found["ssb_unit"]
+        units = "t and thousands" if unit == "t" else f"ssb in {unit}, catch in t, thousands"
+        title = f"The last years ({units}; --format csv gives all)"
         print_rows(columns, rows[-_MOST_ROWS:], title=title)
     print()
     for sex, at_age in (found["by_sex"] or {"": found["at_age"]}).items():
@@ -99,6 +108,20 @@ def show(model: StockFile, format: Format) -> None:
     _say(", ".join(f"{name} {short_number(value)}" for name, value in points), "Reference points: ")
     if interval := found["recruitment"]["steepness_interval"]:
         _say(f"The 95% interval of steepness is {interval[0]:.2f} to {interval[1]:.2f}.")
+    if beside := found["comparison"]:
+        print()
+        print_rows(
+            ["quantity", "ours", "file", "gap"],
+            [(row["quantity"], row["ours"], row["file"], f"{row['gap']:+.1%}") for row in beside],
+            title="Beside the file's own (a forecast takes the file's catches)",
+        )
+    if len(fleets := found["fleets"]) > 1:
+        print()
+        print_rows(
+            ["fleet", "share", "fixed f"],
+            [(fleet["name"], fleet.get("share", ""), fleet.get("f", "")) for fleet in fleets],
+            title='With fleets = "file"',
+        )
     print("\nAssumed:")
     for sentence in found["assumptions"]:
         _say(sentence, "- ")

@@ -10,6 +10,7 @@ from tests.support import ROOT
 _HERE = Path(__file__).parent
 _FLOUNDER = ROOT / "plugins" / "baranov_midatlantic" / "data" / "summer_flounder.csv"
 _WITH_HISTORY = {"path": _FLOUNDER, "steepness": 0.8}
+_ASSESSED = {"path": ROOT / "tests" / "stockfile" / "first_release" / "Report.sso"}
 _RESAMPLED = {"path": _FLOUNDER, "recruitment": "resampled"}
 _SMALL_WEB = {name: _HERE / "trials" / f"{name}.csv" for name in ("groups", "diets")}
 _FISHED = {"rule": ("constant-f", {})}
@@ -25,7 +26,7 @@ _ZEROS = {"model": ("scup", {"changes": [{"what": "catchability", "factor": 0, "
 LABELS = {"unit", "better", "prefix", "first_year"}
 """These only name or describe a result."""
 
-NEED_AN_ASSESSMENT = {"start_from", "stock_name"}
+NEED_AN_ASSESSMENT = {"start_from", "stock_name", "statement"}
 """These are refused without an assessment's own file. tests/stockfile tries them on such files."""
 
 VALUES = {
@@ -98,6 +99,8 @@ CONTEXTS = {
     "stock-file.spr_target": {"reference": "spr"},
     "stock-file.recruitment_breakpoint": _RESAMPLED | {"rule": ("constant-f", {"f": 3})},
     **{f"beverton_holt_{x}": {"beverton_holt_a": 60_000, "beverton_holt_b": 9000} for x in "ab"},
+    "stock-file.productivity": _ASSESSED,
+    "stock-file.sexes": _ASSESSED,
     "stock-file.recent_years": _WITH_HISTORY,
     "stock-file.recruitment_years": _WITH_HISTORY,
     **{f"anchovy.{name}": _FISHED for name in ("catch_sd", "max_f")},

@@ -32,7 +32,9 @@ def test_a_curve_without_noise_is_recovered_exactly(tmp_path):
 
 
 def test_beverton_holt_is_least_squares_raised_to_the_mean():
-    found = model(shared("peer-files", "asap3", "RUN2.rdat")).imported.productivity
+    found = model(
+        shared("peer-files", "asap3", "RUN2.rdat"), productivity="refitted"
+    ).imported.productivity
 
     def median(spawners, most, half):
         return np.log(most * spawners / (half + spawners))
@@ -61,7 +63,7 @@ def test_steepness_that_is_not_identified_is_said_so_and_can_be_set(tmp_path):
 
 
 def test_an_unfished_size_with_no_ceiling_is_the_assessments():
-    made = model(shared("peer-files", "ss3", "sardine", "Report.sso"))
+    made = model(shared("peer-files", "ss3", "sardine", "Report.sso"), productivity="refitted")
     assert made.imported.reference_points.recruits_unfished[0] == pytest.approx(1.14471e6)
     assert any("no ceiling" in warning for warning in made.warnings)
 

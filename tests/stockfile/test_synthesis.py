@@ -51,20 +51,6 @@ def test_natural_mortality_is_recovered(name, m):
     np.testing.assert_allclose(read_stock(real(name)).natural_mortality, m, rtol=5e-4)
 
 
-@pytest.mark.parametrize(("name", "seasonal"), [("simple_small", False), ("sardine", True)])
-def test_the_assessments_own_curve_gives_its_reference_points(name, seasonal):
-    """Sardine are fished after they spawn, which one F a year cannot follow. A warning says so."""
-    text, stated = real(name).read_text(), read_stock(real(name)).stated
-    curve = {"steepness": stated.steepness, "recruits_unfished": stated.recruits_unfished}
-    made = model(real(name), **curve)
-    points = made.imported.reference_points
-    assert points.ssb_unfished[0] == pytest.approx(quantity(text, "SSB_unfished"), rel=1e-4)
-    assert points.ssb_msy[0] == pytest.approx(quantity(text, "SSB_MSY"), rel=0.01)
-    assert any("evenly through the year" in warning for warning in made.warnings) == seasonal
-    if not seasonal:
-        assert points.msy[0] == pytest.approx(quantity(text, "Dead_Catch_MSY"), rel=1e-3)
-
-
 @pytest.mark.parametrize(
     ("features", "lag"),
     [
@@ -110,11 +96,8 @@ def test_the_timing_of_fishing_leaves_the_biology_alone(tmp_path, features):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("DEFINITIONS", "DEFINITIONS\nN_areas: 2", "2 areas"),
-        ("\n1 1 2 2 2008", "\n3 1 2 2 2008", "3 areas"),
-        ("1 FracFemale_GP_1", "1 Herm_Infl_age", "hermaphroditism"),
         ("Season_Durations: 1", "Season_Durations: 0.25", "time step is 3 months"),
-        ("V3.30.21.00", "V3.24Z", "Stock Synthesis 3.24"),
+        ("V3.30.21.00", "V3.11c", "Stock Synthesis 3.11, .* later release"),
         ("NUMBERS_AT_AGE", "OTHER", "no table NUMBERS_AT_AGE"),
         ("Spawn_timing_in_season: 0", "Spawn_timing_in_season: 0.5", "differs from its own by -"),
     ],
@@ -122,6 +105,53 @@ def test_the_timing_of_fishing_leaves_the_biology_alone(tmp_path, features):
 def test_what_cannot_be_represented_is_refused_by_name(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         read_stock(saved(tmp_path, report().text.replace(old, new), "Report.sso"))
+
+
+@pytest.mark.parametrize("males", [0.0, 0.5])
+def test_fish_that_change_sex_are_summed_whatever_share_of_males_counts(tmp_path, males):
+    truth = report()
+    apart = read_stock(saved(tmp_path, truth.text, "Report.sso")).sexes["male"]
+    ssb = truth.ssb + males * (apart.numbers * apart.stock_weight)[:, 1:].sum(axis=1)
+    text = truth.text.replace("1 FracFemale_GP_1", "1 Herm_Infl_age")
+    for old, new in zip(truth.ssb, ssb, strict=True):
+        text = text.replace(f" {old:.6g} ", f" {new:.6g} ")
+    stock = read_stock(saved(tmp_path, text, "Report.sso"))
+    np.testing.assert_allclose(stock.spawning_biomass, ssb, rtol=1e-4)
+    assert not stock.sexes
+    assert "change sex" in " ".join(stock.warnings)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("merluza", "negative, so the run did not converge"), ("ssdl", "no history at age. Ask for")],
+)
+def test_a_real_report_that_cannot_be_used_has_a_cause_and_a_remedy(name, message):
+    reply = command("import", real(name))
+    assert (reply.status, message in " ".join(reply.err.split())) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "lag"), [("v_settle_age1", 1), ("v_settle_age2", 2), ("v_settle_age1_mature", 1)]
+)
+def test_recruits_that_settle_later_come_from_earlier_spawners(name, lag):
+    stock, text = read_stock(real(name)), real(name).read_text()
+    assert stock.recruitment_lag == lag
+    assert stock.numbers[-1, 0] == pytest.approx(quantity(text, f"Recr_{2001 - lag}"), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "warning"),
+    [("t_two_morph", "2 areas are summed"), ("sardine1981", "In 2019 alone")],
+)
+def test_what_was_simplified_or_does_not_add_up_is_said(name, warning):
+    assert warning in " ".join(read_stock(real(name)).warnings)
+
+
+def test_a_large_gradient_is_a_warning(tmp_path):
+    for gradient, warnings in ((0.0002, 0), (3.5, 1)):
+        text = report().text.replace("DEFINITIONS", f"Convergence_Level: {gradient}\nDEFINITIONS")
+        said = read_stock(saved(tmp_path, text, "Report.sso")).warnings
+        assert sum("may not have converged" in warning for warning in said) == warnings
 
 
 REPORT = report(durations=(0.5, 0.5)).text

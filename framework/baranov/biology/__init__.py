@@ -32,7 +32,16 @@ from baranov.biology.pstar import (
     read_policy,
     realised_p_star,
 )
-from baranov.biology.recruitment import BevertonHolt, HockeyStick, Recruitment, Resampled, Ricker
+from baranov.biology.recruitment import (
+    BevertonHolt,
+    HockeyStick,
+    Recruitment,
+    Resampled,
+    Ricker,
+    RickerPower,
+    Shepherd,
+    SurvivalBased,
+)
 from baranov.biology.selectivity import dome, logistic
 from baranov.numerics.roots import crossing
 from baranov.numerics.rounding import exceeds, falls_below
@@ -51,7 +60,10 @@ __all__ = [
     "ReferencePoints",
     "Resampled",
     "Ricker",
+    "RickerPower",
+    "Shepherd",
     "StockState",
+    "SurvivalBased",
     "YearOn",
     "abc_from_ofl",
     "catch_at",

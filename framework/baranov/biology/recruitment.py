@@ -130,3 +130,86 @@ class Resampled(Recruitment):
     def equilibrium(self, spawners_per_recruit: Array) -> Array:
         mean = self.recruits.mean()
         return np.where(mean * spawners_per_recruit >= self.breakpoint, mean, 0.0)
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class _PowerCurve(_Curve):
+    """A curve with a third parameter. Below, d is S / S0, h the steepness and c the power."""
+
+    power: Array = attrs.field(converter=_row)
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        if not np.all(self.power > 0):
+            raise ValueError("the curve's power must be above 0")
+
+    @abstractmethod
+    def _gain(self, depletion: Array) -> Array:
+        """Recruits for each spawner, over those of the unfished stock."""
+
+    @abstractmethod
+    def _depletion(self, gain: Array) -> Array:
+        """The d that has this gain; 0 if none has."""
+
+    def expected(self, spawning_biomass: Array) -> Array:
+        depletion = spawning_biomass / self.ssb_unfished
+        return np.asarray(self.recruits_unfished * depletion * self._gain(depletion))
+
+    def equilibrium(self, spawners_per_recruit: Array) -> Array:
+        spr = self._spr(spawners_per_recruit)
+        return np.asarray(self.recruits_unfished * self._depletion(1 / spr) / spr)
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Shepherd(_PowerCurve):
+    """R = R0 d (1 + k) / (1 + k d^c), with k = (5h - 1) / (1 - 5h 0.2^c). See Punt and Cope 2019.
+
+    A power of 1 gives Beverton-Holt.
+    """
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        if np.any(5 * self.steepness * 0.2**self.power > 1 + 1e-9):
+            raise ValueError("Shepherd steepness cannot be above 0.2 ^ (1 - power)")
+
+    @cached_property
+    def _k(self) -> Array:
+        room = np.maximum(1 - 5 * self.steepness * 0.2**self.power, 1e-12)
+        return np.asarray((5 * self.steepness - 1) / room)
+
+    def _gain(self, depletion: Array) -> Array:
+        return np.asarray((1 + self._k) / (1 + self._k * depletion**self.power))
+
+    def _depletion(self, gain: Array) -> Array:
+        return np.asarray(np.maximum(((1 + self._k) / gain - 1) / self._k, 0) ** (1 / self.power))
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class RickerPower(_PowerCurve):
+    """R = R0 d exp(ln(5h) ((1 - d) / 0.8)^c), and R0 above d = 1. See Punt and Cope 2019."""
+
+    def _gain(self, depletion: Array) -> Array:
+        below = (np.maximum(1 - depletion, 0) / 0.8) ** self.power
+        return np.asarray((5 * self.steepness) ** below / np.maximum(depletion, 1))
+
+    def _depletion(self, gain: Array) -> Array:
+        below = np.maximum(np.log(gain), 0) / np.log(5 * self.steepness)
+        return np.asarray(np.maximum(1 - 0.8 * below ** (1 / self.power), 0) / np.minimum(gain, 1))
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class SurvivalBased(_PowerCurve):
+    """R = R0 d exp(k (1 - d^c)), with k = ln(5h) / (1 - 0.2^c): for sharks (Taylor et al. 2013).
+
+    Their z fraction is k / ln(S0 / R0), with S in thousands of pups.
+    """
+
+    @cached_property
+    def _k(self) -> Array:
+        return np.asarray(np.log(5 * self.steepness) / (1 - 0.2**self.power))
+
+    def _gain(self, depletion: Array) -> Array:
+        return np.asarray(np.exp(self._k * (1 - depletion**self.power)))
+
+    def _depletion(self, gain: Array) -> Array:
+        return np.asarray(np.maximum(1 - np.log(gain) / self._k, 0) ** (1 / self.power))

@@ -22,5 +22,9 @@ def refpoints(
     elif format is Format.csv:
         print_rows(list(points), [list(points.values())], format)
     else:
-        rows = [(name, value, _UNITS.get(name, "t")) for name, value in points.items()]
+        from baranov.interfaces.driver import driver
+
+        unit = driver(baranov.create_model(model, settings(changes))).spawning_unit
+        units = _UNITS | {"ssb_msy": unit, "ssb_unfished": unit}
+        rows = [(name, value, units.get(name, "t")) for name, value in points.items()]
         print_rows(["reference point", "value", "unit"], rows)

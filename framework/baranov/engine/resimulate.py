@@ -19,6 +19,7 @@ from baranov.engine.work import perform
 from baranov.errors import InputError
 from baranov.experiment import provenance
 from baranov.experiment.design import Design, design
+from baranov.experiment.migration import as_it_ran
 from baranov.results.reading import NotStored, StoredResults
 from baranov.results.statistics import STATISTICS, summarise, without_spread
 
@@ -98,7 +99,8 @@ class Results(StoredResults):
             if Path(file).is_file() and not has_digest(Path(file), digest):
                 raise NotStored(f"{_CANNOT}: '{Path(file).name}' has changed since the run")
         try:
-            made = design(manifest["experiment"], {}, self._catalog)
+            stored = as_it_ran(manifest["experiment"], manifest["format_version"], self._catalog)
+            made = design(stored, {}, self._catalog)
         except InputError as error:
             raise NotStored(
                 f"{_CANNOT} without their input files and plugins (a local plugin needs its "

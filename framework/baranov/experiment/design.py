@@ -71,6 +71,12 @@ class Design:
         return [driver(model).first_year for model in self.models]
 
     @property
+    def spawning_unit(self) -> str:
+        """That of its models' spawning biomass."""
+        units = {driver(model).spawning_unit for model in self.models}
+        return units.pop() if len(units) == 1 else "each model's unit"
+
+    @property
     def cells(self) -> int:
         return math.prod(self.shape)
 

@@ -86,6 +86,7 @@ def _read(reader: StockReader, path: Path, stock_name: str | None) -> "AssessedS
         raise InputError(
             f"'{path}': the spawning biomass from its values at age differs from its own by "
             f"{differences[worst]:+.1%} in {stock.years[worst]}. The file is damaged, or defines "
-            "spawning biomass in a way that cannot be represented."
+            "spawning biomass in a way that cannot be represented. Write its results as a table by "
+            "year and age instead."
         )
     return stock

@@ -56,8 +56,6 @@ class StatedPoints:
 
     spr_target: float | None = None
     """If F_MSY is a proxy, its spawning potential ratio: 0.4 for F40%."""
-    depletion_target: float | None = None
-    """Or the share of unfished spawning biomass that the proxy leaves."""
     f_msy: float | None = None
     """The F of the most fished age, all fleets together. Leave out an F of any other kind."""
     ssb_msy: float | None = None

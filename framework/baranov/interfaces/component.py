@@ -44,6 +44,15 @@ class Component(ABC):
                     f"as in `{field.name}: {type(value).__name__} = {value!r}`"
                 )
 
+    @classmethod
+    def earlier_defaults(cls, results_format: int, given: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Defaults that have changed since it ran for a results folder of this format.
+
+        The folder's cells are simulated again with them. `given` has the parameters that its
+        experiment set, which are kept.
+        """
+        return {}
+
     @property
     def needs(self) -> Sequence[str]:
         """The signals it reads."""

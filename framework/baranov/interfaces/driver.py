@@ -36,6 +36,10 @@ class Driver:
         return late_value(self.model, "first_year") or (last + 1 if type(last) is int else None)
 
     @property
+    def spawning_unit(self) -> str:
+        return "t"
+
+    @property
     def given(self) -> dict[str, Any]:
         """The general settings, but for `draws`, that are not at their defaults."""
         return {}

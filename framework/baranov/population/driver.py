@@ -59,7 +59,24 @@ class StockDriver(Driver):
         """The model that describes the stock, and holds the settings."""
         return self.model
 
+    @property
+    def _fleets(self) -> Sequence[Mapping[str, Any]]:
+        given = late_value(self._of_stock, "fleets", ())
+        if given and given != "file":
+            return tuple(given)
+        own = self._of_stock.own_fleets if given else self._of_stock.usual_fleets
+        if isinstance(own, Sequence) and own and isinstance(own[0], Mapping):
+            return own
+        if given:
+            raise InputError(
+                'fleets = "file" needs an assessment\'s file that tells its fleets apart, and this '
+                'model has none. List them, as in fleets = [{ name = "trawl", share = 0.7 }, ...]'
+            )
+        return ()
+
     def _tables(self, key: str) -> Any:
+        if key == "fleets":
+            return self._fleets
         if key == "surveys" and (real := self._real_surveys):
             return tuple(survey.settings for survey in real)
         return late_value(self._of_stock, key, ())
@@ -88,6 +105,11 @@ class StockDriver(Driver):
         return own
 
     @property
+    def spawning_unit(self) -> str:
+        unit = self._of_stock.spawning_unit
+        return unit if isinstance(unit, str) else "t"
+
+    @property
     def lengths(self) -> Lengths | None:
         own, given = self._of_stock.usual_lengths, late_value(self._of_stock, "lengths")
         if given is None:
@@ -100,9 +122,10 @@ class StockDriver(Driver):
 
     @property
     def resolved(self) -> dict[str, Any]:
-        """The settings, with what they take from the model: lengths, surveys and uncertainty."""
+        """The settings, with what they take from the model, such as its lengths and surveys."""
         return self.settings | {
             "lengths": self.lengths,
+            "fleets": self._fleets,
             "surveys": self._tables("surveys"),
             "real_surveys": self._real_surveys,
             "uncertainty": self._uncertainty,
@@ -276,7 +299,7 @@ class StockDriver(Driver):
                 f"{', '.join(self.given)} cannot apply: this model runs a simulation of its own, "
                 "and not a `Population`"
             )
-        return scenario.examined(self.stock(run), self.resolved, run)
+        return scenario.examined(self.stock(run), self.resolved, run, self.model.max_f)
 
 
 class FisheryDriver(StockDriver):
@@ -294,6 +317,8 @@ class FisheryDriver(StockDriver):
                     f"{name} cannot apply: '{stock.name}' has its own use for the name"
                 )
         fleets = given.get("fleets") or late_value(stock, "fleets")
+        if not fleets and self.model.quota_fleet:
+            fleets = [table for table in self._inner._fleets if table.get("f") is not None]
         if fleets and self.model.quota_fleet:
             given["fleets"] = self._beside_own_fleet(fleets)
         return _changed(stock, given, ()) if given else stock
@@ -335,7 +360,9 @@ class FisheryDriver(StockDriver):
 
     def scenario_notes(self, run: Run) -> list[Note]:
         inner = self._inner
-        return scenario.examined(inner.stock(run), inner.resolved, run) if inner.given else []
+        if not inner.given:
+            return []
+        return scenario.examined(inner.stock(run), inner.resolved, run, inner.model.max_f)
 
 
 def _outcome(model: Any, run: Run) -> list[Array]:

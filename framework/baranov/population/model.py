@@ -1,8 +1,8 @@
 """The base classes of age-structured operating models."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
-from typing import ClassVar
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
 
 import attrs
 
@@ -62,6 +62,21 @@ class AgeStructuredModel(StockSettings):
     def own_uncertainty(self) -> OwnUncertainty | None:
         """Its assessment's doubt about the start, which `start_from = "file"` takes."""
         return None
+
+    @property
+    def own_fleets(self) -> Sequence[Mapping[str, Any]]:
+        """Its assessment's fleets, as tables of `fleets`, which `fleets = "file"` takes."""
+        return ()
+
+    @property
+    def usual_fleets(self) -> Sequence[Mapping[str, Any]]:
+        """The fleets that it has when `fleets` is left out, if not one that discards nothing."""
+        return ()
+
+    @property
+    def spawning_unit(self) -> str:
+        """What results call the unit of its spawning biomass, which may be a count of eggs."""
+        return "t"
 
     @abstractmethod
     def stock(self, run: Run) -> Stock:

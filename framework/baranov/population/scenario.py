@@ -28,6 +28,10 @@ _SURVEYS_JUMP = (
     "The start is moved, and the surveys keep their real past, so they jump in year 1. "
     "List the surveys yourself to have their past simulated too."
 )
+_BEYOND = (
+    "no F up to max_f reaches the stock's target, so F_MSY and the status that rests on it mean "
+    "little."
+)
 
 Settings = Mapping[str, Any]
 
@@ -192,17 +196,21 @@ def _check_years(settings: Settings, run: Run) -> None:
             )
 
 
-def _doubts(stock: Stock, scenario: Scenario, run: Run) -> Iterator[str]:
+def _doubts(stock: Stock, scenario: Scenario, run: Run, max_f: float) -> Iterator[str]:
     if any(change.known and change.what == "uptake" for change in scenario.changes):
         yield "uptake is always reported truly, so `known` changes nothing for it"
     if scenario.fishery is not None:
         means = Timeline(stock, run).at(0).lasting
         if not (means.points.msy > 0).all():
             yield "The fixed Fs of its fleets leave no catch for the quota at F_MSY."
+        if (means.points.f_msy > max_f).any():
+            yield f"With its fleets {_BEYOND} A fleet may be unable to take its share."
     if not any(change.what in BIOLOGY and change.end is None for change in scenario.changes):
         return
     view = Timeline(stock, attrs.evolve(run, settings=1)).at(run.years)
     before, after = view.unchanged.points, view.lasting.points
+    if (after.f_msy > max_f).any() and not (before.f_msy > max_f).any():
+        yield f"After its changes {_BEYOND}"
     if not (after.ssb_msy > 1e-6 * before.ssb_msy).all():
         remedy = ' Set status_against = "initial".' * (scenario.status_against == "current")
         yield f"After its changes the stock cannot replace itself, so its SSB_MSY is 0.{remedy}"
@@ -214,7 +222,7 @@ def _values(points: Any) -> tuple[Any, ...]:
     return attrs.astuple(points, recurse=False)
 
 
-def examined(stock: Stock, settings: Settings, run: Run) -> list[Note]:
+def examined(stock: Stock, settings: Settings, run: Run, max_f: float) -> list[Note]:
     """Refuse years beyond the run. Return the settings in words, and any doubts."""
     _check_years(settings, run)
     scenario = stock._scenario or Scenario()
@@ -251,4 +259,4 @@ def examined(stock: Stock, settings: Settings, run: Run) -> list[Note]:
     moved = settings["start_status"] is not None or np.any(settings["start_factor"] != 1)
     if moved and settings["real_surveys"]:
         notes.append(("warning", _SURVEYS_JUMP))
-    return notes + [("warning", text) for text in _doubts(stock, scenario, run)]
+    return notes + [("warning", text) for text in _doubts(stock, scenario, run, max_f)]

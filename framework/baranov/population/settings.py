@@ -95,10 +95,11 @@ class StockSettings(OperatingModel):
         )
     )
 
-    fleets: tuple[dict[str, Any], ...] = late(
+    fleets: tuple[dict[str, Any], ...] | str = late(
         tables(
             Fleet,
             help="The fleets that fish from year 1. Left out, there is one, which discards nothing",
+            words=["file"],
         )
     )
     quota_on: str = late(

@@ -18,7 +18,7 @@ from baranov.results.naming import year_offset
 from baranov.results.reading import DRAWN_REPLICATES
 
 _TITLES = {
-    "spawning_biomass": "Spawning biomass (t)",
+    "spawning_biomass": "Spawning biomass ({unit})",
     "biomass": "Biomass (t)",
     "catch": "Catch (t)",
     "quota": "Quota (t)",
@@ -106,7 +106,9 @@ def fan(series: Series) -> Figure:
             top = max(top, 1.15 * np.nan_to_num(np.median(series[reference], axis=1)).max())
         if top > 0 and not (bands[0] < 0).any():
             column[0].set_ylim(0, top)
-        column[0].set_title(_TITLES.get(name, name.replace("_", " ").capitalize()))
+        unit = series.grid.results.manifest.get("spawning_unit", "t")
+        title = _TITLES.get(name, name.replace("_", " ").capitalize())
+        column[0].set_title(title.replace("{unit}", unit))
         column[-1].set_xlabel("Year")
     for axes, name in zip(panels[:, 0], series.names, strict=True):
         axes.set_ylabel(style.wrapped(name, 20), weight="bold", size=9)

@@ -21,6 +21,7 @@ FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 PARTS = "parts"
 
+_SPAWNING = {"spawning_biomass", "ssb_msy", "ssb_unfished", "dynamic_ssb_unfished"}
 _IDENTITY = ("experiment", "swept", "defaults", "files", "versions", "tasks")
 
 
@@ -33,6 +34,12 @@ def _title(sweep: "Sweep") -> str:
     return sweep.outline.entry.summary + (f" ({changes})" if changes else "")
 
 
+def _unit(metric: Any, design: "Design") -> str:
+    """A metric in tonnes that reads only spawning biomass is in whatever unit that has."""
+    of_spawners = metric.needs and set(metric.needs) <= _SPAWNING
+    return design.spawning_unit if of_spawners and metric.unit == "t" else str(metric.unit)
+
+
 def describe(design: "Design", tasks: int, folder: Path) -> dict[str, Any]:
     """The manifest of a run that has not yet finished. It holds no absolute path."""
     from baranov.experiment import provenance
@@ -41,7 +48,7 @@ def describe(design: "Design", tasks: int, folder: Path) -> dict[str, Any]:
         {
             "label": score.label,
             "title": _title(sweep),
-            "unit": score.metric.unit,
+            "unit": _unit(score.metric, design),
             "better": score.metric.better,
             "window": [score.first, score.last],
             "status": "ssb_msy" in score.metric.needs,
@@ -68,6 +75,7 @@ def describe(design: "Design", tasks: int, folder: Path) -> dict[str, Any]:
         "tasks": tasks,
         "shape": design.shape,
         "first_years": design.first_years,
+        "spawning_unit": design.spawning_unit,
         "dropped": provenance.dropped(design),
         "metrics": metrics,
         "defaults": provenance.defaults(design),

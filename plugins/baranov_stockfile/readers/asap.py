@@ -1,14 +1,26 @@
 """The output of the Age Structured Assessment Program, version 3."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
 
-from baranov import Array
-from baranov.formats import AssessedStock, Stated, StockReader, read_text
+from baranov import Array, InputError
+from baranov.formats import (
+    AssessedFleet,
+    AssessedStock,
+    AssessedSurvey,
+    Stated,
+    StatedCurve,
+    StatedPoints,
+    StatedUncertainty,
+    StockReader,
+    read_text,
+)
 from baranov_stockfile import gaps
+from baranov_stockfile.own_curve import FLAT
 from baranov_stockfile.readers.pooling import counted, ratio
 from baranov_stockfile.readers.r_source import Vector, items_of, parse
 
@@ -27,7 +39,7 @@ class Asap(StockReader):
         text = read_text(path, MOST_BYTES)
         if _INPUT_FILE.match(text):
             raise ValueError("this is ASAP's input. Give the .rdat file that the run wrote.")
-        return _stock(parse(text))
+        return _stock(parse(text), path)
 
 
 def _find(value: Any, *names: str) -> Any:
@@ -57,8 +69,8 @@ def _matrix(value: Any, what: str, shape: tuple[int, int]) -> Array:
     return values.reshape(shape, order="F")
 
 
-def _catch_weight(data: Any, f: Array) -> tuple[Array, Array]:
-    """The mean weight of the fish that fishing kills, and where a fleet's own had to be filled."""
+def _catch_weight(data: Any, f: Array) -> tuple[Array, Array, list[AssessedFleet]]:
+    """The mean weight of the dead catch, where a fleet's had to be filled, and the fleets."""
 
     def each(group: str, start: str) -> list[Array]:
         # By order and not by name: with ten fleets or more, every one is called "fleet0".
@@ -71,7 +83,7 @@ def _catch_weight(data: Any, f: Array) -> tuple[Array, Array]:
     overall = _matrix(_find(data, "WAA.mats", "WAA.catch.all"), "WAA.catch.all", f.shape)
     unweighed = np.zeros(f.shape, dtype=bool)
     if not rates:
-        return overall, unweighed
+        return overall, unweighed, []
     if len(rates) != len(weights) or not np.allclose(sum(rates), f, rtol=1e-3, atol=1e-9):
         raise ValueError("its fleets' F at age ('fleet.FAA') does not add up to 'F.age'")
     # One fleet's 0 would be hidden in the mean, where it could no longer be told from a value.
@@ -79,10 +91,106 @@ def _catch_weight(data: Any, f: Array) -> tuple[Array, Array]:
         weights[index] = np.nan_to_num(gaps.from_other_years(weight, weight == 0))
         unweighed |= (rate > 0) & (weights[index] != weight)
     caught = np.sum(np.multiply(rates, weights), axis=0)
-    return ratio(caught, np.sum(rates, axis=0), overall), unweighed
+    return ratio(caught, np.sum(rates, axis=0), overall), unweighed, _fleets(data, rates, weights)
 
 
-def _stock(data: Any) -> AssessedStock:
+def _fleets(data: Any, rates: list[Array], weights: list[Array]) -> list[AssessedFleet]:
+    """The lists have each fleet's landings, and then each one's dead discards."""
+    count, fleets = len(rates) // 2, []
+    directed = items_of(_find(data, "control.parms", "directed.fleet"))
+    for place in range(count):
+        (kept, discarded), own = rates[place::count][:2], weights[place::count]
+        landed, dead = kept * own[0], kept * own[0] + discarded * own[1]
+        fleets.append(
+            AssessedFleet(
+                name=f"fleet {place + 1}",
+                fishing_mortality=kept + discarded,
+                landed=ratio(landed, dead, 1.0),
+                catch_weight=ratio(dead, kept + discarded),
+                fixed=directed[place : place + 1] == [0.0],
+            )
+        )
+    return fleets
+
+
+def _estimates(path: Path, last_ssb: float) -> dict[str, tuple[float, float]]:
+    """The last value and sd of each name in the run's .std, if that lies beside the .rdat."""
+    found = {}
+    for file in filter(Path.is_file, (path.with_suffix(".std"), path.with_suffix(".STD"))):
+        try:
+            for line in read_text(file, MOST_BYTES).splitlines()[1:]:
+                _, name, value, sd = line.split()
+                found[name] = float(value), float(sd)
+        except (InputError, ValueError):
+            return {}
+    return found if "SSB" in found and np.isclose(found["SSB"][0], last_ssb, rtol=1e-3) else {}
+
+
+def _uncertainty(estimates: dict[str, tuple[float, float]], year: int) -> StatedUncertainty | None:
+    ssb, sd = estimates.get("SSB", (0.0, 0.0))
+    source = f"ASAP's sd of spawning biomass in {year}"
+    return StatedUncertainty(source=source, spawning_biomass_cv=sd / ssb) if ssb * sd > 0 else None
+
+
+def _surveys(data: Any, shape: tuple[int, int]) -> Iterator[AssessedSurvey]:
+    """One whose values do not fit the stock is passed over, since the history does not need it."""
+
+    def listed(*names: str) -> list[Any]:
+        return items_of(_find(data, *names))
+
+    def each(name: str) -> list[Any]:
+        return listed("control.parms", name)
+
+    count, weights = len(listed("index.obs")), listed("WAA.mats")
+    for place in range(count):
+        try:
+            rows = np.array(items_of(listed("index.year.counter")[place]), dtype=int) - 1
+            index, predicted = np.full((2, shape[0]), np.nan)
+            index[rows] = items_of(listed("index.obs")[place])
+            predicted[rows] = items_of(listed("index.pred")[place])
+            selectivity = _matrix(_find(data, "index.sel"), "index.sel", (count, shape[1]))[place]
+            month, pointer = float(each("index.month")[place]), each("index.WAA.point")[place]
+            # The file holds only those weights that the catch or the stock also uses.
+            shared = each("WAA.point.bio")
+            own = weights[shared.index(pointer) if pointer in shared else -1]
+            weight, ages = _matrix(own, "WAA.mats", shape), None
+            if each("index.age.comp.flag")[place]:
+                ages = _matrix(listed("index.comp.mats")[2 * place], "index.comp.mats", shape)
+                ages = ratio(ages, weight) if each("index.units.proportions")[place] == 1 else ages
+            in_biomass = each("index.units.aggregate")[place] == 1
+        except (ValueError, TypeError, IndexError):
+            continue
+        yield AssessedSurvey(
+            name=f"index {place + 1}",
+            index=index,
+            predicted=predicted,
+            selectivity=np.maximum(selectivity, 0),
+            timing=0.5 if month < 0 else (month - 1) / 12,  # -1 is the mean over the year.
+            units="biomass" if in_biomass else "numbers",
+            weight=weight if in_biomass else None,
+            ages=ages,
+        )
+
+
+def _productivity(data: Any, estimates: dict[str, tuple[float, float]]) -> dict[str, Any]:
+    """Its curve and reference points. ASAP works them out from the values of its last year."""
+    steepness, size, unfished = (
+        value if isinstance(value := _find(data, "SR.parms", f"SR.{name}"), float) else None
+        for name in ("steepness", "R0", "S0")
+    )
+    curve = StatedCurve(
+        kind="beverton-holt", steepness=steepness, recruits=size, ssb_unfished=unfished
+    )
+    points = StatedPoints(
+        msy=estimates.get("MSY", (None,))[0],
+        ssb_msy=estimates.get("SSBmsy_report", (None,))[0],
+        ssb_unfished=unfished,
+        of_landings=True,
+    )
+    return {"curve": curve if size else None, "points": points}
+
+
+def _stock(data: Any, path: Path) -> AssessedStock:
     program = _find(data, "info", "program")
     if not (isinstance(program, str) and program.upper().startswith("ASAP")):
         writer = f"the output of {program[:60]}" if isinstance(program, str) else "R data"
@@ -103,18 +211,20 @@ def _stock(data: Any) -> AssessedStock:
     ]
     warnings = []
     first_year = int(_number(data, "parms", "styr"))
-    catch_weight, unweighed = _catch_weight(data, f)
+    catch_weight, unweighed, by_fleet = _catch_weight(data, f)
     if unweighed.any():
         labels = gaps.Labels(first_year + np.arange(shape[0]), 1 + np.arange(shape[1]))
         warnings.append(
             f"A fleet's catch weight is 0 {labels.of(unweighed)}. We fill in {gaps.METHOD}."
         )
-    if _number(data, "options", "isfecund"):
+    if in_eggs := _number(data, "options", "isfecund"):
         maturity, spawning_weight = np.ones(shape), maturity
         warnings.append("Spawning biomass is the file's fecundity, in its own unit and not tonnes.")
     steepness = _find(data, "SR.parms", "SR.steepness")
     # Steepness at 0.99 or 1 is how ASAP is told to fit no curve, and says nothing of the stock.
-    informative = isinstance(steepness, float) and 0.2 < steepness < 0.985
+    informative = isinstance(steepness, float) and 0.2 < steepness < FLAT
+    own, last = _numbers(_find(data, "SSB"), "SSB", shape[0]), first_year + shape[0] - 1
+    estimates = _estimates(path, own[-1])
     return AssessedStock(
         first_year=first_year,
         first_age=1,
@@ -128,10 +238,16 @@ def _stock(data: Any) -> AssessedStock:
         spawning_time=_number(data, "options", "frac.yr.spawn"),
         recruitment_lag=1,
         stated=Stated(
-            spawning_biomass=_numbers(_find(data, "SSB"), "SSB", shape[0]),
+            spawning_biomass=own,
             recruitment="beverton-holt",
             steepness=steepness if informative else None,
+            future_years=(last, last),
+            spawning_unit="the file's unit" if in_eggs else None,
+            **_productivity(data, estimates),
+            surveys=tuple(_surveys(data, shape)),
+            uncertainty=_uncertainty(estimates, last),
         ),
+        fleets=by_fleet,
         source=f"ASAP3 output with {counted(fleets, 'fleet')}",
         assumptions=assumptions,
         warnings=warnings,

@@ -1,7 +1,10 @@
-"""What a Stock Synthesis report says of each morph (sex, growth pattern, platoon) and season."""
+"""What a Stock Synthesis report says of each season and each part of the stock.
+
+A part is one morph (a sex, growth pattern, platoon and settlement) in one area.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +14,7 @@ from baranov_stockfile.readers.pooling import dying, ratio
 from baranov_stockfile.readers.report import Report, Row
 
 MOST_VALUES = 20_000_000
-_PREDATOR = "4"
+BYCATCH, _PREDATOR = 2, 4
 
 
 class Settlement(NamedTuple):
@@ -25,40 +28,74 @@ class Settlement(NamedTuple):
     month: float
 
 
-class Seasons:
-    """Arrays are `(morph, year, season, age)`. Mortality is that of a whole season, not a rate."""
+class Catch(NamedTuple):
+    """What one fleet kills, each `(sex, year, age)`."""
 
-    def __init__(self, report: Report, durations: Array) -> None:
-        self.report, self.durations = report, durations
-        self.series = _history(report.table("TIME_SERIES", "SpawnBio", ragged=True))
-        rows = _history(report.table("NUMBERS_AT_AGE", "Beg/Mid"))
-        if not (rows and self.series):
-            raise ValueError("its TIME_SERIES or NUMBERS_AT_AGE has no assessed years")
-        if (areas := max(row.whole("Area") for row in rows)) > 1:
-            raise ValueError(several_areas(areas))
-        years = [row.whole("Yr") for row in self.series]
-        self.first_year = min(years)
-        first_rows = {row.whole("Morph"): row for row in reversed(rows)}
-        self._morphs = {morph: index for index, morph in enumerate(sorted(first_rows))}
-        self.morphs = [first_rows[morph] for morph in self._morphs]
-        self.female = np.array([row.whole("Sex") == 1 for row in self.morphs])
-        ages = sum(name.isdigit() for name in rows[0].cells)
-        self.shape = (len(self.morphs), max(years) - min(years) + 1, len(durations), ages)
+    numbers: Array
+    tonnes: Array
+    landed: Array
+    """In tonnes."""
+
+
+def time_series(report: Report, era: str) -> list[Row]:
+    """The rows of assessed years ("TIME") or of the forecast ("FORE")."""
+    rows = report.table("TIME_SERIES", "SpawnBio", ragged=True)
+    return [row for row in rows if row.text("Era") == era]
+
+
+def fishing_fleets(report: Report, series: Sequence[Row]) -> list[int]:
+    """Without those that stand for predators. What they kill is natural mortality."""
+    columns = [name.removeprefix("dead(N):_") for name in series[0].cells]
+    kinds = report.fleet_types
+    return sorted(int(n) for n in columns if n.isdigit() and kinds.get(int(n)) != _PREDATOR)
+
+
+class Seasons:
+    """Arrays are `(part, year, season, age)`. Mortality is that of a whole season, not a rate."""
+
+    def __init__(self, report: Report, durations: Array, series: list[Row]) -> None:
+        """`series` has the rows of TIME_SERIES for the years that are wanted."""
+        self.report, self.durations, self.series = report, durations, series
+        years = [row.whole("Yr") for row in series]
+        self.first_year, self._years = min(years), max(years) - min(years) + 1
+        self.fleets: dict[int, Catch] = {}
+        self._read()
+
+    def _lay_out(self, rows: Sequence[Row], ages: int) -> None:
+        first_rows = {(_area(row), row.whole("Morph")): row for row in reversed(rows)}
+        self._parts = {key: index for index, key in enumerate(sorted(first_rows))}
+        self.parts = [first_rows[key] for key in self._parts]
+        self.areas, self.morphs = (len(set(each)) for each in zip(*self._parts, strict=True))
+        self.area_of_parts = np.array([area for area, _ in self._parts])
+        self.female = np.array([row.whole("Sex") == 1 for row in self.parts])
+        self.shape = (len(self.parts), self._years, len(self.durations), ages)
         if np.prod(self.shape, dtype=float) > MOST_VALUES:
             raise ValueError(f"it has more than the limit of {MOST_VALUES:,} numbers at age")
 
+    def _read(self) -> None:
+        report = self.report
+        if not (rows := self._wanted(report.table("NUMBERS_AT_AGE", "Beg/Mid"))):
+            raise ValueError(
+                "its NUMBERS_AT_AGE is empty, so it has no history at age. Ask for detailed output "
+                "in starter.ss and run the model again, or describe the stock by its life history."
+            )
+        self._lay_out(rows, sum(name.isdigit() for name in rows[0].cells))
         self.numbers = self._complete("NUMBERS_AT_AGE", rows, "B")
         middle = self._complete("NUMBERS_AT_AGE", rows, "M")
-        biomass = _history(report.table("BIOMASS_AT_AGE", "Beg/Mid"))
-        self.biomass = self._complete("BIOMASS_AT_AGE", biomass, "B")
-        self._factors = report.table("AGE_SELEX", "Factor", starts=("Fecund ", "bodywt "))
-        caught, self.catch, self.fleets = self._catches()
+        if report.has("BIOMASS_AT_AGE", "Beg/Mid") or not report.is_old:
+            biomass = self._wanted(report.table("BIOMASS_AT_AGE", "Beg/Mid"))
+            self.biomass = self._complete("BIOMASS_AT_AGE", biomass, "B")
+        else:
+            weights = report.table(r"MEAN_BODY_WT\([Bb]egin\)", "Morph")
+            self.biomass = self.numbers * np.nan_to_num(self.lasting(weights))
 
         # Every release prints numbers at the start and the middle of a season, while few print M
-        # or F by year. So Z comes from the numbers, and the catch divides it.
+        # or F by year. So Z comes from the numbers, and the catch divides it. Fish move between
+        # areas, and change sex, only as a season ends.
         self.z = -2 * np.log(np.clip(ratio(middle, self.numbers, 1.0), 1e-30, 1.0))
+        usual = ratio(self.biomass, self.numbers)
         self._add_newborn(middle)
-        share = ratio(caught, self.numbers)
+        share = ratio(self._add_catches(self._dead(), usual), self.numbers)
         if report.search(r"TIME_SERIES .*Pope"):
             # Survival is exp(-M) - share x exp(-M / 2), a quadratic in exp(-M / 2).
             m = -2 * np.log((share + np.sqrt(share**2 + 4 * np.exp(-self.z))) / 2)
@@ -67,6 +104,11 @@ class Seasons:
         if (m < -1e-3).any():
             raise ValueError("its CATCH_AT_AGE is more than the deaths in its NUMBERS_AT_AGE")
         self.m = np.clip(m, 0.0, self.z)
+
+    def _wanted(self, rows: Iterable[Row]) -> list[Row]:
+        """Those of these years, without the equilibria before the history."""
+        years = {str(self.first_year + year) for year in range(self._years)}
+        return [r for r in rows if r.text("Yr") in years and r.text("Era") in ("TIME", "FORE")]
 
     def _add_newborn(self, middle: Array) -> None:
         """Fish spawned and settled within one season may be printed only from its middle."""
@@ -84,13 +126,39 @@ class Seasons:
             raise ValueError(f"line {row.line}: the model has no season {row.text('Seas')}")
         return row.whole("Yr") - self.first_year, row.whole("Seas") - 1
 
-    def _gather(self, rows: Iterable[Row], undefined: float | None = None) -> Array:
+    def _gather(self, rows: Iterable[Row]) -> Array:
         """The rows' values in their places, and NaN where there is no row."""
         values = np.full(self.shape, np.nan)
         for row in rows:
-            (year, season), morph = self._time(row), self._morphs.get(row.whole("Morph"))
-            if morph is not None and 0 <= year < self.shape[1]:
-                values[morph, year, season] = np.maximum(row.at_age(self.shape[3], undefined), 0.0)
+            (year, season), part = (
+                self._time(row),
+                self._parts.get((_area(row), row.whole("Morph"))),
+            )
+            if part is not None:
+                values[part, year, season] = np.maximum(row.at_age(self.shape[3]), 0.0)
+        return values
+
+    def lasting(self, rows: Iterable[Row], always: bool = False) -> Array:
+        """Values by morph, which hold in every area and until a later year has others.
+
+        Old releases print a year only if it differs, or print zeros for it.
+        """
+        values, latest = np.full(self.shape, np.nan), {}
+        morphs = np.array([morph for _, morph in self._parts])
+        for row in sorted(rows, key=lambda row: row.whole("Yr")):
+            year, season = self._time(row)
+            if always or (year < self.shape[1] and not row.is_zero(self.shape[3])):
+                latest[row.whole("Morph"), 0 if always else max(year, 0), season] = row
+        for (morph, year, season), row in latest.items():
+            values[morphs == morph, year:, season] = np.maximum(row.at_age(self.shape[3], 0.0), 0)
+        return values
+
+    def by_sex(self, rows: Iterable[Row]) -> Array:
+        """Values by sex, which hold in every season and until a later year has others."""
+        values = np.ones(self.shape)
+        for row in sorted(rows, key=lambda row: row.whole("Yr")):
+            year, sex = max(row.whole("Yr") - self.first_year, 0), row.whole("Sex") == 1
+            values[self.female == sex, year:] = row.at_age(self.shape[3])
         return values
 
     def _complete(self, keyword: str, rows: list[Row], moment: str) -> Array:
@@ -103,67 +171,106 @@ class Seasons:
             )
         return values
 
-    def _catches(self) -> tuple[Array, Array, int]:
-        """The numbers and tonnes that fishing kills, and how many fleets do so."""
-        rows, weights = defaultdict(list), defaultdict(list)
-        table = self.report.table("CATCH_AT_AGE", "Morph")
-        for row in _history(table):
+    def _dead(self) -> Iterator[tuple[int, Array]]:
+        """Each fleet, and the numbers that it kills."""
+        rows, table = defaultdict(list), self.report.table("CATCH_AT_AGE", "Morph")
+        for row in self._wanted(table):
             if row.cells.get("Type", "dead") == "dead":
+                if any(
+                    cell[0] == "-" and row.number(age) < -1e-4 for age, cell in row.cells.items()
+                ):
+                    raise ValueError(
+                        f"line {row.line}: a catch in {row.text('Yr')} is negative, so the run did "
+                        "not converge. Import a run that did."
+                    )
                 rows[row.whole("Fleet")].append(row)
-        for row in self._factors:
-            if row.text("Factor") == "bodywt":
-                weights[row.whole("Fleet")].append(row)
-        columns = [name.removeprefix("dead(N):_") for name in self.series[0].cells]
-        fleets = {int(name) for name in columns if name.isdigit()} - self._predators()
-        numbers, tonnes, usual = *np.zeros((2, *self.shape)), ratio(self.biomass, self.numbers)
-        for fleet in sorted(fleets):
+        assessed = {row.whole("Yr") for row in self.series if row.text("Era") == "TIME"}
+        ahead = ~np.isin(self.first_year + np.arange(self._years), list(assessed))
+        for fleet in fishing_fleets(self.report, self.series):
             dead = np.nan_to_num(self._gather(rows[fleet]))
-            totals = self._totals(f"dead(N):_{fleet}")
+            if ahead.any() and not dead[:, ahead].any():
+                dead[:, ahead] = self._selected(fleet)[:, ahead]
+            totals = self.totals(f"dead(N):_{fleet}")
             for year, _ in np.argwhere(abs(dead.sum(axis=(0, 3)) - totals) > 0.01 * totals + 1e-6):
                 line = table[-1].line if table else self.report.last_line
                 raise ValueError(
                     f"line {line}: the CATCH_AT_AGE of fleet {fleet} in {self.first_year + year} "
                     "does not add up to its catch in TIME_SERIES. Is the file cut off?"
                 )
-            weight = np.nan_to_num(self._gather(weights[fleet], undefined=0.0))
-            mass = dead * np.where(weight > 0, weight, usual)
+            yield fleet, dead
+
+    def _selected(self, fleet: int) -> Array:
+        """Its catch by its forecast selectivity, since old releases print none for a forecast."""
+        dead = np.nan_to_num(self.lasting(self.report.factor("dead_nums", fleet), always=True))
+        dead *= self.numbers * dying(self.z)
+        areas = self.area_of_parts
+        for area in set(areas):
+            totals, here = self.totals(f"dead(N):_{fleet}", area), dead[areas == area]
+            dead[areas == area] = here * ratio(totals, here.sum(axis=(0, 3)))[:, :, None]
+        return dead
+
+    def _catch_weight(self, fleet: int) -> Array:
+        return self.lasting(self.report.factor("bodywt", fleet))
+
+    def _add_catches(self, killed: Iterable[tuple[int, Array]], usual: Array) -> Array:
+        """Keep each fleet's catch and the tonnes of all. Returns the numbers that they kill."""
+        numbers, self.catch = np.zeros((2, *self.shape))
+
+        def scaled(mass: Array, column: str) -> Array:
+            return mass * ratio(self.totals(column), mass.sum(axis=(0, 3)))[:, :, None]
+
+        for fleet, dead in killed:
+            weight = np.nan_to_num(self._catch_weight(fleet))
             # The fleet's weights are of the fish it selects, and some of those survive release.
-            scale = ratio(self._totals(f"dead(B):_{fleet}"), mass.sum(axis=(0, 3)))
-            numbers, tonnes = numbers + dead, tonnes + mass * scale[:, :, None]
-        return numbers, tonnes, len(fleets)
+            mass = scaled(dead * np.where(weight > 0, weight, usual), f"dead(B):_{fleet}")
+            kept, all_dead = (
+                np.nan_to_num(self.lasting(self.report.factor(name, fleet), always=True))
+                for name in ("sel*ret*wt", "dead*wt")
+            )
+            landed = mass * ratio(kept, all_dead, 1.0)
+            if (column := f"retain(B):_{fleet}") in self.series[0].cells:
+                landed = scaled(landed, column)
+            self.fleets[fleet] = Catch(*map(self._summed, (dead, mass, np.minimum(landed, mass))))
+            numbers, self.catch = numbers + dead, self.catch + mass
+        return np.asarray(numbers)
 
-    def _predators(self) -> set[int]:
-        """Fleets that stand for predators. What they kill is natural mortality."""
-        if not self.report.has("DEFINITIONS", "fleet_type"):
-            return set()
-        rows = self.report.table("DEFINITIONS", "fleet_type", ragged=True)
-        return {row.whole("Fleet") for row in rows if row.cells.get("fleet_type") == _PREDATOR}
+    def _summed(self, values: Array) -> Array:
+        return np.array([values[sex].sum(axis=(0, 2)) for sex in (self.female, ~self.female)])
 
-    def _totals(self, column: str) -> Array:
+    def totals(self, column: str, area: int | None = None) -> Array:
+        """A column of TIME_SERIES by year and season, for one area or summed over all."""
         values = np.zeros(self.shape[1:3])
         for row in self.series:
-            values[self._time(row)] = row.number(column)
+            if area in (None, _area(row)) and row.text(column) != "_":
+                values[self._time(row)] += row.number(column)
         return values
 
-    def spawning(self) -> tuple[int, Array, Array]:
-        """The spawning season, females' fecundity `(morph, year, age)`, and the file's own SSB."""
-        rows = [row for row in self._factors if row.text("Factor") == "Fecund"]
+    def _fecundity(self, season: int) -> Array:
+        rows = self.report.factor("Fecund")
         if not rows:
             raise ValueError("its AGE_SELEX has no fecundity at age (rows 'Fecund')")
-        season = self._time(rows[0])[1]
-        fecundity = np.where(self.female[:, None, None], self._gather(rows)[:, :, season], 0.0)
-        for _, year, _ in np.argwhere(np.isnan(fecundity))[:1]:
-            raise ValueError(
-                f"line {rows[-1].line}: AGE_SELEX has no fecundity for {self.first_year + year}"
-            )
-        own = np.zeros(self.shape[1])
-        for row in self.series:
-            if self._time(row)[1] == season:
-                own[self._time(row)[0]] = row.number("SpawnBio")
-        return season, fecundity, own
+        return self.lasting(rows)[:, :, season]
+
+    def spawning(self) -> tuple[int, Array, Array]:
+        """The spawning season, females' fecundity `(part, year, age)`, and the file's own SSB."""
+        own = self.totals("SpawnBio")
+        season = int(own.sum(axis=0).argmax())
+        fecundity = np.where(self.female[:, None, None], self._fecundity(season), 0.0)
+        if np.isnan(fecundity[self.female]).all():
+            raise ValueError("its AGE_SELEX has no fecundity at age (rows 'Fecund')")
+        return season, np.nan_to_num(fecundity), own[:, season]
 
     def settlements(self) -> list[Settlement]:
-        """Each morph's settlement."""
+        """Each part's settlement."""
+        if self.report.is_old:  # Recruits are of age 0, and come at the start of a season.
+            starts = np.cumsum(self.durations) - self.durations
+            seasons = [row.whole("BirthSeas") - 1 for row in self.parts]
+            if not 0 <= min(seasons) <= max(seasons) < len(starts):
+                raise ValueError("its fish are born in a season that the model does not have")
+            born = self.numbers.sum(axis=(1, 2, 3)) > 0
+            used = [season for season, any_fish in zip(seasons, born, strict=True) if any_fish]
+            seasons = [season if season in used or not used else used[0] for season in seasons]
+            return [Settlement(0, season, 0.0, 1 + 12 * starts[season]) for season in seasons]
         events = {}
         for row in self.report.table("RECRUITMENT_DIST", "Settle_Month"):
             if not 0 <= row.whole("Age") < self.shape[3] or not (
@@ -174,17 +281,12 @@ class Seasons:
             delay, month = row.number("Time_w/in_seas"), row.number("Settle_Month")
             events[timing] = Settlement(row.whole("Age"), row.whole("Seas") - 1, delay, month)
         if len(events) == 1:
-            return [*events.values()] * len(self.morphs)
-        for row in self.morphs:
+            return [*events.values()] * len(self.parts)
+        for row in self.parts:
             if row.whole("Settlement") not in events:
                 raise ValueError(f"line {row.line}: RECRUITMENT_DIST has no such settlement")
-        return [events[row.whole("Settlement")] for row in self.morphs]
+        return [events[row.whole("Settlement")] for row in self.parts]
 
 
-def several_areas(areas: float) -> str:
-    return f"the model has {areas:g} areas, and spatial structure cannot be represented"
-
-
-def _history(rows: list[Row]) -> list[Row]:
-    """The rows of assessed years, without the equilibria before them and the forecast after."""
-    return [row for row in rows if row.text("Era") == "TIME"]
+def _area(row: Row) -> int:
+    return row.whole("Area") if "Area" in row.cells else 1

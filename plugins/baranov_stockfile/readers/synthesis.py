@@ -1,23 +1,35 @@
-"""The report of a Stock Synthesis 3.30 run."""
+"""The report of a Stock Synthesis run, from release 3.22 on."""
 
 import re
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
+import attrs
 import numpy as np
 
-from baranov import Array
-from baranov.formats import AssessedStock, Stated, StockReader, read_text
-from baranov_stockfile.readers.pooling import POOLED, Totals, counted, pool
+from baranov import Array, InputError
+from baranov.formats import AssessedFleet, AssessedStock, Stated, StockReader, read_stock, read_text
+from baranov_stockfile.readers import synthesis_stated, synthesis_surveys
+from baranov_stockfile.readers.brief_seasons import BriefSeasons, is_brief
+from baranov_stockfile.readers.pooling import POOLED, Totals, counted, pool, ratio, values_of
 from baranov_stockfile.readers.report import Report
-from baranov_stockfile.readers.seasons import Seasons, Settlement, several_areas
+from baranov_stockfile.readers.seasons import (
+    BYCATCH,
+    Seasons,
+    Settlement,
+    time_series,
+)
 
-_VERSION = re.compile(r"^[# ]*(?:SS-)?V(\d\.\d\d)([.\d]*\d)?", re.MULTILINE)
+_VERSION = re.compile(r"^[# ]*(?:SS-)?V(\d\.\d\d)([.\d]*\d|[a-zA-Z]\b)?", re.MULTILINE)
+_OLDEST = "3.22"
+_SAME = 0.01
+_MOST_IN_LAST_YEAR = 0.25
 
 
 class StockSynthesis(StockReader):
-    name: ClassVar[str] = "Stock Synthesis 3.30 output (Report.sso)"
+    name: ClassVar[str] = "Stock Synthesis output (Report.sso)"
 
     def recognises(self, path: Path, start: str) -> bool:
         return bool(_VERSION.search(start[:300])) or path.suffix.lower() == ".sso"
@@ -27,21 +39,38 @@ class StockSynthesis(StockReader):
         version = _VERSION.search(text[:300])
         if version is None:
             raise ValueError("line 1: a Report.sso starts with its version, such as #V3.30")
-        if version[1] != "3.30":
-            raise ValueError(f"this is from Stock Synthesis {version[1]}; only 3.30 can be read")
-        return _stock(Report(text), version[1] + (version[2] or ""))
+        if version[1] < _OLDEST:
+            raise ValueError(
+                f"this is from Stock Synthesis {version[1]}, and only {_OLDEST} and later can be "
+                "read. Run the model with a later release, or write its results as a table."
+            )
+        return _stock(Report(text, is_old=version[1] < "3.30"), version[1] + (version[2] or ""))
 
 
-def _parameter(report: Report, label: str) -> float | None:
-    return report.value(rf"\d+ {label}")
+def earlier_lag(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The lag and years of recruits that Baranov's first release gave a report, if they differ.
+
+    It overlooked an age of settlement above 0.
+    """
+    try:
+        path = Path(given["path"])
+        stock = read_stock(path)
+    except (KeyError, TypeError, InputError):
+        return {}
+    if not (stock.source.startswith("Stock Synthesis") and stock.first_age):
+        return {}
+    report = Report(read_text(path))
+    month = min(r.number("Settle_Month") for r in report.table("RECRUITMENT_DIST", "Settle_Month"))
+    spawning_month = report.value("Spawn_month") or 1 + 12 * (stock.spawning_time or 0)
+    lag = int(month - 1) // 12 + (spawning_month > month + 0.01)
+    shift, years = lag - (stock.recruitment_lag or 0), stock.stated.recruitment_years
+    return {"recruitment_lag": lag} | (
+        {"recruitment_years": [year + shift for year in years]} if years else {}
+    )
 
 
 def _durations(report: Report) -> Array:
     """The seasons' lengths in years, after refusing what cannot be represented."""
-    if (areas := report.value("N_areas") or 1) > 1:
-        raise ValueError(several_areas(areas))
-    if report.search(r"\d+ Herm_"):
-        raise ValueError("its fish change sex, and hermaphroditism cannot be represented")
     durations = np.array(report.values("Season_Durations"))
     if not len(durations) or durations.min() <= 0:
         raise ValueError(
@@ -51,13 +80,13 @@ def _durations(report: Report) -> Array:
     if abs(durations.sum() - 1) > 0.01:
         raise ValueError(
             f"its time step is {12 * durations.sum():g} months, and seasons that are counted as "
-            "years cannot be represented"
+            "years cannot be represented. Write its results by calendar year, as a table."
         )
     return durations
 
 
 def _spawning(seasons: Seasons, season: int, output: Array, own: Array) -> tuple[float, Array, str]:
-    """The time of spawning within its season, each morph's spawning output, and a note.
+    """The time of spawning within its season, each part's spawning output, and a note.
 
     Two settings are not always printed: that time (before release 3.30.12), and whether a one-sex
     model counts only its share of females. Each takes the value that gives the file's own series.
@@ -74,12 +103,16 @@ def _spawning(seasons: Seasons, season: int, output: Array, own: Array) -> tuple
         )
 
     report = seasons.report
-    stated = report.value(r"Spawn_timing_in_season|spawntiming as frac\. of year")
+    stated = (
+        0.0
+        if report.is_old
+        else report.value(r"Spawn_timing_in_season|spawntiming as frac\. of year")
+    )
     if stated is not None and not 0 <= stated <= 1:
         raise ValueError(f"its time of spawning, {stated:g}, is not within a year")
-    females = _parameter(report, "FracFemale_GP_1") if seasons.female.all() else None
+    females = report.parameter("FracFemale_GP_1") if seasons.female.all() else None
     trials = []
-    for share in (1.0, females or 1.0):
+    for share in (1.0, females or (0.5 if report.is_old else 1.0)):
         trials.append((stated or 0.0, share))
         if stated is None:
             best = minimize_scalar(misfit, bounds=(0, 1), args=(share,), options={"xatol": 1e-7})
@@ -116,41 +149,62 @@ def _totals(
     return Totals(*(part[morphs].sum(axis=0)[:, settlements[0].age :] for part in parts))
 
 
-def _stated(report: Report, own: Array, lag: int) -> Stated:
-    main = []
-    if report.has("SPAWN_RECRUIT", "pred_recr"):
-        rows = report.table("SPAWN_RECRUIT", "pred_recr", ragged=True)
-        main = [row.whole("Yr") + lag for row in rows if row.cells.get("era") == "Main"]
-    steepness = _parameter(report, "SR_BH_(?:flat_)?steep")
-    return Stated(
-        spawning_biomass=own,
-        recruitment="beverton-holt",
-        steepness=steepness if steepness and 0.2 < steepness < 0.985 else None,
-        recruitment_sd=_parameter(report, "SR_sigmaR"),
-        recruitment_years=(min(main), max(main)) if main else None,
-        recruits_unfished=report.value("Recr_[Uu]nfished"),
-        ssb_unfished=report.value("SSB_[Uu]nfished"),
-    )
-
-
-def _is_biomass(report: Report) -> bool:
-    """Whether fecundity is weight, as far as the parameters show."""
-    if report.value(r"Empirical_wt_at_age\(0,1\)"):
-        return True
+def _is_weight(seasons: Seasons) -> bool:
+    """Whether fecundity is the weight of mature fish, as the values and the parameters show."""
+    report, (season, fecundity, _) = seasons.report, seasons.spawning()
+    older = np.s_[seasons.female, :, seasons.shape[3] // 2 :]
+    eggs = (seasons.numbers[:, :, season] * fecundity)[older].sum()
+    for_each_kg = eggs / (seasons.biomass[:, :, season][older].sum() + 1e-300)
+    if report.value(r"Empirical_wt_at_age\(0,1\)") or report.value("Maturity") in (4, 5):
+        return bool(0.4 < for_each_kg < 1.4)  # The file's own values replace the parameters.
     pairs = {("Eggs/kg_inter", "Eggs/kg_slope_wt"): (1, 0), ("Eggs_scalar", "Eggs_exp_wt"): (1, 1)}
     pairs["Eggs_intercept", "Eggs_slope_[Ww]t"] = (0, 1)
-    return any(
-        tuple(_parameter(report, rf"{label}_Fem\S*") for label in labels) == values
+    return bool(0.1 < for_each_kg < 2) and any(
+        tuple(report.parameter(rf"{label}_Fem\S*") for label in labels) == values
         for labels, values in pairs.items()
     )
 
 
-def _stock(report: Report, version: str) -> AssessedStock:
-    seasons = Seasons(report, _durations(report))
-    settlements = seasons.settlements()
+def _changes_sex(report: Report) -> bool:
+    return bool(report.search(r"\d+ Herm_"))
+
+
+def _with_males(seasons: Seasons, season: int, output: Array, own: Array, youngest: int) -> Array:
+    """Where fish change sex, a share of the males' biomass may count. It is not printed."""
+    males = seasons.biomass[:, :, season] * ~seasons.female[:, None, None]
+    males[:, :, :youngest] = 0.0
+    share = (own.sum() - output.sum()) / (males.sum() + 1e-300)
+    return output + males * min(share, 1.0) if share > 1e-3 else output
+
+
+def _fleets(seasons: Seasons, sexes: list[int], f: Array) -> list[AssessedFleet]:
+    """The F of these sexes, shared among the fleets as the numbers that they kill are."""
+    catches = {
+        fleet: [values[sexes].sum(axis=0)[:, -f.shape[1] :] for values in catch]
+        for fleet, catch in seasons.fleets.items()
+    }
+    killed = np.sum([numbers for numbers, *_ in catches.values()], axis=0)
+    return [
+        AssessedFleet(
+            name=seasons.report.fleet_name(fleet),
+            fishing_mortality=f * ratio(numbers, killed),
+            landed=ratio(landed, tonnes, 1.0),
+            catch_weight=ratio(tonnes, numbers),
+            fixed=seasons.report.fleet_types.get(fleet) == BYCATCH,
+        )
+        for fleet, (numbers, tonnes, landed) in catches.items()
+    ]
+
+
+def _pooled(seasons: Seasons) -> AssessedStock:
+    """The stock of these years, with the file's own spawning biomass."""
+    report, settlements = seasons.report, seasons.settlements()
     first_age, month = settlements[0].age, min(event.month for event in settlements)
     if any(event.age != first_age for event in settlements):
-        raise ValueError("its recruits settle at several ages, which cannot be represented")
+        raise ValueError(
+            "its recruits settle at several ages, which cannot be represented. Write its results "
+            "as a table, from the oldest of those ages."
+        )
     season, fecundity, own = seasons.spawning()
     start = float(seasons.durations[:season].sum())
 
@@ -158,53 +212,164 @@ def _stock(report: Report, version: str) -> AssessedStock:
         output = seasons.numbers[:, :, season] * fecundity
         if lag == 0:
             output[:, :, first_age] = 0.0  # They are printed, but are not yet there to spawn.
+        if _changes_sex(report):
+            output = _with_males(seasons, season, output, own, first_age + (lag == 0))
         delay, by_age, note = _spawning(seasons, season, output, own)
         return min(start + min(delay, seasons.durations[season]), 1.0), by_age, note
 
     # Recruits that settle in an earlier month than spawning do so in the next year.
-    lag = int(month - 1) // 12
-    spawning_month = report.value("Spawn_month") or 1 + 12 * spawning(lag)[0]
-    lag += spawning_month > month + 0.01
+    later = int(month - 1) // 12
+    spawning_month = report.value("Spawn_month") or 1 + 12 * spawning(later + first_age)[0]
+    lag = max(first_age, int(spawning_month > month + 0.01)) + later
     time, by_age, note = spawning(lag)
-
-    sexes = 1 if seasons.female.all() else 2
-    parts = [counted(seasons.fleets, "fleet"), counted(sexes, "sex", "sexes")]
-    parts.append(counted(len(seasons.durations), "season"))
-    if len(seasons.morphs) > sexes:
-        parts.append(f"{len(seasons.morphs)} growth patterns, platoons or settlements")
-    assumptions = [
-        "Fleets, growth patterns and seasons are combined"
-        f"{' within each sex' if sexes == 2 else ''}. {POOLED}",
-        "Catch is landings plus dead discards. Spawning biomass is the file's spawning output"
-        f"{', of females alone' if sexes == 2 else ''}. The year is the model's own, and its "
-        "forecast years are not used.",
-        note,
-    ]
-    warnings = []
-    if not _is_biomass(report):
-        warnings.append(
-            "The file's fecundity is not weight, so spawning biomass is in its unit, not tonnes."
-        )
-    if (retro := report.value("Retro_year")) and retro < seasons.first_year + len(own) - 1:
-        warnings.append(f"This is a retrospective run, which saw no data after {retro:g}.")
     totals = partial(_totals, seasons, settlements, by_age, time)
 
-    def stock_of(morphs: Array, **more: Any) -> AssessedStock:
+    def stock_of(which: list[int], **more: Any) -> AssessedStock:
+        values = pool(totals(np.isin(~seasons.female, which)), time)
         return AssessedStock(
             first_year=seasons.first_year,
             first_age=first_age,
-            **pool(totals(morphs), time),
+            **values,
             spawning_time=float(time),
+            fleets=_fleets(seasons, which, values["fishing_mortality"]),
             **more,
         )
 
-    by_sex = {"female": seasons.female, "male": ~seasons.female} if sexes == 2 else {}
+    apart = not (seasons.female.all() or _changes_sex(report))
     return stock_of(
-        np.ones_like(seasons.female),
-        sexes={name: stock_of(morphs) for name, morphs in by_sex.items()},
+        [0, 1],
+        sexes={"female": stock_of([0]), "male": stock_of([1])} if apart else {},
         recruitment_lag=lag,
-        stated=_stated(report, own, lag),
-        source=f"Stock Synthesis {version} output with {', '.join(parts)}",
-        assumptions=[sentence for sentence in assumptions if sentence],
+        stated=Stated(spawning_biomass=own),
+        assumptions=[note] if note else [],
+    )
+
+
+def _last_year(stock: AssessedStock) -> AssessedStock:
+    """As a stock with no history."""
+    values: dict[str, Any] = {name: each[-1] for name, each in values_of(stock).items()}
+    del values["numbers"]
+    return AssessedStock(
+        first_age=stock.first_age,
+        **values,
+        sexes={name: _last_year(sex) for name, sex in stock.sexes.items()},
+        fleets=[
+            attrs.evolve(
+                fleet,
+                fishing_mortality=fleet.fishing_mortality[-1],
+                landed=None if fleet.landed is None else fleet.landed[-1],
+                catch_weight=None if fleet.catch_weight is None else fleet.catch_weight[-1],
+            )
+            for fleet in stock.fleets
+        ],
+    )
+
+
+def _future(past: Seasons) -> AssessedStock | None:
+    """The last forecast year in which a directed fleet fishes, if its tables are whole."""
+    report = past.report
+    rows = time_series(report, "FORE")
+    directed = [fleet for fleet in past.fleets if report.fleet_types.get(fleet) != BYCATCH]
+    fished = [
+        r.whole("Yr") for r in rows if any(r.number(f"dead(B):_{f}", 0) > 0 for f in directed)
+    ]
+    if not fished or isinstance(past, BriefSeasons):
+        return None
+    series = [row for row in (*past.series, *rows) if 0 <= max(fished) - row.whole("Yr") <= 1]
+    try:
+        stock = _pooled(Seasons(report, past.durations, series))
+        differences = stock.differences
+        agrees = differences is not None and abs(differences[-1]) < 5 * _SAME
+        return _last_year(stock) if agrees else None
+    except ValueError:  # The history does not depend on it, and the assumptions say what is used.
+        return None
+
+
+def _held_to_own_series(stock: AssessedStock) -> AssessedStock:
+    """Some reports' last spawning biomass does not follow from their own tables."""
+    gaps = stock.differences
+    if (
+        gaps is None
+        or (abs(gaps[:-1]) > _SAME).any()
+        or not _SAME < abs(gaps[-1]) < _MOST_IN_LAST_YEAR
+    ):
+        return stock
+    factor = np.append(np.ones(len(gaps) - 1), 1 / (1 + gaps[-1]))[:, None]
+
+    def held(part: AssessedStock) -> AssessedStock:
+        return attrs.evolve(part, season_correction=part.season_correction * factor)
+
+    warning = (
+        f"In {stock.years[-1]} alone, the file's numbers and fecundity at age give {gaps[-1]:+.1%} "
+        "of the spawning biomass that it reports. We keep the reported value, and go on from its "
+        "numbers. Check that year with the assessment's author."
+    )
+    sexes = {name: held(sex) for name, sex in stock.sexes.items()}
+    return attrs.evolve(held(stock), sexes=sexes, warnings=[warning])
+
+
+def _seasons(report: Report) -> Seasons:
+    durations, series = _durations(report), time_series(report, "TIME")
+    if not series:
+        raise ValueError("its TIME_SERIES has no assessed years")
+    return (BriefSeasons if is_brief(report) else Seasons)(report, durations, series)
+
+
+def _stock(report: Report, version: str) -> AssessedStock:
+    seasons = _seasons(report)
+    stock = _held_to_own_series(_pooled(seasons))
+    sexes, last = 1 if seasons.female.all() else 2, int(stock.years[-1])
+    parts = [counted(len(seasons.fleets), "fleet"), counted(sexes, "sex", "sexes")]
+    parts.append(counted(len(seasons.durations), "season"))
+    summed = [counted(seasons.areas, "area")] * (seasons.areas > 1)
+    summed += [f"{seasons.morphs} growth patterns, platoons or settlements"] * (
+        seasons.morphs > sexes
+    )
+    causes = [f"its {part} are summed" for part in summed]
+    causes += ["its seasons are combined into a year"] * (len(seasons.durations) > 1)
+    assumptions = [
+        f"Fleets, {'areas, ' * (seasons.areas > 1)}growth patterns and seasons are combined"
+        f"{' within each sex' if stock.sexes else ''}. {POOLED}",
+        "Catch is landings plus dead discards. Spawning biomass is the file's spawning output"
+        f"{', of females alone' if stock.sexes else ''}. The year is the model's own.",
+        *stock.assumptions,
+    ]
+    if isinstance(seasons, BriefSeasons):
+        assumptions.append(
+            "The report has no detailed tables, so each season's numbers and catch at age are "
+            "rebuilt from its yearly numbers, its Fs and the biology of its last year."
+        )
+    warnings = [*stock.warnings, *synthesis_stated.doubts(report)]
+    if seasons.areas > 1:
+        warnings.append(
+            f"The model's {seasons.areas} areas are summed into one, so local depletion, and a "
+            "shift of fishing between areas, are not simulated."
+        )
+    if _changes_sex(report):
+        causes.append("its sexes are summed")
+        warnings.append(
+            "Its fish change sex. The sexes are summed, and the share of males at each age stays "
+            "as it is in the forecast."
+        )
+    if not (in_tonnes := _is_weight(seasons)):
+        warnings.append(
+            "The file's fecundity is not weight, so spawning biomass is in its unit, not tonnes."
+        )
+    if (retro := report.value("Retro_year")) and retro < last:
+        warnings.append(f"This is a retrospective run, which saw no data after {retro:g}.")
+    own, lag = seasons.spawning()[2], stock.recruitment_lag or 0
+    stated = attrs.evolve(
+        synthesis_stated.stated(report, own, lag, stock.first_age, causes),
+        future=_future(seasons),
+        future_years=(last, last),
+        surveys=tuple(synthesis_surveys.surveys(seasons, stock)),
+        uncertainty=synthesis_surveys.uncertainty(report, last),
+        spawning_unit=None if in_tonnes else "the file's unit",
+    )
+    return attrs.evolve(
+        stock,
+        stated=stated,
+        source=f"Stock Synthesis {version} output with {', '.join(parts + summed)}",
+        assumptions=assumptions,
         warnings=warnings,
     )
