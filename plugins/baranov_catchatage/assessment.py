@@ -7,10 +7,11 @@ import attrs
 
 from baranov import Assessment, Assessor, Run, choice, number
 
-_SERIES = ("spawning_biomass", "biomass", "next_biomass", "recruits")
+_SERIES = ("spawning_biomass", "biomass", "biomass_age_1_plus", "next_biomass", "recruits")
 _FURTHER = {
     "estimated_spawning_biomass": ("known_fecundity",),
     "estimated_biomass": ("known_stock_weight",),
+    "estimated_biomass_age_1_plus": ("known_stock_weight",),
     "estimated_next_biomass": ("known_stock_weight",),
 }
 
@@ -20,17 +21,18 @@ class CatchAtAge(Assessment):
     """A statistical catch-at-age model, fitted by maximum likelihood at every assessment.
 
     It estimates the first year's numbers, each year's recruits and F, the selectivity of the
-    fishery and the survey, and catchability, from lognormal catches and survey totals and from
-    multinomial age samples of both. It is told mean M, weights and maturity, and takes selectivity
-    and catchability to be constant. F_MSY is the model's proxy, such as F40%, and SSB_MSY is
-    spawning biomass per recruit at that F x mean recruitment.
+    fishery, and each survey's selectivity and catchability, from lognormal catches and survey
+    totals and from multinomial age samples of both. It is told mean M, weights and maturity, and
+    takes selectivity and catchability to be constant. F_MSY is the model's proxy, such as F40%, and
+    SSB_MSY is spawning biomass per recruit at that F x mean recruitment.
 
     The catch's age samples count for less where they scatter more than chance allows, as they do
     when true selectivity varies, and a leap in the last year's F is penalised if only the latest
     samples call for it. Otherwise one young sample can pass for a stock that has collapsed.
 
     A fit fails if it does not converge, or if the data cannot tell the stock's size. It is then
-    tried again from other starts. If those fail too, the last advice stands.
+    tried again from other starts. If those fail too, the last advice stands. It stands too
+    if no F can bring the estimated spawning biomass per recruit down to the proxy's target.
     """
 
     name: ClassVar[str] = "catch-at-age"

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from baranov import Array, Estimate, Request, Run, Signals, biology
-from baranov.biology import ReferencePoints, StockState
+from baranov.biology import HIGHEST_F, ReferencePoints, StockState
 from baranov.population import KnownBiology, Sampling
 from baranov_catchatage.fit.caution import learn_weight
 from baranov_catchatage.fit.fitting import first_fit, refit
@@ -77,10 +77,11 @@ def _estimate(
 
     known: KnownBiology = signals.latest("known_biology")
     numbers, fishing, selectivity = map(lane_last, (fits.numbers, fits.fishing, fits.selectivity))
+    f, at_age = known.as_fitted(selectivity / selectivity.max(axis=0), fishing[-1].max(axis=0))
     stock = StockState(
         numbers=numbers[-1],
-        at_age=known.at_age.with_rates(selectivity=selectivity / selectivity.max(axis=0)),
-        f=fishing[-1].max(axis=0),
+        at_age=at_age,
+        f=f,
         mean_recruitment=np.asarray(sum(numbers[:, 0]) / len(numbers)),
     )
     values = {"estimated_recruits": numbers[:, 0]}
@@ -91,10 +92,17 @@ def _estimate(
     if "estimated_biomass" in wanted or "estimated_next_biomass" in wanted:
         values["estimated_biomass"] = biomass = _over_ages(numbers * signals["known_stock_weight"])
         values["estimated_next_biomass"] = np.vstack([biomass[1:], stock.next_year().biomass])
-    failed = np.zeros(lanes, bool)
+    if "estimated_biomass_age_1_plus" in wanted:
+        biomass_at_age = numbers * signals["known_stock_weight"]
+        values["estimated_biomass_age_1_plus"] = _over_ages(
+            biomass_at_age[:, known.first_age < 1 :]
+        )
+    failed, points = np.zeros(lanes, bool), None
     failed[due] = ~fits.converged
-    with_points = "estimated_reference_points" in wanted
-    points = _reference_points(stock, known.sampling) if with_points else None
+    if "estimated_reference_points" in wanted:
+        points = _reference_points(stock, known.sampling)
+        if known.sampling.f_proxy is None:
+            failed[due] |= points.f_msy[due] >= HIGHEST_F  # No F reaches the SPR target.
     return Estimate(stock=stock, reference_points=points, values=values, failed=failed)
 
 

@@ -12,6 +12,7 @@ from baranov.biology.catch import (
     year_on,
 )
 from baranov.biology.equilibria import (
+    HIGHEST_F,
     PerRecruit,
     ReferencePoints,
     equilibrium,
@@ -47,6 +48,7 @@ from baranov.numerics.roots import crossing
 from baranov.numerics.rounding import exceeds, falls_below
 
 __all__ = [
+    "HIGHEST_F",
     "POLICIES",
     "AtAge",
     "BevertonHolt",

@@ -27,6 +27,9 @@ OBSERVATIONS = (
 )
 OF_LENGTHS = ("catch_lengths", "catch_mean_length", "known_lengths")
 
+_HARDLY_FISHED = 1e-3
+"""At an age whose F is under this share of the highest, a fit's relative error means nothing."""
+
 Readers = dict[str, Callable[["Year"], Any]]
 
 
@@ -41,6 +44,8 @@ class KnownBiology:
     surveys: tuple[KnownSurvey, ...] = attrs.field()
     """An assessment that needs "every_survey" may read the signals of each. With named
     surveys, which may count biomass, it may read `known_stock_weight` too."""
+    first_age: int = 1
+    """The age of the first row."""
     _fished: "Year | None" = None
 
     @surveys.default
@@ -58,36 +63,42 @@ class KnownBiology:
             ),
         )
 
-    def as_fitted(self, selectivity: Array, f: Array) -> AtAge:
-        """Its values at age with a fitted selectivity, and any fleets as that fit would see them.
+    def as_fitted(self, selectivity: Array, f: Array) -> tuple[Array, AtAge]:
+        """The F and the values at age of a fit whose F at age is `selectivity` x `f`.
 
-        Catches show each fleet's part of the F at each age, so the fit's error is theirs too.
+        Catches show each fleet's part of the F at each age, so the fit's error is theirs too. As in
+        the true stock, F is then the sum of the fleets' Fs. A fit without error gives the truth.
         """
-        fitted, year = self.at_age.with_rates(selectivity=selectivity), self._fished
-        if year is None or (true := year.with_fleets).fleets is None:
-            return fitted
+        year = self._fished
+        if year is None or (fleets := year.with_fleets.fleets) is None:
+            return f, self.at_age.with_rates(selectivity=selectivity)
 
         def together(values: Array) -> Array:
             mix = year.numbers + 1e-100
-            return np.asarray(true.over_sexes(values * mix) / true.over_sexes(mix))
+            return np.asarray(year.at_age.over_sexes(values * mix) / year.at_age.over_sexes(mix))
 
-        total = together(true.selectivity)
+        def ratio(top: Array, bottom: Array, where: Array) -> Array:
+            """1 where nothing was caught, so that the fit says nothing."""
+            return np.where(where, top / np.maximum(bottom, 1e-100), 1.0)
+
+        total = together(year.at_age.selectivity)
         peak = total.max(axis=0)
-        shape = np.where(total > 1e-3 * peak, selectivity / np.maximum(total, 1e-100), 1 / peak)
-        killed, landed = (
-            np.stack([together(own) * shape for own in part])
-            for part in (true.fleets.killed, true.fleets.landed)
+        shape = ratio(selectivity * peak, total, total > _HARDLY_FISHED * peak)
+        level = ratio(f, year.f * peak, year.f > 0)
+        killed, landed = (np.stack([*map(together, own)]) for own in (fleets.killed, fleets.landed))
+        # A fleet's curve keeps its height, and its F takes up the rest of the error.
+        heights = (killed * shape).max(axis=1)
+        rise = ratio(heights, killed.max(axis=1), heights > 0)
+        seen = Fleets(
+            killed=killed * shape / rise[:, None],
+            landed=landed * shape / rise[:, None],
+            fixed=fleets.fixed * level * rise,
+            shares=fleets.shares,
+            on_landings=fleets.on_landings,
         )
-        fixed = true.fleets.fixed * np.where(year.f > 0, f / np.maximum(year.f, 1e-100), peak)
-        return fitted.with_fleets(
-            Fleets(
-                killed=killed,
-                landed=landed,
-                fixed=fixed,
-                shares=true.fleets.shares,
-                on_landings=true.fleets.on_landings,
-            )
-        )
+        in_all = np.asarray(f / peak if fleets.rates is None else sum(fleets.rates * level * rise))
+        fitted = self.at_age.with_rates(selectivity=selectivity * ratio(f, in_all, in_all > 0))
+        return in_all, fitted.with_fleets(seen)
 
 
 class _OwnData:
@@ -155,7 +166,8 @@ class _OwnData:
     def known_biology(self, year: "Year") -> KnownBiology:
         means = self._timeline.at(year.year, told=True).now.assumed.combined(year.numbers)
         hidden = means.with_rates(selectivity=np.ones(means.ages))
-        return KnownBiology(at_age=hidden, fished=year.as_told, **self._told)
+        first_age = int(self._timeline.ages[0, 0])
+        return KnownBiology(at_age=hidden, first_age=first_age, fished=year.as_told, **self._told)
 
     def known_catch_weight(self, year: "Year") -> Array:
         return year.as_told.at_age.combined(year.numbers).catch_weight
