@@ -43,7 +43,7 @@ VALUES = {
     "beverton_holt_a": 90_000,
     "beverton_holt_b": 20_000,
     "draws": {"steepness": {"uniform": [0.5, 0.6]}},
-    "changes": _POORER,
+    "herring.changes": _POORER,
     "past_f": [[-9, 1]],
     "herring.fleets": [_DISCARDING],
     "surveys": [{"name": "a"}],

@@ -14,6 +14,7 @@ from baranov.catalog.catalog import Catalog
 from baranov.errors import InputError
 from baranov.experiment.wiring import Readers, Score, wire
 from baranov.interfaces.assessment import Estimate
+from baranov.interfaces.driver import driver
 from baranov.interfaces.parameters import number
 from baranov.interfaces.rule import Advice, PeriodicRule, Situation
 
@@ -69,6 +70,7 @@ def _ready_made(catalog: Catalog, *kinds: str) -> list[Any]:
 def _with_witness(model: Any, assessment: Any) -> Witness:
     """A witness of every estimate that this model lets the assessment make."""
     signals = {*model.observes, *(model.provides if assessment.reads_truth else ())}
+    signals |= {name for name, own in driver(model).aliases.items() if signals.issuperset(own)}
     return Witness(
         reads=tuple(s for s in assessment.provides if signals >= {*assessment.needs_for(s)})
     )
