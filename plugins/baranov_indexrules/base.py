@@ -90,14 +90,18 @@ class Evidence:
 
     @cached_property
     def index(self) -> Index:
+        return self.index_before(self._rule.index_lag)
+
+    def index_before(self, lag: int) -> Index:
+        """The index without its last `lag` years."""
         rule, data = self._rule, self.situation.data
         signals = index_signals(rule.index)
         if len(signals) == 1:
-            index = Index.of(data[signals[0]], data.last_year, rule.index_lag)
+            index = Index.of(data[signals[0]], data.last_year, lag)
         else:
             shifts = [int(shift) for shift in rule.index_shift or [0] * len(signals)]
             surveys = [
-                self.series(signal, rule.index_lag + shift, shift)
+                self.series(signal, lag + shift, shift)
                 for signal, shift in zip(signals, shifts, strict=True)
             ]
             index = average(surveys, surveys[0].last, rule.standardise, self.memory)

@@ -6,7 +6,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from baranov import Array, number
+from baranov import Array, flag, number
 from baranov_indexrules.base import (
     CappedRule,
     Evidence,
@@ -38,20 +38,24 @@ class _Safeguarded(CappedRule):
     trigger_years: Years = reference_years(
         "The years of that lowest index. By default all those before the first advice"
     )
+    trigger_lagged: bool = flag(
+        True, help="Whether index_lag also keeps the latest years out of that lowest index"
+    )
     level_years: int = span(1, "The years that the latest index is a mean of")
     max_decrease: float = largest("decrease", 0.3, " while b = 1")
     max_increase: float = largest("increase", 0.2, " while b = 1")
 
     @property
     def warnings(self) -> Sequence[str]:
-        unread = ["trigger_factor", "trigger_years"] * (self.trigger is not None)
+        unread = ["trigger_factor", "trigger_years", "trigger_lagged"] * (self.trigger is not None)
         return [*super().warnings, *idle(self, unread, "when the trigger is given")]
 
     def guard(self, evidence: Evidence) -> Steps:
         index, trigger = evidence.index, np.asarray(self.trigger)
         if self.trigger is None:
+            read = index if self.trigger_lagged else evidence.index_before(0)
             lowest = evidence.frozen(
-                "lowest index", self.trigger_years, lambda y: np.fmin.reduce(index.over(y))
+                "lowest index", self.trigger_years, lambda y: np.fmin.reduce(read.over(y))
             )
             trigger = self.trigger_factor * lowest
         b = safeguard(index, trigger, self.level_years)

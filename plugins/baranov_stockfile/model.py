@@ -264,7 +264,7 @@ class StockFile(AgeStructuredModel):
             return None
         given: dict[str, Any] = dict(zip(("linf", "k", "t0"), growth or (), strict=False))
         if growth is None or any(each.growth != growth for each in stated):
-            given["at_age"] = np.concatenate(lengths)
+            given |= {"at_age": np.concatenate(lengths), "linf": stated[0].linf}
         return Lengths(**given, cv=first_given(stated[0].length_cv, Lengths().cv))
 
     @property

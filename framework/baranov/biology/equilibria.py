@@ -89,6 +89,15 @@ def f_at_depletion(at_age: AtAge, recruitment: Recruitment, target: PerLane) -> 
     return crossing(gap, 0, HIGHEST_F, 32)
 
 
+def f_at_crash(at_age: AtAge, recruitment: Recruitment) -> Array:
+    """The lowest F at which the stock cannot replace itself, or HIGHEST_F if it always can."""
+
+    def gone(f: Array) -> Array:
+        return np.where(equilibrium(at_age, recruitment, f).spawning_biomass > 0, -1.0, 1.0)
+
+    return crossing(gone, 0, HIGHEST_F, 40)
+
+
 def f_at_msy(at_age: AtAge, recruitment: Recruitment, max_f: float = HIGHEST_F) -> Array:
     """The F, up to `max_f`, with the largest equilibrium catch."""
 

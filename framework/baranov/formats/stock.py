@@ -62,6 +62,8 @@ class Stated:
     length_cv: float | None = None
     growth: tuple[float, float, float] | None = None
     """The linf, k and t0 behind `length`, if it is von Bertalanffy's."""
+    linf: float | None = None
+    """The length that old fish approach, for the rules that need it."""
     female_share: float | None = None
     """Of the recruits, for a stock with `sexes` and no history."""
     curve: StatedCurve | None = None

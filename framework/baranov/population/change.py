@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from baranov.arrays import Array, PerLane
-from baranov.biology import AtAge
+from baranov.biology import AtAge, per_recruit
 from baranov.errors import InputError
 from baranov.interfaces.parameters import choice, flag, integer, number, numbers, text
 from baranov.interfaces.run import Run
@@ -124,3 +124,12 @@ class Effect:
             for name in names
         }
         return at_age._with(**arrays) if arrays else at_age
+
+    def spawner_worth(self, at_age: AtAge) -> Array:
+        """k: unfished spawning biomass per recruit without these changes, over that with them.
+
+        A stock-recruit curve that is read at k times the spawning biomass keeps its steepness and
+        its unfished recruits. It is 1 where no fish spawns any more.
+        """
+        old, new = (per_recruit(a, 0.0).spawning_biomass for a in (at_age, self.applied(at_age)))
+        return np.asarray(old / np.where(new > 0, new, old + 1e-300))

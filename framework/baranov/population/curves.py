@@ -15,8 +15,11 @@ from baranov.interfaces.parameters import custom
 from baranov.population.lengths import KnownLengths, by_row
 
 _LOGISTIC = (("a50", "a95"), ("l50", "l95"))
+_MIDPOINTS = ("a50", "l50", "a50_of_oldest")
+"""Each may go with a `scale` instead: 1 / (1 + exp((midpoint - x) / scale))."""
 _FORMS = (
-    "a list by age, { a50, a95 } for a logistic curve by age, or { l50, l95 } for one by length"
+    "a list by age, { a50, a95 } for a logistic curve by age, or { l50, l95 } for one by length; "
+    "or `scale` with a50, l50 or a50_of_oldest"
 )
 NO_LENGTHS = (
     "needs the fish's lengths, and this model has none. Give the model `lengths`, as in "
@@ -38,6 +41,11 @@ def _read(given: Any) -> Any:
             if not all(map(_is_amount, given.values())) or given[half] == given[most]:
                 raise InputError(f"{half} and {most} must be two different numbers, 0 or more")
             return {half: float(given[half]), most: float(given[most])}
+    for half in _MIDPOINTS:
+        if isinstance(given, Mapping) and given.keys() == {half, "scale"}:
+            if not all(map(_is_amount, given.values())) or given["scale"] == 0:
+                raise InputError(f"{half} must be a number, 0 or more, and scale one above 0")
+            return {half: float(given[half]), "scale": float(given["scale"])}
     raise InputError(f"give {_FORMS}, with no value below 0")
 
 
@@ -65,9 +73,11 @@ class Frame:
             if isinstance(given, tuple):
                 return by_row(given, self.at_age, name), None
             return flat + (given or 0.0), None
-        half, most = (given[key] for key in sorted(given))
-        width = (most - half) / math.log(19)
-        if "a50" in given:
+        half, second = (given[key] for key in sorted(given))
+        width = second if "scale" in given else (second - half) / math.log(19)
+        if "a50_of_oldest" in given:
+            half *= float(self.ages.max())
+        if "l50" not in given:
             return logistic(self.ages, half, width), None
         self.needing_lengths(f"{name} by length")
         return np.ones(self.ages.shape), lambda length: logistic(length, half, width)

@@ -50,12 +50,15 @@ class Lengths:
     sd: float = number(0.0, ge=0, le=3, help="Log sd of a further error in `catch_mean_length`")
 
     def __attrs_post_init__(self) -> None:
-        if (self.linf is None) != (self.k is None):
+        beside_list = self.at_age is not None and self.k is None  # Then linf is only for rules.
+        if (self.linf is None) != (self.k is None) and not beside_list:
             raise InputError("growth needs both linf and k")
 
     def overlaid(self, given: Mapping[str, Any]) -> Self:
         """With a user's values. Their way of giving length replaces this one's."""
         ways = [name for name in _WAYS if name in given]
+        if "at_age" in given and "k" not in given and "linf" in ways:
+            ways.remove("linf")
         if len(ways) > 1:
             raise InputError(f"give length in one way, and not by both {' and '.join(ways)}")
         cleared: dict[str, Any] = (
@@ -93,9 +96,12 @@ class Lengths:
         rough = top / _USUAL_CLASSES
         unit = 10 ** math.floor(math.log10(max(rough, 1e-6)))
         width = self.class_width or max(s for s in (1, 2, 5) if s * unit <= max(rough, unit)) * unit
-        if top / width > _MOST_CLASSES:
+        if self.cv == 0:  # All other classes would always be empty.
+            edges = width * np.unique(np.floor((mean[:, 0] + 1e-9) / width))
+        elif top / width > _MOST_CLASSES:
             raise InputError(f"class_width gives over {_MOST_CLASSES:,} classes; make it larger")
-        edges = width * np.arange(int(top / width) + 1.0)
+        else:
+            edges = width * np.arange(int(top / width) + 1.0)
         return KnownLengths(
             at_age=mean[:, :1], cv=self.cv, edges=edges, width=width, linf=self.linf
         )
@@ -109,7 +115,9 @@ class KnownLengths:
     """Mean length, as a column."""
     cv: float
     edges: Array
-    """The lower edge of each class of `catch_lengths`. The last class has no upper one."""
+    """The lower edge of each class of `catch_lengths`. The last class has no upper one.
+
+    With a `cv` of 0 there are only the classes that hold an age."""
     width: float
     linf: float | None
 

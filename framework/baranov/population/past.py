@@ -114,14 +114,23 @@ class Past:
         return spawning_biomass(starts[parents], self.at_age[rates], self.f[rates])
 
     def _recruiting(
-        self, kept: int, recruitment: Recruitment, lag: int, luck: Sequence[Array]
+        self,
+        kept: int,
+        recruitment: Recruitment,
+        lag: int,
+        luck: Sequence[Array],
+        worth: Sequence[Array] = (),
     ) -> Self:
-        """As `_lived`, with recruits that follow from their parents."""
+        """As `_lived`, with recruits that follow from their parents.
+
+        `worth` is what a tonne of each year's spawners counts as on the curve, if not as one.
+        """
 
         def recruits(place: int, starts: Sequence[Array]) -> Array:
-            return np.asarray(
-                recruitment.expected(self._spawners(place, starts, lag)) * luck[place]
-            )
+            spawners = self._spawners(place, starts, lag)
+            if worth:
+                spawners = spawners * worth[min(max(place - lag, 0), len(worth) - 1)]
+            return np.asarray(recruitment.expected(spawners) * luck[place])
 
         return self._lived(kept, recruits)
 

@@ -9,6 +9,15 @@ _MOST_KEPT = 2_000_000
 """Draws for one kind of sample that are kept for the next rule's pass."""
 
 
+def errors(run: Run, stream: str, sd: float, median: bool, autocorrelation: float = 0.0) -> Array:
+    """Lognormal errors of data, as `Run.lognormal`; with `median`, it is their median that is 1."""
+    drawn = run.lognormal(stream, sd, autocorrelation)
+    if not median:
+        return drawn
+    key = ("median", stream, sd, autocorrelation)
+    return run.once(key, lambda: np.asarray(drawn * np.exp(sd**2 / 2)))
+
+
 def sample(run: Run, stream: str, year: int, numbers: Array, size: int) -> Array:
     """Multinomial counts in each row; all zero where there are no fish to sample.
 

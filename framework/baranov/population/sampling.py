@@ -13,7 +13,7 @@ from baranov.biology import AtAge, Fleets, sum_over_ages
 from baranov.interfaces.run import Run
 from baranov.population.curves import Frame
 from baranov.population.fleet import Fleet
-from baranov.population.samples import sample
+from baranov.population.samples import errors, sample
 from baranov.population.stock import Sampling, Scenario, Stock
 from baranov.population.survey import USUAL_SAMPLE, KnownSurvey
 from baranov.population.timeline import Timeline
@@ -108,6 +108,7 @@ class _OwnData:
         self, sampling: Sampling, scenario: Scenario, timeline: Timeline, run: Run
     ) -> None:
         self._sampling, self._timeline, self._run = sampling, timeline, run
+        self._median = scenario.median_errors
         self._told: dict[str, Any] = {"sampling": sampling}
         if scenario.surveys:
             first = scenario.surveys[0]
@@ -123,7 +124,7 @@ class _OwnData:
             self._told = {"sampling": as_first, "surveys": tuple(known)}
 
     def _error(self, stream: str, sd: float, year: "Year") -> Array:
-        return self._run.spread(self._run.lognormal(stream, sd)[year.year])
+        return self._run.spread(errors(self._run, stream, sd, self._median)[year.year])
 
     def _surveyed(self, year: "Year") -> Array:
         """The numbers as a survey meets them. One whose change is known is corrected for it."""
@@ -188,6 +189,7 @@ class _LengthData:
         self._fleets = scenario.fishery.fleets if scenario.fishery else ()
         usual = stock.sampling.catch_sample_size if stock.sampling else USUAL_SAMPLE
         size, self._sd = scenario.lengths.sample_size, scenario.lengths.sd
+        self._median = scenario.median_errors
         self._size = usual if size is None else size
 
     @cached_property
@@ -222,7 +224,7 @@ class _LengthData:
             total > 0, total, np.nan
         )
         return np.asarray(
-            mean * run.spread(run.lognormal("mean length", self._sd)[year.year])
+            mean * run.spread(errors(run, "mean length", self._sd, self._median)[year.year])
             if self._sd
             else mean
         )
@@ -241,5 +243,5 @@ def observers(stock: Stock, timeline: Timeline, run: Run) -> Readers:
         measured = _LengthData(stock, scenario, scenario.frame, run)
         found |= {name: getattr(measured, name) for name in OF_LENGTHS}
     for place, survey in enumerate(scenario.surveys):
-        found |= survey.readers(run, first=place == 0)
+        found |= survey.readers(run, first=place == 0, median=scenario.median_errors)
     return found

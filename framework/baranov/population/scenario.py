@@ -122,16 +122,19 @@ def prepared(stock: Stock, settings: Settings, run: Run, max_f: float) -> Stock:
                     "and move the start with start_status or start_factor"
                 )
             settled = settings["past_start"] == "equilibrium"
-            stock = simulated_past.with_history(stock, settings["past_f"], settled, run)
+            geometric = settings["past_shape"] == "geometric"
+            stock = simulated_past.with_history(stock, settings["past_f"], settled, geometric, run)
     elif settings["past_start"] != "unfished":
         raise InputError("past_start needs a past_f to start")
+    elif settings["past_shape"] != "straight":
+        raise InputError("past_shape needs a past_f to shape")
 
     changes, surveys = [], [survey["name"].lower() for survey in settings["surveys"]]
     for name, table in entries(settings, "changes"):
         with about(name):
             changes.append(_change(table, stock, surveys, run))
     if any(change.start < 1 for change in changes):
-        stock = simulated_past.with_early_changes(stock, changes)
+        stock = simulated_past.with_early_changes(stock, changes, settings["keep_steepness"])
 
     if (status := settings["start_status"]) is not None:
         points = stock.reference_points_for(stock.changes.get(1, stock.at_age))
@@ -153,6 +156,9 @@ def prepared(stock: Stock, settings: Settings, run: Run, max_f: float) -> Stock:
         surveys=tuple(_surveys(settings, stock, frame, run)),
         changes=tuple(changes),
         status_against=settings["status_against"],
+        keep_steepness=settings["keep_steepness"],
+        collapse_below=settings["collapse_below"],
+        median_errors=settings["data_errors"] == "median-1",
         survival_sd=settings["survival_sd"],
     )
     stock = attrs.evolve(stock, scenario=scenario)
@@ -234,6 +240,12 @@ def examined(stock: Stock, settings: Settings, run: Run, max_f: float) -> list[N
         said.append(scenario.lengths.in_words())
     if scenario.status_against == "initial":
         said.append("Status is measured against the reference points of year 0.")
+    if scenario.keep_steepness and scenario.changes:
+        said.append("The stock-recruit curve keeps its steepness and unfished recruits throughout.")
+    if np.any(scenario.collapse_below):
+        said.append("A stock that falls below collapse_below has no fish or fishing after that.")
+    if scenario.median_errors:
+        said.append("The errors of the data have a median of 1, so their mean is above 1.")
     if np.any(settings["start_factor"] != 1) or np.any(settings["start_cv"]):
         said.append(
             "The numbers of year 1 are scaled by start_factor and start_cv. Past catches are kept, "

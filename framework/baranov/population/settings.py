@@ -9,7 +9,7 @@ import attrs
 from baranov.arrays import Array
 from baranov.interfaces.late_parameters import is_parameter, late
 from baranov.interfaces.model import OperatingModel
-from baranov.interfaces.parameters import choice, custom, number, parameter_of
+from baranov.interfaces.parameters import choice, custom, flag, number, parameter_of
 from baranov.interfaces.tables import table, tables
 from baranov.population.change import Change
 from baranov.population.draws import Draws, draws_field, read_columns
@@ -36,6 +36,22 @@ class StockSettings(OperatingModel):
             options=("current", "initial"),
             help="Whether status is measured against reference points that follow lasting changes, "
             "or against those of year 0",
+        )
+    )
+    keep_steepness: bool = late(
+        flag(
+            False,
+            help="Whether the stock-recruit curve moves so as to keep its steepness and unfished "
+            "recruits when `changes` alter M, weight or maturity",
+        )
+    )
+    collapse_below: float = late(
+        number(
+            0.0,
+            unit="x SSB0",
+            ge=0,
+            lt=1,
+            help="A stock whose spawning biomass falls below this is lost for good",
         )
     )
     draws: Path | dict[str, Any] | None = late(draws_field())
@@ -82,7 +98,7 @@ class StockSettings(OperatingModel):
         custom(
             None,
             read=read_points,
-            allowed="points of [year, F / F_MSY], joined by lines",
+            allowed='points of [year, F / F_MSY] or [year, F / F_crash, "f_crash"]',
             help="The fishing of a simulated past, which ends in year 0. Each replicate then has "
             "its own past recruits",
         )
@@ -92,6 +108,14 @@ class StockSettings(OperatingModel):
             "unfished",
             options=("unfished", "equilibrium"),
             help="The stock before the first point of past_f: unfished, or settled at that F",
+        )
+    )
+    past_shape: str = late(
+        choice(
+            "straight",
+            options=("straight", "geometric"),
+            help="Between the points of past_f, F changes by the same amount each year, or by the "
+            "same factor",
         )
     )
 
@@ -118,6 +142,14 @@ class StockSettings(OperatingModel):
     )
     lengths: dict[str, Any] | None = late(
         table(Lengths, help="Length at age, and how the catch is measured")
+    )
+    data_errors: str = late(
+        choice(
+            "mean-1",
+            options=("mean-1", "median-1"),
+            help="Whether the lognormal errors of catches, indices and mean lengths have a mean of "
+            "1, or a median of 1, which is to have no bias correction",
+        )
     )
     female_share: float | None = late(
         number(

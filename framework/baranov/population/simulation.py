@@ -15,6 +15,7 @@ from baranov.interfaces.model import Simulation
 from baranov.interfaces.run import Run
 from baranov.population import noise
 from baranov.population.change import Effect
+from baranov.population.collapse import Collapse
 from baranov.population.past import stacked
 from baranov.population.sampling import observers
 from baranov.population.stock import Scenario, Stock, Variation
@@ -71,11 +72,15 @@ class Population(Simulation):
             self._implementation = run.once(("errors of fleets", id(stock)), errors)
         self._newcomers: Array | None = None
         self._recent_past: dict[int, Year] = {}
+        self._collapse: Collapse | None = None
+        if np.any(scenario.collapse_below):
+            unfished = self._timeline.at(0).unchanged.points.ssb_unfished
+            self._collapse = Collapse(run.spread(scenario.collapse_below * unfished))
 
         # A past shorter than the lag repeats its first year.
         lag = max(stock.recruitment_lag, 1)
         years = [max(year, 1 - len(stock.past.f)) for year in range(1 - lag, 1)]
-        self._spawners = deque((self._past(y).spawning_biomass for y in years), maxlen=lag)
+        self._spawners = deque((self._past(y).spawners_on_curve for y in years), maxlen=lag)
         first = self._starting_numbers(scenario)
         self._first_numbers = np.broadcast_to(first, (len(first), run.lanes)).copy()
         self.numbers = self._first_numbers
@@ -175,13 +180,13 @@ class Population(Simulation):
 
         Their number follows from the year's F, and F from the numbers, so the two are iterated.
         """
-        expected = self._timeline.recruitment.expected
+        expected, means = self._timeline.recruitment.expected, self._timeline.at(year).now
         older = np.where(self._timeline.ages > self.stock.first_age, self.numbers, 0.0)
         luck = (self.numbers - older) / np.maximum(self._provisional, 1e-300)
         for _ in range(_SETTLING_ROUNDS):
             f, fished, *_ = self.try_fishing(year, at_age, advice)
             self.numbers = older + luck * expected(
-                biology.spawning_biomass(self.numbers, fished, f)
+                means.on_curve(biology.spawning_biomass(self.numbers, fished, f))
             )
 
     def _fish_as_aimed(self, year: int, at_age: AtAge, advice: Mapping[str, Array]) -> Fishing:
@@ -205,13 +210,20 @@ class Population(Simulation):
 
     def step(self, year: int, advice: Mapping[str, Array]) -> Mapping[str, Any]:
         at_age = self._varied(year)
+        if self._collapse is not None:
+            advice = self._collapse.closed(advice)
         fishing = self._fish_as_aimed(year, at_age, advice)
         told = partial(self._as_told, year, at_age, fishing.at_age) if self._hides_changes else None
         signals = Year(year, self.numbers, *fishing, self._around, told)
         signals.newcomers = self._newcomers
         if self.stock.recruitment_lag:
-            self._spawners.append(signals.spawning_biomass)
-        self.numbers = signals.next_numbers = self._next_numbers(signals)
+            self._spawners.append(signals.spawners_on_curve)
+        numbers = self._next_numbers(signals)
+        if self._collapse is not None:
+            alive = self._collapse.alive_after(signals.spawning_biomass)
+            assert self._newcomers is not None
+            numbers, self._newcomers = numbers * alive, self._newcomers * alive
+        self.numbers = signals.next_numbers = numbers
         return signals
 
     def _varied(self, year: int, told: bool = False) -> AtAge:
@@ -244,8 +256,9 @@ class Population(Simulation):
 
     def _recruits_of(self, year: int, numbers: Array, last_f: Array) -> Array:
         """Those spawned in their own first year. Until its F is known, last year's stands in."""
-        spawners = biology.spawning_biomass(numbers, self._timeline.at(year).now.at_age, last_f)
-        return self._timeline.recruitment.expected(spawners)
+        means = self._timeline.at(year).now
+        spawners = biology.spawning_biomass(numbers, means.at_age, last_f)
+        return self._timeline.recruitment.expected(means.on_curve(spawners))
 
     def _next_numbers(self, ending: Year) -> Array:
         numbers, coming = ending.year_on.numbers, ending.year + 1

@@ -61,6 +61,10 @@ class Scenario:
 
     changes: tuple[Change, ...] = ()
     status_against: str = "current"
+    keep_steepness: bool = False
+    collapse_below: PerLane = 0.0
+    median_errors: bool = False
+    """Whether the errors of the data have a median of 1, and not a mean of 1."""
     survival_sd: PerLane = 0.0
     frame: Frame | None = None
     lengths: Lengths | None = None

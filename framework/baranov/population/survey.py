@@ -12,7 +12,7 @@ from baranov.errors import InputError
 from baranov.interfaces.parameters import choice, integer, number, numbers, text
 from baranov.interfaces.run import Run
 from baranov.population.curves import curve_field
-from baranov.population.samples import sample
+from baranov.population.samples import errors, sample
 
 if TYPE_CHECKING:
     from baranov.population.year import Year
@@ -127,7 +127,7 @@ class Surveying:
         amount = sum_over_ages(alive, weight)
         return amount if self.survey.power == 1 else amount**self.survey.power
 
-    def index(self, run: Run, units: str, year: "Year") -> Array:
+    def index(self, run: Run, units: str, median: bool, year: "Year") -> Array:
         if not self._runs(year.year):
             return np.full(1, np.nan)
         survey, (alive, change) = self.survey, self._met(year)
@@ -135,7 +135,9 @@ class Surveying:
         if self.real is not None and year.year < 1:
             in_own_units = np.maximum(self._amount(alive, survey.units, year), 1e-300)
             return np.asarray(self.real.index[year.year - 1] * (amount / in_own_units))
-        error = run.lognormal(f"index of {survey.name}", self.known.sd, survey.autocorrelation)
+        error = errors(
+            run, f"index of {survey.name}", self.known.sd, median, survey.autocorrelation
+        )
         return np.asarray(amount * run.spread(error[year.year] * (survey.catchability * change)))
 
     def ages(self, run: Run, year: "Year") -> Array:
@@ -146,13 +148,13 @@ class Surveying:
         alive = year.at_age.over_sexes(self._met(year)[0])
         return sample(run, f"ages of {self.survey.name}", year.year, alive, self.known.sample_size)
 
-    def readers(self, run: Run, first: bool) -> dict[str, Callable[["Year"], Array]]:
+    def readers(self, run: Run, first: bool, median: bool) -> dict[str, Callable[["Year"], Array]]:
         name = self.survey.name
         found: dict[str, Callable[[Year], Array]] = {
-            f"{name}_index": lambda year: self.index(run, self.survey.units, year),
+            f"{name}_index": lambda year: self.index(run, self.survey.units, median, year),
             f"{name}_ages": lambda year: self.ages(run, year),
         }
         if first:
-            found["survey_index"] = lambda year: self.index(run, "numbers", year)
+            found["survey_index"] = lambda year: self.index(run, "numbers", median, year)
             found["survey_ages"] = found[f"{name}_ages"]
         return found

@@ -57,6 +57,12 @@ def changed_points(stock: Stock, at_age: AtAge, effect: Effect) -> ReferencePoin
     return attrs.evolve(points, recruits_unfished=points.recruits_unfished * k)
 
 
+def _on_moved_curve(stock: Stock, at_age: AtAge, effect: Effect, k: Array) -> ReferencePoints:
+    """As `changed_points`, where each tonne of spawners counts as k tonnes on the curve."""
+    points = changed_points(stock, at_age._with(spawning_weight=at_age.spawning_weight * k), effect)
+    return attrs.evolve(points, ssb_msy=points.ssb_msy / k, ssb_unfished=points.ssb_unfished / k)
+
+
 class Means:
     """Mean values at age under some changes, and what follows from them, laid over the lanes.
 
@@ -70,6 +76,15 @@ class Means:
         self._assumed = stock.assumed_at_age or own
         self.by_replicate = run.once(("means", self._key), lambda: self.fished(effect.applied(own)))
         self._steady: dict[str, Array] = {}
+        self._worth: Array | None = None
+        if effect.key and stock._scenario and stock._scenario.keep_steepness:
+            self._worth = run.once(("worth", self._key), lambda: effect.spawner_worth(own))
+
+    def on_curve(self, spawning_biomass: Array) -> Array:
+        """What this spawning biomass counts as on the stock's own stock-recruit curve."""
+        if self._worth is None:
+            return spawning_biomass
+        return np.asarray(spawning_biomass * self._run.spread(self._worth))
 
     def fished(self, at_age: AtAge) -> AtAge:
         """Values that show these changes, with the stock's fleets if it has any."""
@@ -87,9 +102,10 @@ class Means:
     @cached_property
     def points(self) -> ReferencePoints:
         """By replicate."""
+        given, k = (self._stock, self.by_replicate, self.effect), self._worth
         return self._run.once(
             ("points", self._key),
-            lambda: changed_points(self._stock, self.by_replicate, self.effect),
+            lambda: changed_points(*given) if k is None else _on_moved_curve(*given, k),
         )
 
     @cached_property

@@ -155,9 +155,13 @@ class Year(Mapping[str, Any]):
     def spawning_biomass(self) -> Array:
         return biology.spawning_biomass(self.numbers, self.at_age, self.f)
 
+    @property
+    def spawners_on_curve(self) -> Array:
+        return self._view().now.on_curve(self.spawning_biomass)
+
     @cached_property
     def expected_recruits(self) -> Array:
-        return self._around.timeline.recruitment.expected(self.spawning_biomass)
+        return self._around.timeline.recruitment.expected(self.spawners_on_curve)
 
     @property
     def dynamic_ssb_unfished(self) -> Array:

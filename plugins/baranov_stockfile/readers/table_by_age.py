@@ -11,17 +11,23 @@ from baranov.formats import AssessedStock, Table, read_bytes, read_table
 from baranov_stockfile import sexes
 from baranov_stockfile.gaps import Said
 from baranov_stockfile.readers import table_columns
-from baranov_stockfile.readers.keys import LISTS
+from baranov_stockfile.readers.keys import LISTS, named
 from baranov_stockfile.readers.table_rows import ages_of
 from baranov_stockfile.readers.values import stock_of
 
 _REQUIRED = ("age", "natural_mortality", "maturity", "selectivity", "stock_weight_kg")
-_KNOWN = ("age", *LISTS, "spawning_time", "sex")
+_OF_CURVE = ("steepness", "recruits_unfished", "ssb_unfished", "beverton_holt_a", "beverton_holt_b")
+_CONSTANTS = (*_OF_CURVE, "linf", "lw_a", "lw_b")
+"""One value for the stock, as `spawning_time` is, so that one table can say all that is its own."""
+_KNOWN = ("age", *LISTS, "spawning_time", "sex", *_CONSTANTS)
 _ALIASES = {
     "m": "natural_mortality",
     "mat": "maturity",
     "sel": "selectivity",
     "length": "length_cm",
+    "spawn_time": "spawning_time",
+    "bh_a": "beverton_holt_a",
+    "bh_b": "beverton_holt_b",
     **dict.fromkeys(("weight", "weight_kg", "stock_weight"), "stock_weight_kg"),
     **{name: f"{name}_kg" for name in ("catch_weight", "spawning_weight")},
 }
@@ -49,10 +55,30 @@ def read(path: Path) -> AssessedStock:
     shared: dict[str, Any] = {
         "spawning_time": table_columns.constant(table, "spawning_time", maximum=1)
     }
-    by_sex = {sex: _values(table, rows) | shared for sex, rows in _rows_by_sex(table).items()}
+    for column in _CONSTANTS:
+        if (value := table_columns.constant(table, column)) is not None:
+            shared[column] = value
+    named({column: value for column, value in shared.items() if column in _OF_CURVE})  # No rivals.
+    by_sex = {
+        sex: _with_lengths(_values(table, rows) | shared, table)
+        for sex, rows in _rows_by_sex(table).items()
+    }
     if len({(values["first_age"], len(values["maturity"])) for values in by_sex.values()}) > 1:
         raise table.error("the sexes must have the same ages", None, "sex")
     return stock_of(by_sex, said)
+
+
+def _with_lengths(values: dict[str, Any], table: Table) -> dict[str, Any]:
+    """With lengths from the weights, if the table has a relation of grams = lw_a x cm ^ lw_b."""
+    a, b = values.pop("lw_a", None), values.pop("lw_b", None)
+    if (a, b) != (None, None) and "length_cm" not in values:
+        if not (a and b and 1 <= b <= 5):
+            raise table.error("lengths need both an lw_a above 0, and an lw_b from 1 to 5")
+        weight = values.get("catch_weight_kg", values["stock_weight_kg"])
+        values["length_cm"] = (1000 * weight / a) ** (1 / b)
+    if "linf" in values and "length_cm" not in values:
+        raise table.error("it needs length_cm too, or else lw_a and lw_b", None, "linf")
+    return values
 
 
 def _rows_by_sex(table: Table) -> dict[str, Array]:
@@ -76,7 +102,7 @@ def _values(table: Table, rows: Array) -> dict[str, Any]:
             raise table.error(f"there is no age {ages[before] + 1} before this one", row, "age")
         if marked_plus[before]:
             raise table.error("only the oldest age is a plus group", before, "age")
-    values: dict[str, Any] = {"first_age": ages[rows[0]]}
+    values: dict[str, Any] = {"first_age": ages[rows[0]], "max_age": ages[rows[-1]]}
     for column in LISTS:
         if column in _REQUIRED or (column in table and any(table.text(column, empty=""))):
             most = 1.0 if column == "maturity" else np.inf
