@@ -1,5 +1,6 @@
 from .api import advise as advise
 from .api import check as check
+from .api import copy_experiment as copy_experiment
 from .api import create as create
 from .api import create_model as create_model
 from .api import describe as describe

@@ -17,6 +17,7 @@ from baranov.engine.running import Options, run_design
 from baranov.engine.tasks import TaskPlan
 from baranov.errors import InputError, unknown
 from baranov.experiment import overrides
+from baranov.experiment.copying import write_copy
 from baranov.experiment.design import Design, design
 from baranov.experiment.document import Source, tables
 from baranov.experiment.weights import Weights
@@ -206,9 +207,21 @@ def describe(name: str, kind: str | None = None, *, registry: Registry = None) -
     return describing.description(catalog, catalog.find(name, kind))
 
 
-def experiment_text(name: str, *, registry: Registry = None) -> str:
-    """The file of a bundled experiment, to copy and change."""
+def _bundled(name: str, registry: Registry) -> Path:
     experiments = current(registry).experiments
     if name.lower() not in experiments:
         raise InputError(unknown("experiment", name, experiments))
-    return read_text(experiments[name.lower()])
+    return experiments[name.lower()]
+
+
+def experiment_text(name: str, *, registry: Registry = None) -> str:
+    """The file of a bundled experiment, to copy and change."""
+    return read_text(_bundled(name, registry))
+
+
+def copy_experiment(name: str, out: str | Path, *, registry: Registry = None) -> list[Path]:
+    """Write a bundled experiment and its tables in a folder, and list them, the experiment first.
+
+    No file is replaced. This is `baranov init NAME --out FOLDER`.
+    """
+    return write_copy(_bundled(name, registry), Path(out))

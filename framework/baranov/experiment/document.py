@@ -40,6 +40,28 @@ def tables(given: Any) -> list[dict[str, Any]]:
     ]
 
 
+def _filled_in(entries: list[dict[str, Any]], section: str) -> list[dict[str, Any]]:
+    """An entry with `like` in place of `use` takes its other keys from the one of that label."""
+    earlier: dict[str, dict[str, Any]] = {}
+    filled = []
+    for entry in entries:
+        if "like" in entry and "use" not in entry:
+            own = dict(entry)
+            label = str(own.pop("like"))
+            if label.lower() not in earlier:
+                raise InputError(
+                    f"{section}: `like` must be the label of an earlier entry, and '{label}' is "
+                    f"not. The earlier ones are: {', '.join(earlier) or 'none'}"
+                )
+            if "label" not in own:
+                raise InputError(f"{section}: the entry like '{label}' needs a `label` of its own")
+            entry = earlier[label.lower()] | own
+        if isinstance(name := entry.get("label", entry.get("use")), str):
+            earlier[name.lower()] = entry
+        filled.append(entry)
+    return filled
+
+
 def find_file(source: str | Path, catalog: Catalog) -> Path:
     """The file of that path or, if there is none, the bundled experiment of that name."""
     file, name = at_home(source), str(source).lower()
@@ -69,5 +91,5 @@ def load(source: Source, catalog: Catalog) -> Document:
         if key not in LISTS + SETTINGS:
             problem = unknown("key", key, LISTS + SETTINGS)
             raise InputError(f"{origin}: {problem}" if origin else problem)
-    content |= {key: tables(content[key]) for key in LISTS if key in content}
+    content |= {key: _filled_in(tables(content[key]), key) for key in LISTS if key in content}
     return Document(content, origin, folder)
