@@ -28,6 +28,8 @@ BUNDLED = {
     "binned-control": 5,
     "recreational": 4,
     "marine-mammals": 2,
+    "index-based-methods": 4,
+    "rfb-rule": 4,
 }
 """Each bundled experiment, with its number of replicates."""
 
