@@ -140,7 +140,7 @@ CONTEXTS = {
     "past_start": {"past_f": [[-9, 1]]},
     "past_shape": {"past_f": [[-9, 0.5], [0, 2]]},
     "keep_steepness": {"changes": [{"what": "natural_mortality", "factor": 1.3}]},
-    "trigger_lagged": {"index_lag": 10, "trigger_factor": 5},
+    "trigger_lagged": {"index_lag": 5, "trigger_years": [-5, 0]},
     "quota_on": {"fleets": [_DISCARDING]},
     "lengths": {"lengths": {"linf": 30, "k": 0.3}, "fleets": [{"name": "a", "minimum_length": 15}]},
     "female_share": {"male_factors": {"weight": 0.8}},
