@@ -15,7 +15,15 @@ from baranov import InputError, biology
 from baranov.formats import StatedCurve, read_stock
 from baranov_stockfile import comparison, own_curve
 from baranov_stockfile.model import StockFile
-from tests.stockfile.samples import VALUES, model, said, saved, simulated
+from tests.stockfile.samples import (
+    VALUES,
+    assert_read_or_refused,
+    damaged,
+    model,
+    said,
+    saved,
+    simulated,
+)
 from tests.stockfile.test_asap import SMALL, matrix
 from tests.stockfile.test_synthesis import quantity, real
 from tests.support import command, shared
@@ -112,6 +120,18 @@ def test_a_steepness_that_is_set_keeps_the_files_unfished_stock(tmp_path):
     file = saved(tmp_path, SMALL.replace("SSB =", CURVE), "a.rdat")
     curve = model(file, steepness=0.5).imported.productivity.recruitment
     assert curve.expected(np.array([900, 180])) == pytest.approx([100, 50])
+
+
+def test_draws_of_steepness_on_the_files_curve_are_solved_together():
+    stock = {"path": FIRST_RELEASE / "Report.sso", "draws": {"steepness": {"uniform": [0.4, 0.9]}}}
+    run = baranov.run(series(stock, {"use": "constant-f"}, "msy", "ssb_unfished"), workers=1)
+    assert "run alone" not in " ".join(run.manifest["warnings"])
+    assert np.ptp(run.trajectories()["msy"].values) > 0
+
+
+@given(damaged((FIRST_RELEASE / "Report.sso").read_text()))
+def test_a_damaged_report_with_a_curve_is_read_or_refused(tmp_path, text):
+    assert_read_or_refused(saved(tmp_path, text, "Report.sso"))
 
 
 def test_a_curve_that_cannot_be_used_is_refitted_with_a_warning(tmp_path):

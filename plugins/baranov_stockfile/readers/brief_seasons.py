@@ -38,7 +38,7 @@ class BriefSeasons(Seasons):
             fleet: self.totals(f"F:_{fleet}")[:, :, None] * lengths * self._selectivity(fleet)
             for fleet in fishing_fleets(self.report, self.series)
         }
-        self.z = self.m + np.sum(list(rates.values()), axis=0)
+        self.z = self.m + np.clip(np.sum(list(rates.values()), axis=0), 0.0, 50.0)
 
         self.numbers, alive = np.zeros(self.shape), self._yearly(_NUMBERS)
         alive[:, :, 0], recruits = 0.0, self.totals("Recruit_0") / self.morphs

@@ -5,6 +5,7 @@ A part is one morph (a sex, growth pattern, platoon and settlement) in one area.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -176,13 +177,6 @@ class Seasons:
         rows, table = defaultdict(list), self.report.table("CATCH_AT_AGE", "Morph")
         for row in self._wanted(table):
             if row.cells.get("Type", "dead") == "dead":
-                if any(
-                    cell[0] == "-" and row.number(age) < -1e-4 for age, cell in row.cells.items()
-                ):
-                    raise ValueError(
-                        f"line {row.line}: a catch in {row.text('Yr')} is negative, so the run did "
-                        "not converge. Import a run that did."
-                    )
                 rows[row.whole("Fleet")].append(row)
         assessed = {row.whole("Yr") for row in self.series if row.text("Era") == "TIME"}
         ahead = ~np.isin(self.first_year + np.arange(self._years), list(assessed))
@@ -192,6 +186,7 @@ class Seasons:
                 dead[:, ahead] = self._selected(fleet)[:, ahead]
             totals = self.totals(f"dead(N):_{fleet}")
             for year, _ in np.argwhere(abs(dead.sum(axis=(0, 3)) - totals) > 0.01 * totals + 1e-6):
+                _refuse_negative(rows[fleet])
                 line = table[-1].line if table else self.report.last_line
                 raise ValueError(
                     f"line {line}: the CATCH_AT_AGE of fleet {fleet} in {self.first_year + year} "
@@ -228,8 +223,8 @@ class Seasons:
                 for name in ("sel*ret*wt", "dead*wt")
             )
             landed = mass * ratio(kept, all_dead, 1.0)
-            if (column := f"retain(B):_{fleet}") in self.series[0].cells:
-                landed = scaled(landed, column)
+            with suppress(ValueError):  # The history does not depend on what was landed.
+                landed = scaled(landed, f"retain(B):_{fleet}")
             self.fleets[fleet] = Catch(*map(self._summed, (dead, mass, np.minimum(landed, mass))))
             numbers, self.catch = numbers + dead, self.catch + mass
         return np.asarray(numbers)
@@ -286,6 +281,15 @@ class Seasons:
             if row.whole("Settlement") not in events:
                 raise ValueError(f"line {row.line}: RECRUITMENT_DIST has no such settlement")
         return [events[row.whole("Settlement")] for row in self.parts]
+
+
+def _refuse_negative(catches: Iterable[Row]) -> None:
+    for row in catches:
+        if any(age.isdigit() and row.number(age) < -1e-4 for age in row.cells):
+            raise ValueError(
+                f"line {row.line}: a catch in {row.text('Yr')} is negative, so the run did not "
+                "converge. Import a run that did."
+            )
 
 
 def _area(row: Row) -> int:

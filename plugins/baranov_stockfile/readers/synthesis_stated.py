@@ -21,7 +21,7 @@ def _recruits(report: Report, era: str) -> list[Row]:
     if not report.has("SPAWN_RECRUIT", "pred_recr"):
         return []
     rows = report.table("SPAWN_RECRUIT", "pred_recr", ragged=True)
-    return [row for row in rows if row.cells.get("era") == era]
+    return [row for row in rows if row.cells.get("era", "").startswith(era)]
 
 
 def _first_curve(report: Report) -> StatedCurve | None:
