@@ -77,8 +77,9 @@ class Seasons:
         report = self.report
         if not (rows := self._wanted(report.table("NUMBERS_AT_AGE", "Beg/Mid"))):
             raise ValueError(
-                "its NUMBERS_AT_AGE is empty, so it has no history at age. Ask for detailed output "
-                "in starter.ss and run the model again, or describe the stock by its life history."
+                f"line {report.last_line}: the file ends with NUMBERS_AT_AGE empty, so it has no "
+                "history at age. Ask for detailed output in starter.ss and run the model again, or "
+                "describe the stock by its life history."
             )
         self._lay_out(rows, sum(name.isdigit() for name in rows[0].cells))
         self.numbers = self._complete("NUMBERS_AT_AGE", rows, "B")

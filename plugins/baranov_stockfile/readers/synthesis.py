@@ -166,7 +166,10 @@ def _held_to_own_series(stock: AssessedStock) -> AssessedStock:
 def _seasons(report: Report) -> Seasons:
     durations, series = _durations(report), time_series(report, "TIME")
     if not series:
-        raise ValueError("its TIME_SERIES has no assessed years")
+        raise ValueError(
+            f"line {report.last_line}: the file ends with no assessed years in TIME_SERIES. "
+            "Is it cut off?"
+        )
     return (BriefSeasons if is_brief(report) else Seasons)(report, durations, series)
 
 
