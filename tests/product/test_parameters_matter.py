@@ -92,6 +92,8 @@ def ignored(entry):
     # One stock stands for all in the general parameters. tests/population tries them on each.
     shared = {n for n, p in entry.parameters.items() if p.inherited_late and entry.kind == "model"}
     skipped = parameter_trials.LABELS | (set() if entry.name == "herring" else shared)
+    if entry.kind == "rule" and "quota" not in build(entry, {}).provides:
+        skipped |= {"limits"}  # They are refused by name.
     for name in entry.parameters.keys() - skipped - parameter_trials.NEED_AN_ASSESSMENT:
         context = dict(parameter_trials.look_up(parameter_trials.CONTEXTS, entry, name) or {})
         key = repr(context)
