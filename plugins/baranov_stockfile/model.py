@@ -11,11 +11,10 @@ import baranov
 from baranov import Array, Run, biology, choice, flag, integer, number, numbers
 from baranov.formats import AssessedStock, column_key, read_stock
 from baranov.population import (
-    AgeStructuredModel,
     Lengths,
     OwnSurvey,
     OwnUncertainty,
-    Sampling,
+    SampledModel,
     Stock,
 )
 from baranov_stockfile import history, importing, notes, surveys, uncertainty
@@ -34,7 +33,7 @@ _FIRST_CALENDAR_YEAR = 1000
 
 
 @attrs.frozen
-class StockFile(AgeStructuredModel):
+class StockFile(SampledModel):
     """Your own stock, from a table, a short TOML file, or ASAP3 or Stock Synthesis output.
 
     Year 1 follows the last assessed year. It has the assessment's own stock-recruit curve, forecast
@@ -97,9 +96,6 @@ class StockFile(AgeStructuredModel):
     history_years: int = integer(
         40, unit="years", ge=1, le=1000, assumed=True, help="Most past years that give data"
     )
-    survey_sd: float = number(0.3, ge=0, le=5, assumed=True, help="Log sd of the survey index")
-    catch_sd: float = number(0.1, ge=0, le=5, assumed=True, help="Log sd of the reported catch")
-    sample_size: int = integer(100, ge=1, le=10_000, assumed=True, help="Fish aged in each sample")
     plus_group: bool | None = flag(
         None, help="Whether the oldest fish live on. By default they do, unless there is one age"
     )
@@ -320,12 +316,8 @@ class StockFile(AgeStructuredModel):
             recruitment_variation=imported.variation,
             recruitment_multiplier=self._carried_deviation(run),
             implementation_sd=self.implementation_sd,
-            sampling=Sampling(
-                survey_selectivity=biology.logistic(ages, self.survey_age, _SURVEY_WIDTH),
-                survey_sd=self.survey_sd,
-                catch_sd=self.catch_sd,
-                survey_sample_size=self.sample_size,
-                catch_sample_size=self.sample_size,
-                spr_target=imported.reference.spr_target,
+            sampling=self.sampling(
+                biology.logistic(ages, self.survey_age, _SURVEY_WIDTH),
+                imported.reference.spr_target,
             ),
         )

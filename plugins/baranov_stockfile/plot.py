@@ -8,13 +8,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from baranov import biology
-from baranov.console import save_figure
+from baranov.console import COLOURS, save_figure
 from baranov_stockfile import history, sexes
 from baranov_stockfile.comparison import points_of
 from baranov_stockfile.importing import Imported
 from baranov_stockfile.model import StockFile
 
-_OURS, _OTHER, _GUIDE = "#0072B2", "#D55E00", "#777777"
+_OURS, _OTHER, _GUIDE = COLOURS[0], COLOURS[5], COLOURS[7]
 
 
 def _history(axes: Axes, imported: Imported) -> None:

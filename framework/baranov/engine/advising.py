@@ -13,7 +13,7 @@ from baranov.engine.counts import COUNTS
 from baranov.engine.loop import simulate
 from baranov.engine.work import in_lanes
 from baranov.errors import InputError, RunError
-from baranov.experiment.wiring import MissingSignal, Readers, wire
+from baranov.experiment.wiring import MissingSignal, SignalReaders, wire
 from baranov.formats.observations import Observations
 from baranov.interfaces.driver import Driver, driver
 from baranov.interfaces.limits import limits_of
@@ -125,7 +125,7 @@ def _missing(missing: MissingSignal, data: Observations) -> InputError:
 
 def _signals(model: _Table, assessment: Any, rule: Any) -> dict[str, float]:
     try:
-        wiring = wire(model, assessment, rule, Readers(trajectories=rule.provides))
+        wiring = wire(model, assessment, rule, SignalReaders(trajectories=rule.provides))
     except MissingSignal as missing:
         raise _missing(missing, model.data) from None
     run = driver(model).run(1, 1, range(1))

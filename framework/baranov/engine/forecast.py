@@ -8,7 +8,7 @@ from baranov.engine.excerpt import excerpt_values
 from baranov.engine.tasks import Task, TaskPlan, pass_lanes
 from baranov.engine.work import perform
 from baranov.experiment import provenance
-from baranov.experiment.wiring import Readers
+from baranov.experiment.wiring import SignalReaders
 from baranov.results.naming import counted
 from baranov.results.statistics import STATISTICS
 
@@ -86,7 +86,7 @@ def _over_replicates(task: Task, one: float, tasks: float) -> float:
 
 def _first_years(task: Task, years: int) -> Task:
     """Without metrics, whose windows lie later."""
-    size, readers = attrs.evolve(task.size, years=years), Readers()
+    size, readers = attrs.evolve(task.size, years=years), SignalReaders()
     return attrs.evolve(task, size=size, readers=readers, keep_values=True)
 
 

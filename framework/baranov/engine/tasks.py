@@ -14,7 +14,7 @@ import numpy as np
 
 from baranov.experiment.design import Design, Size
 from baranov.experiment.sweep import Settings
-from baranov.experiment.wiring import MOST_PEELS, RETROSPECTIVES, Readers, Wiring
+from baranov.experiment.wiring import MOST_PEELS, RETROSPECTIVES, SignalReaders, Wiring
 from baranov.interfaces.component import AXES
 
 _TASK_NANOSECONDS = 2e9
@@ -46,7 +46,7 @@ class Task:
     rules: Sequence[Settings]
     replicates: range
     size: Size
-    readers: Readers
+    readers: SignalReaders
     keep_values: bool
     share: tuple[Any, ...]
     """Tasks that have the same `share` may reuse each other's random draws and past."""

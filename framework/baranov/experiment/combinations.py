@@ -8,7 +8,7 @@ from typing import Any
 from baranov.catalog.building import Builder
 from baranov.catalog.catalog import Catalog
 from baranov.errors import InputError, unknown
-from baranov.experiment.wiring import RETROSPECTIVES, MissingSignal, Readers, Score, wire
+from baranov.experiment.wiring import RETROSPECTIVES, MissingSignal, Score, SignalReaders, wire
 from baranov.interfaces.driver import driver
 from baranov.interfaces.limits import needs_with_limits
 from baranov.population.curves import NO_LENGTHS
@@ -40,7 +40,7 @@ class Combinations:
     ) -> None:
         self._all = list(itertools.product(*map(_distinct, (models, assessments, rules))))
 
-    def allow(self, readers: Readers) -> bool:
+    def allow(self, readers: SignalReaders) -> bool:
         try:
             for (_, model), (_, assessment), (_, rule) in self._all:
                 wire(model, assessment, rule, readers)
@@ -48,7 +48,7 @@ class Combinations:
             return False
         return True
 
-    def check(self, readers: Readers, followers: Sequence[Named], catalog: Catalog) -> None:
+    def check(self, readers: SignalReaders, followers: Sequence[Named], catalog: Catalog) -> None:
         for combination in self._all:
             (_, model), (_, assessment), (_, rule) = combination
             parts = ", ".join(f"{part.kind} '{label}'" for label, part in combination)

@@ -17,7 +17,7 @@ from baranov.experiment.doubts import idle_assessments
 from baranov.experiment.sweep import MOST_CELLS, Sweep, expand, outline
 from baranov.experiment.weights import read_weights
 from baranov.experiment.windows import window
-from baranov.experiment.wiring import Readers, Score
+from baranov.experiment.wiring import Score, SignalReaders
 from baranov.interfaces.component import AXES
 from baranov.interfaces.driver import driver
 from baranov.interfaces.limits import doubts_about_limits
@@ -52,7 +52,7 @@ class Design:
     """By section of the experiment."""
     models: Sequence[Any]
     """Each setting of each model."""
-    readers: Readers
+    readers: SignalReaders
     keep_replicates: bool
     check_signals: Callable[[Sequence[str]], None]
     """Refuses signals that some cell cannot give."""
@@ -174,7 +174,7 @@ def _possible_metrics(
                 continue
             metric = trial.create("metric", entry.name)
             first, last = metric.own_window(years) or (1, years)
-            readers = Readers(followers=followers, scores=[Score("", metric, first, last)])
+            readers = SignalReaders(followers=followers, scores=[Score("", metric, first, last)])
             if 1 <= first <= last <= years and combinations.allow(readers):
                 possible.append({"use": entry.name})
     return possible
@@ -199,7 +199,7 @@ def _design(
     combinations = Combinations(models, every("assessment"), named("rule"))
     riders = named("predator", "economics")
     followers = [follower for _, follower in riders]
-    combinations.check(Readers(followers=followers), riders, catalog)
+    combinations.check(SignalReaders(followers=followers), riders, catalog)
 
     tables = content.get("metrics")
     if tables is None:
@@ -214,9 +214,9 @@ def _design(
         if labels.count(label) > 1:
             raise InputError(f"the metric '{label}' is listed twice; give one of them a `label`")
 
-    usual = (s for s in _USUAL_SIGNALS if combinations.allow(Readers(trajectories=[s])))
+    usual = (s for s in _USUAL_SIGNALS if combinations.allow(SignalReaders(trajectories=[s])))
     signals = _names(content, "signals") or list(usual)
-    readers = Readers(followers=followers, scores=scores, trajectories=signals)
+    readers = SignalReaders(followers=followers, scores=scores, trajectories=signals)
     combinations.check(readers, riders, catalog)
 
     if any(set(OF_LENGTHS) & set(rule.needs) for _, rule in named("rule")):

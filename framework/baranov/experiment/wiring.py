@@ -52,7 +52,7 @@ class Score:
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Readers:
+class SignalReaders:
     """What rides along in every cell."""
 
     followers: Sequence[Follower] = ()
@@ -127,7 +127,9 @@ def _check_advice(model: OperatingModel, assessment: Assessment, rule: Rule) -> 
         )
 
 
-def wire(model: OperatingModel, assessment: Assessment, rule: Rule, readers: Readers) -> Wiring:
+def wire(
+    model: OperatingModel, assessment: Assessment, rule: Rule, readers: SignalReaders
+) -> Wiring:
     """Work back from the metrics to what must be computed."""
     _check_advice(model, assessment, rule)
     providers = _providers(model, assessment, rule, readers.followers)

@@ -39,7 +39,7 @@ _RUN_ALONE = (
 )
 
 
-def _changed(model: Any, values: Mapping[str, Any], drawn: Collection[str]) -> Any:
+def with_values(model: Any, values: Mapping[str, Any], drawn: Collection[str]) -> Any:
     """A copy with other values, which skips their checks since they may be arrays."""
     changed = copy.copy(model)
     for name, value in {**values, "_baranov_drawn": model._baranov_drawn.union(drawn)}.items():
@@ -204,7 +204,7 @@ class StockDriver(Driver):
 
     def assigned(self, values: Mapping[str, Any]) -> Any:
         """A copy that holds drawn values, and has worked out again what follows from them."""
-        drawn = _changed(self.model, {**values, "_baranov_draws": Draws()}, values)
+        drawn = with_values(self.model, {**values, "_baranov_draws": Draws()}, values)
         getattr(drawn, "__attrs_post_init__", lambda: None)()
         return drawn
 
@@ -300,69 +300,6 @@ class StockDriver(Driver):
                 "and not a `Population`"
             )
         return scenario.examined(self.stock(run), self.resolved, run, self.model.max_f)
-
-
-class FisheryDriver(StockDriver):
-    """For a `FisheryOnStock`, whose settings are passed on to its stock."""
-
-    @property
-    def _inner(self) -> StockDriver:
-        return StockDriver(self.model.stock)
-
-    def stock_with_settings(self) -> Any:
-        stock, given = self.model.stock, self.given
-        for name in given:
-            if late_value(stock, name, self) is self:
-                raise InputError(
-                    f"{name} cannot apply: '{stock.name}' has its own use for the name"
-                )
-        fleets = given.get("fleets") or late_value(stock, "fleets")
-        if not fleets and self.model.quota_fleet:
-            fleets = [table for table in self._inner._fleets if table.get("f") is not None]
-        if fleets and self.model.quota_fleet:
-            given["fleets"] = self._beside_own_fleet(fleets)
-        return _changed(stock, given, ()) if given else stock
-
-    def _beside_own_fleet(self, fleets: Sequence[Mapping[str, Any]]) -> tuple[Any, ...]:
-        own = {"name": self.model.quota_fleet}
-        others = [table for table in fleets if table != own]
-        shares_out = f"'{self.model.name}' shares out the quota itself"
-        if not all(isinstance(table, Mapping) and table.get("f") is not None for table in others):
-            raise InputError(f"fleets: {shares_out}, so each further fleet needs a fixed `f`")
-        if "landings" in (self.settings["quota_on"], late_value(self.model.stock, "quota_on")):
-            raise InputError(f"quota_on cannot apply: {shares_out}, and counts dead discards")
-        return (*others, own)
-
-    def advice_from(self, rule: Any) -> Sequence[str]:
-        return (*self.model.needs, *(name for name in self.model.heeds if name in rule.provides))
-
-    @property
-    def first_year(self) -> int | None:
-        return late_value(self.model, "first_year") or self._inner.first_year
-
-    @property
-    def _of_stock(self) -> Any:
-        return self.model.stock
-
-    def stock(self, run: Run) -> Stock:
-        return self._inner.stock(run)
-
-    def drawn_values(self, run: Run) -> Mapping[str, Array]:
-        return {**self._inner.drawn_values(run), **super().drawn_values(run)}
-
-    def assigned(self, values: Mapping[str, Any]) -> Any:
-        fields = attrs.fields_dict(type(self.model))
-        stock = self._inner.assigned({n: v for n, v in values.items() if n not in fields})
-        return super().assigned({n: v for n, v in values.items() if n in fields} | {"stock": stock})
-
-    def start(self, run: Run) -> Any:
-        return self.model.start(attrs.evolve(run, prepare=self._inner.prepared))
-
-    def scenario_notes(self, run: Run) -> list[Note]:
-        inner = self._inner
-        if not inner.given:
-            return []
-        return scenario.examined(inner.stock(run), inner.resolved, run, inner.model.max_f)
 
 
 def _outcome(model: Any, run: Run) -> list[Array]:

@@ -13,7 +13,8 @@ from baranov.interfaces.driver import Driver
 from baranov.interfaces.model import Simulation
 from baranov.interfaces.parameters import component, integer, number
 from baranov.interfaces.run import Run
-from baranov.population.driver import FisheryDriver, StockDriver
+from baranov.population.driver import StockDriver
+from baranov.population.fishery_driver import FisheryDriver
 from baranov.population.lengths import Lengths
 from baranov.population.sampling import OBSERVATIONS
 from baranov.population.settings import StockSettings

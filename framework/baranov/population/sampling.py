@@ -30,7 +30,7 @@ OF_LENGTHS = ("catch_lengths", "catch_mean_length", "known_lengths")
 _HARDLY_FISHED = 1e-3
 """At an age whose F is under this share of the highest, a fit's relative error means nothing."""
 
-Readers = dict[str, Callable[["Year"], Any]]
+SignalFunctions = dict[str, Callable[["Year"], Any]]
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -233,9 +233,9 @@ class _LengthData:
         return self._known
 
 
-def observers(stock: Stock, timeline: Timeline, run: Run) -> Readers:
+def observers(stock: Stock, timeline: Timeline, run: Run) -> SignalFunctions:
     """The function behind each observation, which is given the year."""
-    scenario, found = stock._scenario or Scenario(), Readers()
+    scenario, found = stock._scenario or Scenario(), SignalFunctions()
     if stock.sampling is not None:
         own = _OwnData(stock.sampling, scenario, timeline, run)
         found |= {name: getattr(own, name) for name in OBSERVATIONS}

@@ -63,7 +63,7 @@ def _on_moved_curve(stock: Stock, at_age: AtAge, effect: Effect, k: Array) -> Re
     return attrs.evolve(points, ssb_msy=points.ssb_msy / k, ssb_unfished=points.ssb_unfished / k)
 
 
-class Means:
+class MeanValues:
     """Mean values at age under some changes, and what follows from them, laid over the lanes.
 
     `since` is 0 for the stock's first values, or the year of one of its own `changes`.
@@ -151,25 +151,25 @@ def _from_age(age: int, ages: Array) -> Array:
 class View(NamedTuple):
     """One year's means, as they are or as managers are told they are."""
 
-    now: Means
-    lasting: Means
+    now: MeanValues
+    lasting: MeanValues
     """Without the changes that have an end. Reference points rest on these."""
-    yardstick: Means
+    yardstick: MeanValues
     """What status is measured against."""
-    unchanged: Means
+    unchanged: MeanValues
     effect: Effect
     """Of changes of every kind."""
 
 
 class Timeline:
-    """Gives each year's views. Years that have the same means share one `Means`."""
+    """Gives each year's views. Years that have the same means share one `MeanValues`."""
 
     def __init__(self, stock: Stock, run: Run) -> None:
         # The cache holds the stock, so that its id is not reused.
         self._stock, self._run = run.once(("held", id(stock)), lambda: stock), run
         self._scenario = stock._scenario or Scenario()
         self._known = [change for change in self._scenario.changes if change.known]
-        self._means: dict[Any, Means] = {}
+        self._means: dict[Any, MeanValues] = {}
         self._views: dict[tuple[int, bool], View] = {}
         self._moving = bool(self._scenario.changes or stock.changes)
         self.ages = stock.ages
@@ -177,11 +177,11 @@ class Timeline:
         self.from_age_1, self.from_age_3 = _from_age(1, self.ages), _from_age(3, self.ages)
         self.recruitment = spread_fields(stock.recruitment, run)
 
-    def _under(self, changes: Sequence[Change], year: int) -> Means:
+    def _under(self, changes: Sequence[Change], year: int) -> MeanValues:
         since = max((first for first in self._stock.changes if 1 <= first <= year), default=0)
         effect = Effect((change for change in changes if change.what in BIOLOGY), year, self.ages)
         if (since, effect.key) not in self._means:
-            self._means[since, effect.key] = Means(self._stock, since, effect, self._run)
+            self._means[since, effect.key] = MeanValues(self._stock, since, effect, self._run)
         return self._means[since, effect.key]
 
     def at(self, year: int, told: bool = False) -> View:

@@ -21,7 +21,7 @@ from baranov.biology.sexes import summed
 from baranov.interfaces.driver import TOLD
 from baranov.population import fleet
 from baranov.population.change import Effect
-from baranov.population.sampling import OBSERVATIONS, Readers
+from baranov.population.sampling import OBSERVATIONS, SignalFunctions
 from baranov.population.timeline import STEADY, Timeline, View
 
 LATER_SIGNALS = ("dynamic_ssb_unfished", "landings", "discards")
@@ -48,7 +48,7 @@ class Surroundings:
     """What all the years of one pass share."""
 
     timeline: Timeline
-    readers: Readers
+    readers: SignalFunctions
     """For the observations, and the signals of each fleet."""
     never_fished: Callable[[int], Array]
     """Spawning biomass in a year from 1, had there been no fishing since the start of year 1."""

@@ -12,7 +12,7 @@ import numpy as np
 from baranov.catalog.building import Builder
 from baranov.catalog.catalog import Catalog
 from baranov.errors import InputError
-from baranov.experiment.wiring import Readers, Score, wire
+from baranov.experiment.wiring import Score, SignalReaders, wire
 from baranov.interfaces.assessment import Estimate
 from baranov.interfaces.driver import driver
 from baranov.interfaces.parameters import number
@@ -53,7 +53,7 @@ class Trial(NamedTuple):
     model: Any
     assessment: Any
     rule: Any
-    readers: Readers
+    readers: SignalReaders
 
 
 def _ready_made(catalog: Catalog, *kinds: str) -> list[Any]:
@@ -94,7 +94,7 @@ def trial_for(component: Any, catalog: Catalog, years: int) -> Trial | None:
             if not rule.reads:
                 continue
         source = rule if kind == "assessment" else component
-        readers = Readers(
+        readers = SignalReaders(
             followers=extra + [component] * follows,
             scores=scores,
             trajectories=[*source.provides, *getattr(source, "observes", ())],
