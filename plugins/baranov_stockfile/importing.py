@@ -178,7 +178,7 @@ def _recruitment(
     if stock.numbers is None or settings.productivity == "refitted":
         return _productivity(stock, per_recruit, choices, drawn)
     usable = curve is not None and own_curve.recruitment_of(curve, per_recruit) is not None
-    if settings.productivity == "file" and not usable:
+    if settings.productivity == "file" and not usable and stock.stated.recruits_to_draw is None:
         raise ValueError(
             "it has no stock-recruit curve of its own that can be used. Leave `productivity` out, "
             "and one is fitted to its history"

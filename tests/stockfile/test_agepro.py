@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import baranov
 from baranov.formats import read_stock
 from tests.stockfile.r_samples import AGEPRO, BOOTSTRAPS
 from tests.support import refusal, series
@@ -65,3 +66,15 @@ def test_both_files_are_needed(tmp_path):
     assert "Give the .INP file" in refusal("import", tmp_path / "BOOT.BSN")
     (tmp_path / "BOOT.BSN").unlink()
     assert "Copy that to 'run.BSN'" in refusal("import", file)
+
+
+@pytest.mark.parametrize(
+    ("model", "recruits"), [(3, "2\n1 3"), (8, f"{np.log(2)} 0.5"), (5, "2 1e-9 0.25")]
+)
+def test_the_future_has_the_files_recruits(tmp_path, model, recruits):
+    given = {
+        "use": "stock-file",
+        "path": written(tmp_path, model, recruits),
+        "productivity": "file",
+    }
+    assert baranov.reference_points(given)["recruits_unfished"] == pytest.approx(2000)

@@ -100,8 +100,13 @@ def points(layout: Layout, made: AssessedStock, has_curve: bool) -> StatedPoints
     # WHAM's F is that of one chosen age, which need not be the most fished.
     mean = made.fishing_mortality[averaged_years(layout)].mean(axis=0)
     chosen = int(layout.setting("which_F_age_static", mean.argmax() + 1)) - 1
+    unweighed = not made.catch_weight[averaged_years(layout)].all()
     return StatedPoints(
-        spr_target=target, f_msy=float(f * mean.max() / mean[chosen]), ssb_msy=biomass, msy=catch
+        spr_target=target,
+        f_msy=float(f * mean.max() / mean[chosen]),
+        ssb_msy=biomass,
+        msy=catch,
+        causes=("WHAM's means include weights of 0, which we fill in",) if unweighed else (),
     )
 
 
