@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import attrs
 
-from baranov import Assessment, Assessor, Run, choice, number
+from baranov import Assessment, Assessor, OperatingModel, Run, choice, number
 
 _SERIES = ("spawning_biomass", "biomass", "biomass_age_1_plus", "next_biomass", "recruits")
 _FURTHER = {
@@ -22,7 +22,7 @@ class CatchAtAge(Assessment):
 
     It estimates the first year's numbers, each year's recruits and F, the selectivity of the
     fishery, and each survey's selectivity and catchability, from lognormal catches and survey
-    totals and from multinomial age samples of both. It is told mean M, weights and maturity, and
+    totals and from multinomial age samples of both. It is told M, weights and maturity, and
     takes selectivity and catchability to be constant. F_MSY is the model's proxy, such as F40%, and
     SSB_MSY is spawning biomass per recruit at that F x mean recruitment.
 
@@ -63,7 +63,7 @@ class CatchAtAge(Assessment):
     def needs(self) -> Sequence[str]:
         return (
             *("observed_catch", "catch_ages", "every_survey"),
-            *("known_biology", "known_catch_weight"),
+            *("known_biology", "known_catch_weight", "mortality_by_year"),
         )
 
     @property
@@ -80,8 +80,16 @@ class CatchAtAge(Assessment):
             "The fit has weak priors on selectivity, first-year numbers and the stock's scale.",
             "It gives less weight to age samples of the catch that it fits badly, and penalises a "
             "leap in the last year's F that only the latest samples call for.",
+            "It is told the true selectivity of a survey that has no ages, and of a named one "
+            "whose selectivity falls with age.",
             "Only if a stock's past has no catch, and catchability_prior_sd is not set, it is 0.3.",
         )
+
+    def doubts_about(self, model: OperatingModel, run: Run) -> Sequence[str]:
+        from baranov_catchatage.doubts import doubts
+
+        told_scale = self.catchability_prior_sd is not None
+        return doubts(model, run, shape=self.selectivity, told_scale=told_scale)
 
     def start(self, run: Run) -> Assessor:
         from baranov_catchatage.assessor import FittingAssessor

@@ -11,7 +11,7 @@ from baranov.population import KnownBiology, Sampling
 from baranov_catchatage.fit.caution import learn_weight
 from baranov_catchatage.fit.fitting import first_fit, refit
 from baranov_catchatage.fit.likelihood import Data
-from baranov_catchatage.fit.problem import problem
+from baranov_catchatage.fit.problem import mortality_by_year, problem
 from baranov_catchatage.fit.search import Fits
 
 
@@ -86,7 +86,7 @@ def _estimate(
     )
     values = {"estimated_recruits": numbers[:, 0]}
     if "estimated_spawning_biomass" in wanted:
-        z = known.at_age.natural_mortality + fishing
+        z = mortality_by_year(signals) + fishing
         spawners = numbers * np.exp(-known.at_age.spawning_time * z)
         values["estimated_spawning_biomass"] = _over_ages(spawners * signals["known_fecundity"])
     if "estimated_biomass" in wanted or "estimated_next_biomass" in wanted:

@@ -65,12 +65,18 @@ def test_the_advice_is_the_quota_and_not_all_the_dead_catch(quota_on):
 
 
 def test_two_unlike_sexes_are_fitted_as_their_sum():
-    model = PRECISE | {"male_factors": {"weight": 0.7}}
+    model = PRECISE | {"male_factors": {"natural_mortality": 1.3, "weight": 0.7}}
     results = run(experiment(model, [LOGISTIC, "perfect"], AT_F_MSY))
     np.testing.assert_allclose(ratios(results)[:, 1:], 1, atol=0.05)
     np.testing.assert_allclose(
         np.median(np.divide(*results.trajectories("quota")["quota"].values)), 1, atol=0.1
     )
+
+
+def test_a_known_rise_in_m_is_not_applied_to_the_years_before_it():
+    change = {"what": "natural_mortality", "factor": 2, "start": 2, "known": True}
+    results = run(experiment(PRECISE | {"changes": [change]}, LOGISTIC, AT_F_MSY, years=5))
+    np.testing.assert_allclose(ratios(results), 1, atol=0.05)
 
 
 @pytest.mark.parametrize("first_age", [0, 1])

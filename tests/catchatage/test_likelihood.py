@@ -36,7 +36,7 @@ def problems(draw):
         survey_ages=rng.poisson(2.0, (surveys, years, ages)) * 1.0 * aged[:, :, None],
         catch_weight=rng.uniform(0.1, 2, (years, ages)),
         stock_weight=rng.uniform(0.1, 2, (years, ages)),
-        natural_mortality=rng.uniform(0.05, 1.3, ages),
+        natural_mortality=rng.uniform(0.05, 1.3, (years, ages)),
         high_log_f=rng.uniform(-0.7, 1.4, years),
         prior_mean=rng.normal(size=shared),
         prior_precision=rng.uniform(0.1, 2, shared),

@@ -21,7 +21,8 @@ def assess_exact_data(stock, sd=0.0, **parameters):
     run = Run(years=1, seed=1, replicates=range(1), past_years=years)
     population, history = Population(stock, run, 10.0), History(1, 1)
     assessment = baranov.create("catch-at-age", **parameters)
-    names = {*assessment.needs, "known_fecundity", "known_stock_weight"} - {"every_survey"}
+    names = {*assessment.needs, "known_fecundity", "known_stock_weight"}
+    names -= {"every_survey", "mortality_by_year"}
     names |= {"survey_index", "survey_ages"}
     truth = [population.past(year) for year in range(1 - years, 1)]
     for year in truth:

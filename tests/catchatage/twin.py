@@ -24,7 +24,7 @@ def model(x, data):
         x[shared + ages :: 2],
         x[shared + ages + 1 :: 2],
     )
-    age, m = np.arange(1, ages + 1)[:, None], data.natural_mortality[:, None]
+    age, m = np.arange(1, ages + 1)[:, None], data.natural_mortality[:, :, None]
     fishery = np.exp(-((age - peak) ** 2) / np.exp(np.where(age <= peak.real, up, down)))
     if not data.domed:
         fishery = _logistic(age, peak, up) * np.exp(down * (age == 1))
@@ -32,7 +32,7 @@ def model(x, data):
 
     numbers, per_f, at_start, deaths = np.exp(first), [], [], []
     for year in range(years):
-        z = m + fishery * np.exp(log_f[year]) * fished[year]
+        z = m[year] + fishery * np.exp(log_f[year]) * fished[year]
         per_f.append(numbers * fishery / z * (1 - np.exp(-z)))
         at_start.append(numbers)
         deaths.append(z)
@@ -57,7 +57,7 @@ def model(x, data):
         *of_indices,
         departures[:1] * data.recruit_precision**0.5,
         (departures[1:] - 0.5 * departures[:-1]) * data.recruit_precision**0.5,
-        (np.diff(first, axis=0) + m[:-1]) / 1.5,
+        (np.diff(first, axis=0) + m[0, :-1]) / 1.5,
         np.where(excess.real > 0, excess, 0) / 0.3,
         (x[:shared] - data.prior_mean[:, None]) * data.prior_precision[:, None] ** 0.5,
     ]

@@ -13,7 +13,7 @@ from baranov.errors import InputError, unknown
 from baranov.experiment import overrides
 from baranov.experiment.combinations import Combinations, Named
 from baranov.experiment.document import Source, load
-from baranov.experiment.doubts import idle_assessments
+from baranov.experiment.doubts import idle_assessments, note_doubts_about_models
 from baranov.experiment.sweep import MOST_CELLS, Sweep, expand, outline
 from baranov.experiment.weights import read_weights
 from baranov.experiment.windows import window
@@ -223,6 +223,7 @@ def _design(
         for sweep in sweeps["model"]:
             known = (getattr(driver(made), "lengths", None) for made in sweep.examples)
             sweep.notes.update({("assumption", each.in_words()): None for each in known if each})
+    note_doubts_about_models(sweeps["assessment"], models, runs)
     notes = idle_assessments(sweeps["assessment"], sweeps["rule"], assessment_given)
     notes = [*notes, *filter(None, (score.caution(size.replicates) for score in scores))]
 

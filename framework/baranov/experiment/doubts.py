@@ -1,9 +1,15 @@
 """Warnings about how an experiment's components bear on each other."""
 
 from collections.abc import Sequence
+from typing import Any
 
+import attrs
+
+from baranov.errors import InputError
 from baranov.experiment.sweep import Sweep
+from baranov.interfaces.assessment import Assessment
 from baranov.interfaces.limits import needs_with_limits
+from baranov.interfaces.run import Run
 
 
 def _rules(labels: Sequence[str]) -> str:
@@ -16,6 +22,22 @@ def _is_tried(assessments: Sequence[Sweep]) -> bool:
     entry, fixed = first.settings.entry, first.settings.fixed
     changed = {name for name in fixed if fixed[name] != entry.default(name)}
     return bool(others or {*changed, *first.settings.axes} - {"data_lag"})
+
+
+def note_doubts_about_models(
+    assessments: Sequence[Sweep], models: Sequence[tuple[str, Any]], runs: Sequence[Run]
+) -> None:
+    """Add to each assessment's warnings its doubts about each labelled model, with its run."""
+    made = [(sweep, each) for sweep in assessments for each in sweep.settings.components()]
+    asked = [pair for pair in made if type(pair[1]).doubts_about is not Assessment.doubts_about]
+    for (label, model), run in zip(models, runs, strict=True):
+        own = attrs.evolve(run, shared={})  # The stock that it comes to hold is not kept.
+        for sweep, assessment in asked:
+            try:
+                doubts = assessment.doubts_about(model, own)
+            except InputError as error:
+                raise InputError(f"{sweep.outline.place}: model '{label}': {error}") from None
+            sweep.notes.update({("warning", f"On '{label}': {doubt}"): None for doubt in doubts})
 
 
 def idle_assessments(

@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import ClassVar, TypeAlias
 
 import attrs
@@ -11,6 +11,7 @@ import numpy as np
 from baranov.arrays import Array
 from baranov.biology import ReferencePoints, StockState
 from baranov.interfaces.component import Component
+from baranov.interfaces.model import OperatingModel
 from baranov.interfaces.parameters import integer
 from baranov.interfaces.run import Run
 from baranov.interfaces.signals import Signals
@@ -100,6 +101,13 @@ class Assessment(Component):
     def is_exact(self) -> bool:
         """Whether its estimates are the truth, so that a rule that misses its aim is at fault."""
         return False
+
+    def doubts_about(self, model: OperatingModel, run: Run) -> Sequence[str]:
+        """Warnings, before the run, that it does not suit a model. An `InputError` refuses it.
+
+        `run` has one replicate. Unlike an estimate, this may look at the truth.
+        """
+        return ()
 
     @abstractmethod
     def start(self, run: Run) -> Assessor:

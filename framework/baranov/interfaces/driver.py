@@ -71,7 +71,9 @@ class Driver:
     @property
     def aliases(self) -> Mapping[str, Sequence[str]]:
         """Names by which a component asks for signals whose own names depend on the model."""
+        yearly = "known_natural_mortality" in self.model.observes
         return {
+            "mortality_by_year": ["known_natural_mortality" if yearly else "known_biology"],
             "main_index": ["biomass_index"],
             "every_survey": ["survey_index", "survey_ages"],
             "landed_catch": ["catch"],

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 OBSERVATIONS = (
     *("observed_catch", "catch_ages", "survey_index", "survey_ages", "biomass_index"),
     *("known_biology", "known_catch_weight", "known_fecundity", "known_stock_weight"),
+    "known_natural_mortality",
 )
 OF_LENGTHS = ("catch_lengths", "catch_mean_length", "known_lengths")
 
@@ -104,9 +105,12 @@ class KnownBiology:
 class _OwnData:
     """The catch, and the survey that the model itself describes."""
 
-    def __init__(
-        self, sampling: Sampling, scenario: Scenario, timeline: Timeline, run: Run
-    ) -> None:
+    def __init__(self, stock: Stock, scenario: Scenario, timeline: Timeline, run: Run) -> None:
+        assert stock.sampling is not None
+        sampling = stock.sampling
+        self._past_is_told = stock.assumed_at_age is None and not np.any(
+            stock.mortality_variation.sd
+        )
         self._sampling, self._timeline, self._run = sampling, timeline, run
         self._median = scenario.median_errors
         self._told: dict[str, Any] = {"sampling": sampling}
@@ -169,6 +173,13 @@ class _OwnData:
         hidden = means.with_rates(selectivity=np.ones(means.ages))
         first_age = int(self._timeline.ages[0, 0])
         return KnownBiology(at_age=hidden, first_age=first_age, fished=year.as_told, **self._told)
+
+    def known_natural_mortality(self, year: "Year") -> Array:
+        """The mean of the time. A past year's own M is known too, unless it is a random one."""
+        if year.year < 1 and self._past_is_told:
+            return year.as_told.at_age.combined(year.numbers).natural_mortality
+        means = self._timeline.at(year.year, told=True).now.assumed
+        return means.combined(year.numbers).natural_mortality
 
     def known_catch_weight(self, year: "Year") -> Array:
         return year.as_told.at_age.combined(year.numbers).catch_weight
@@ -237,7 +248,7 @@ def observers(stock: Stock, timeline: Timeline, run: Run) -> SignalFunctions:
     """The function behind each observation, which is given the year."""
     scenario, found = stock._scenario or Scenario(), SignalFunctions()
     if stock.sampling is not None:
-        own = _OwnData(stock.sampling, scenario, timeline, run)
+        own = _OwnData(stock, scenario, timeline, run)
         found |= {name: getattr(own, name) for name in OBSERVATIONS}
     if scenario.frame is not None and scenario.frame.lengths is not None:
         measured = _LengthData(stock, scenario, scenario.frame, run)

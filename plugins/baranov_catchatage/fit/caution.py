@@ -24,7 +24,7 @@ F_LEEWAY = 1.5
 def _mean_age_residuals(data: Data, fits: Fits) -> Array:
     """Each sample's mean age less the fitted one, in standard errors; NaN without a sample."""
     age, sizes = np.arange(data.catch_ages.shape[2]), data.catch_ages.sum(axis=2)
-    z = fits.fishing + data.natural_mortality[:, None]
+    z = fits.fishing + data.natural_mortality
     caught = fits.numbers * fits.fishing / z * -np.expm1(-z)
     shares = caught / caught.sum(axis=2, keepdims=True)
     mean = (shares * age).sum(axis=2)
@@ -69,7 +69,7 @@ def last_f(fits: Fits) -> Array:
 
 def high_f(data: Data) -> Array:
     """Each lane's F above which a fit is checked."""
-    return np.asarray(np.maximum(HIGH_F, HIGH_F_OVER_M * data.natural_mortality[:, -1]))
+    return np.asarray(np.maximum(HIGH_F, HIGH_F_OVER_M * data.natural_mortality[:, -1, -1]))
 
 
 def blinded(data: Data) -> Data:

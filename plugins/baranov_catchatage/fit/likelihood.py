@@ -46,6 +46,7 @@ class Data(NamedTuple):
     stock_weight: Array
     """Read only for a survey `in_biomass`."""
     natural_mortality: Array
+    """`(year, age)`."""
     high_log_f: Array
     """By year. Only a log F above it is penalised."""
     prior_mean: Array
@@ -165,7 +166,7 @@ def _penalties(x: Array, data: Data, gradient: Array) -> float:
         gradient[i] = data.prior_precision[i] * (x[i] - data.prior_mean[i])
         total += gradient[i] * (x[i] - data.prior_mean[i])
     for i in range(shared + 1, shared + ages):
-        gap = x[i] - x[i - 1] + data.natural_mortality[i - shared - 1]
+        gap = x[i] - x[i - 1] + data.natural_mortality[0, i - shared - 1]
         total += FIRST_YEAR_PRECISION * gap * gap
         gradient[i] += FIRST_YEAR_PRECISION * gap
         gradient[i - 1] -= FIRST_YEAR_PRECISION * gap
@@ -205,7 +206,7 @@ def _predict_catch(x: Array, data: Data, out: Predicted) -> float:
         for a in range(ages):
             out.numbers[t, a], out.log_numbers[t, a] = n[a], log_n[a]
             out.fishing[t, a] = fishing = f * selectivity[CATCH, a]
-            z = data.natural_mortality[a] + fishing + 1e-30
+            z = data.natural_mortality[t, a] + fishing + 1e-30
             survival, dead = decay(z)
             exposure = dead / z
             out.response[CATCH, t, a] = 1 + fishing * (survival - exposure) / dead
@@ -253,7 +254,7 @@ def _predict_surveys(x: Array, data: Data, out: Predicted) -> float:
                 seen = out.numbers[t, a] * out.selectivity[source, a]
                 log_seen = out.log_numbers[t, a] + out.log_selectivity[source, a]
                 if timing > 0:
-                    deaths = timing * (data.natural_mortality[a] + out.fishing[t, a])
+                    deaths = timing * (data.natural_mortality[t, a] + out.fishing[t, a])
                     seen, log_seen = seen * decay(deaths)[0], log_seen - deaths
                 counted = seen * data.stock_weight[t, a] if weighed else seen
                 out.age_share[source, t, a], out.total_share[source, t, a] = seen, counted

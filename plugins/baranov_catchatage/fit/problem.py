@@ -23,6 +23,8 @@ UNFISHED_SD = 0.3
 """Of log catchability, in a stock that was never fished: its data say nothing about its size."""
 LEAST_SELECTIVITY = 1e-12
 """Stands for 0 in a survey's held selectivity, whose log must be finite."""
+LARGEST_FALL = 0.1
+"""A selectivity that loses more of its peak than this, with age, is beyond a logistic curve."""
 NO_CATCH = 1e-3  # t
 HIGH_F = 4.0
 """An F above this is penalised. A catch that errs upwards may be more than any F can take."""
@@ -71,22 +73,22 @@ def _by_age(survey: KnownSurvey, ages: int) -> Array:
     return np.asarray(np.resize(curve, max(ages, len(curve))).reshape(-1, ages).mean(axis=0))
 
 
-def falls_with_age(curve: Array) -> bool:
-    """Whether a selectivity loses more than a tenth of its peak, which no logistic curve can."""
-    return bool((np.maximum.accumulate(curve) - curve).max() > 0.1 * curve.max())
-
-
-def is_held(survey: KnownSurvey, ages: int) -> bool:
-    """Whether the fit is told the survey's selectivity, having no way to estimate it."""
-    named = survey.index_signal != "survey_index"
-    return survey.ages_signal is None or (named and falls_with_age(_by_age(survey, ages)))
-
-
 def _held_selectivity(survey: KnownSurvey, ages: int) -> Array:
-    if not is_held(survey, ages):
-        return np.full(ages, np.nan)
+    """The log of its true curve, if it has no ages, or is a named one that is no logistic."""
     curve = _by_age(survey, ages)
+    named = survey.index_signal != "survey_index"
+    falls = (np.maximum.accumulate(curve) - curve).max() > LARGEST_FALL * curve.max()
+    if survey.ages_signal is not None and not (named and falls):
+        return np.full(ages, np.nan)
     return np.asarray(np.log(np.maximum(curve / curve.max(), LEAST_SELECTIVITY)))
+
+
+def mortality_by_year(signals: Signals) -> Array:
+    """M as `(year, age, lane)`. A model that tells only its latest has that in every year."""
+    if "known_natural_mortality" in signals:
+        return signals["known_natural_mortality"]
+    latest = signals.latest("known_biology").at_age.natural_mortality
+    return np.broadcast_to(latest, (len(signals["observed_catch"]), *latest.shape))
 
 
 def problem(
@@ -100,11 +102,11 @@ def problem(
     """The data of these lanes."""
     known: KnownBiology = signals.latest("known_biology")
     sampling, surveys, ages = known.sampling, known.surveys, known.at_age.ages
-    if ages < 2:
+    if ages < 2:  # A model that does not describe its stock is not refused before the run.
         raise ValueError("catch-at-age needs a stock with two ages or more")
     catch = lane_first(signals["observed_catch"], lanes)
     weight = lane_first(signals["known_catch_weight"], lanes)
-    mortality = lane_first(known.at_age.natural_mortality, lanes)
+    mortality = lane_first(mortality_by_year(signals), lanes)
 
     log_index = np.empty((len(lanes), len(surveys), catch.shape[1]))
     survey_ages = np.zeros((*log_index.shape, ages))
@@ -127,7 +129,8 @@ def problem(
         told = unfished | (catchability_sd is not None)
         sds[told, scale], sds[told, MEAN_RECRUITS] = catchability_sd or UNFISHED_SD, np.inf
     # The vague prior's centre: the mean catch is a tenth of the unfished biomass.
-    per_recruit = (survivorship(mortality, known.at_age.plus_group) * weight[:, -1]).sum(axis=1)
+    unfished_numbers = survivorship(mortality[:, -1], known.at_age.plus_group)
+    per_recruit = (unfished_numbers * weight[:, -1]).sum(axis=1)
     means[:, MEAN_RECRUITS] = np.log(np.maximum(catch.mean(axis=1), 1e-30) / (0.1 * per_recruit))
 
     in_biomass = [survey.units == "biomass" for survey in surveys]

@@ -50,8 +50,9 @@ def from_data(data: Data, f_over_m: float) -> Array:
     age, peak, up = np.arange(1.0, ages + 1), x[:, [PEAK]], np.exp(x[:, [WIDTH_UP]])
     rising = biology.dome(age, peak, up, np.inf) if data.domed else biology.logistic(age, peak, up)
 
-    f = f_over_m * data.natural_mortality.mean(axis=1, keepdims=True)
-    z = data.natural_mortality + f * rising + 1e-30
+    mortality = data.natural_mortality[:, -1]
+    f = f_over_m * mortality.mean(axis=1, keepdims=True)
+    z = mortality + f * rising + 1e-30
     numbers = survivorship(z, data.plus_group)
     caught = numbers * data.catch_weight[:, -1] * f * rising / z * -np.expm1(-z)
     recruits = _mean(data.log_catch) - np.log(caught.sum(axis=1, keepdims=True))
