@@ -28,11 +28,20 @@ def main():
     against_release("A stock file under p-star", experiment(COD, "p-star", "cv", 8))
     against_release("Flounder under p-star", experiment("summer-flounder", "p-star", "cv", 2))
     herring = {"use": "herring"}
+    fleets, sexes = {"fleets": FLEETS}, {"male_factors": {"natural_mortality": 1.1}}
     against_first(
         {
-            "Herring with one fleet": experiment(herring),
-            "with three fleets that share the quota": experiment(herring | {"fleets": FLEETS}),
-            "with two sexes": experiment(herring | {"male_factors": {"natural_mortality": 1.1}}),
+            "Herring with one fleet": experiment(herring, replicates=2000),
+            "with three fleets that share the quota": experiment(herring | fleets, replicates=2000),
+            "with two sexes": experiment(herring | sexes, replicates=2000),
+        }
+    )
+    against_first(
+        {
+            "Flounder with one fleet": experiment("summer-flounder", settings=4, replicates=2000),
+            "with three fleets that share the quota": experiment(
+                {"use": "summer-flounder"} | fleets, settings=4, replicates=2000
+            ),
         }
     )
     brief = {"years": 1, "replicates": 10_000, "settings": 1}

@@ -152,5 +152,5 @@ def test_overwrite_replaces_an_earlier_import_and_nothing_else(tmp_path):
 
 
 def test_an_unknown_kind_of_file_is_told_the_known_ones(tmp_path):
-    reply = command("import", saved(tmp_path, b"\x1f\x8b\x08\x00", "fit.rds"))
+    reply = command("import", saved(tmp_path, b"\x89PNG\r\n\x1a\n\x00\x00", "fit.png"))
     assert (reply.status, "ASAP3 output (.rdat)" in reply.err) == (2, True)
