@@ -245,6 +245,7 @@ def test_each_sex_survives_on_its_own():
         ),
         ({"fleets": [{"name": "a"}, {"name": "b"}]}, "a and b have no `share`"),
         ({"fleets": [{"name": "a", "f": 0.1}]}, "sum to 0"),
+        ({"fleets": [{"name": "a"}, {"name": "b", "f": 5}]}, r"fixed Fs sum to 5.*max_f \(3\)"),
         ({"fleets": [{"name": "a", "f": 0.1, "share": 1}]}, r"\(a\).*outside the quota"),
         (
             {"fleets": [{"name": "a", "selectivity": [0, 1]}]},

@@ -75,9 +75,14 @@ def _change(table: Mapping[str, Any], stock: Stock, surveys: list[str], run: Run
     return change
 
 
-def _fishery(settings: Settings, frame: Frame) -> Fishery:
+def _fishery(settings: Settings, frame: Frame, max_f: float) -> Fishery:
     fleets, fates = [Fleet(**table) for table in settings["fleets"]], []
     shares, on_landings = shares_of(fleets), settings["quota_on"] == "landings"
+    if (fixed := sum(fleet.f or 0.0 for fleet in fleets)) > np.min(max_f):
+        raise InputError(
+            f"fleets: the fixed Fs sum to {fixed:g}, which is above max_f ({np.min(max_f):g}). "
+            "Lower them, or raise max_f"
+        )
     for (name, _), fleet, share in zip(entries(settings, "fleets"), fleets, shares, strict=True):
         with about(name):
             fates.append(fleet.fates(frame))
@@ -152,7 +157,7 @@ def prepared(stock: Stock, settings: Settings, run: Run, max_f: float) -> Stock:
     scenario = Scenario(
         frame=frame,
         lengths=lengths,
-        fishery=_fishery(settings, frame) if settings["fleets"] else None,
+        fishery=_fishery(settings, frame, max_f) if settings["fleets"] else None,
         surveys=tuple(_surveys(settings, stock, frame, run)),
         changes=tuple(changes),
         status_against=settings["status_against"],
