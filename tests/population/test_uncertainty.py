@@ -229,3 +229,12 @@ def test_reference_points_are_medians_over_the_draws():
 )
 def test_draws_that_make_no_sensible_stock_bring_a_warning(model, drawn, words):
     assert words in " ".join(baranov.check(on(model, replicates=20, draws=drawn)).warnings)
+
+
+@pytest.mark.parametrize("model", ["no-history", "summer-flounder", "anchovy", "outsider"])
+def test_a_value_that_draws_replace_brings_a_warning(model):
+    def said(**given):
+        return " ".join(baranov.check(on(model, draws=STEEPNESS, **given)).warnings)
+
+    assert "steepness = 0.55 has no effect" in said(steepness={"each": [0.55, 0.95]})
+    assert "no effect" not in said()

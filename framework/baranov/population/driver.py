@@ -273,6 +273,10 @@ class StockDriver(Driver):
         notes = self.calendar_notes()
         notes += [("assumption", sentence) for sentence in self.draws.in_words()]
         drawn = self.drawn_values(run)
+        notes += [
+            ("warning", f"{name} = {value:g} has no effect, since `draws` gives it its values.")
+            for name, value in self._given_values(drawn).items()
+        ]
         run = run if drawn else attrs.evolve(run, replicates=run.replicates[:1])
         (model, own), *others = islice(self.as_drawn(run), 2)
         notes += [("warning", _RUN_ALONE)] if others else []
@@ -289,6 +293,12 @@ class StockDriver(Driver):
                 if where.any()
             ]
         return notes
+
+    def _given_values(self, names: Collection[str]) -> dict[str, float]:
+        """Those of these parameters that the user has also set to a number."""
+        fields = (f for f in attrs.fields(type(self.model)) if f.name in names)
+        given = ((f, getattr(self.model, f.name)) for f in fields)
+        return {f.name: v for f, v in given if isinstance(v, int | float) and v != f.default}
 
     def scenario_notes(self, run: Run) -> list[Note]:
         if not self.given:
