@@ -234,7 +234,7 @@ class ScalingRule(IndexRule):
 
     @property
     def needs(self) -> Sequence[str]:
-        return (*super().needs, *["observed_catch"] * (self.scales != "advice"))
+        return (*super().needs, *["quota_catch"] * (self.scales != "advice"))
 
     @property
     def provides(self) -> Sequence[str]:
@@ -252,7 +252,7 @@ class ScalingRule(IndexRule):
     @property
     def warnings(self) -> Sequence[str]:
         unread = ["catch_years"] if self.scales == "advice" else ["previous_advice"]
-        unread += ["catch_lag"] * ("observed_catch" not in self.needs)
+        unread += ["catch_lag"] * {"observed_catch", "quota_catch"}.isdisjoint(self.needs)
         return [*super().warnings, *idle(self, unread, f'while scales = "{self.scales}"')]
 
     def start_from(self, evidence: Evidence, catch_share: float = 1.0) -> Array:
@@ -264,7 +264,8 @@ class ScalingRule(IndexRule):
         is_first = np.isnan(evidence.survey_used)
         if self.scales == "catch-then-advice" and not is_first.any():
             return evidence.last_advice(None)
-        catch = catch_share * evidence.catch(self.catch_lag).mean(self.catch_years)
+        # Catch outside the quota would be added to it again at every advice.
+        catch = catch_share * evidence.series("quota_catch", self.catch_lag).mean(self.catch_years)
         if self.scales == "catch":
             return catch
         start = np.where(is_first, catch, evidence.last_advice(None))

@@ -29,7 +29,7 @@ class Adviser:
         self.first_year, self.memory = first_year, baranov.Memory()
 
     def __call__(self, previous, index=None, catch=None, edges=None, **more):
-        given = {"main_index": index, "observed_catch": catch} | more
+        given = {"main_index": index, "observed_catch": catch, "quota_catch": catch} | more
         given = {n: np.asarray(v, float) for n, v in given.items() if v is not None}
         given = {n: v[:, None] if v.ndim == 1 else v for n, v in given.items()}
         years, lanes = max(map(len, given.values())), max(v.shape[-1] for v in given.values())

@@ -224,6 +224,17 @@ def test_like_sexes_give_a_fit_the_same_data():
     assert_same(one, two, ("quota",))
 
 
+@pytest.mark.parametrize("rule", ["ismooth", "iratio"])
+@pytest.mark.parametrize("quota_on", ["catch", "landings"])
+def test_a_rule_that_scales_the_catch_leaves_out_what_the_quota_does(rule, quota_on):
+    rule = {"use": rule, "interval": 1, "catch_years": 1}
+    quota, scaled, catch = series(
+        on("no-history", rule, fleets=THREE, quota_on=quota_on), "quota", "scaled_catch", "catch"
+    )
+    assert (catch > 1.01 * quota).all()
+    np.testing.assert_allclose(scaled[..., 1:], quota[..., :-1], 1e-6)
+
+
 def test_each_sex_survives_on_its_own():
     males = {"natural_mortality": 2, "weight": 0.5}
     found = baranov.reference_points(PLAIN | {"male_factors": males, "female_share": 0.6})

@@ -24,7 +24,7 @@ from baranov.population import KnownLengths
 
 _LENGTHS = "a table of lengths (--lengths), or the rule's `reference_length`"
 _COLUMNS = {
-    "observed_catch": "a column `catch`",
+    **dict.fromkeys(("observed_catch", "quota_catch"), "a column `catch`"),
     "main_index": "a column `index`",
     "catch_mean_length": "a column `mean_length`",
     **dict.fromkeys(("catch_lengths", "known_lengths"), _LENGTHS),
@@ -54,7 +54,8 @@ class _TableDriver(Driver):
     def aliases(self) -> Mapping[str, Sequence[str]]:
         indices = self.model.data.indices
         main = [name for name in indices if name == "index_index"] or indices[:1]
-        return dict.fromkeys(("main_index", "biomass_index"), main) if main else {}
+        found = dict.fromkeys(("main_index", "biomass_index"), main) if main else {}
+        return found | {"quota_catch": ["observed_catch"]}
 
 
 @attrs.frozen(kw_only=True)

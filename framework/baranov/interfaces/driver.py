@@ -77,6 +77,7 @@ class Driver:
             "main_index": ["biomass_index"],
             "every_survey": ["survey_index", "survey_ages"],
             "landed_catch": ["catch"],
+            "quota_catch": ["observed_catch"],
         }
 
     def advice_from(self, rule: Any) -> Sequence[str]:

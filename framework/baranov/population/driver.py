@@ -19,7 +19,7 @@ from baranov.population import declared, scenario
 from baranov.population.draws import Draws
 from baranov.population.fleet import Fleet, shares_of
 from baranov.population.lengths import Lengths
-from baranov.population.sampling import OF_LENGTHS
+from baranov.population.sampling import IN_QUOTA, OF_LENGTHS
 from baranov.population.settings import StockSettings
 from baranov.population.start import OwnUncertainty
 from baranov.population.stock import Stock
@@ -138,7 +138,9 @@ class StockDriver(Driver):
     @property
     def observes(self) -> Sequence[str]:
         measured = OF_LENGTHS if self.lengths is not None else ()
-        return tuple(dict.fromkeys((*self.model.observes, *self.lags, *measured)))
+        own = self.model.observes
+        counted = [IN_QUOTA] if self._tables("fleets") and "observed_catch" in own else []
+        return tuple(dict.fromkeys((*own, *self.lags, *measured, *counted)))
 
     @property
     def lags(self) -> Mapping[str, int]:
@@ -151,7 +153,9 @@ class StockDriver(Driver):
         if surveys:
             found["main_index"] = [f"{surveys[0]['name']}_index"]
             found["every_survey"] = [*declared.signals_of("surveys", surveys), "known_stock_weight"]
-        return found | ({"landed_catch": ["landings"]} if self._tables("fleets") else {})
+        if self._tables("fleets"):
+            found |= {"landed_catch": ["landings"], "quota_catch": [IN_QUOTA]}
+        return found
 
     @property
     def given(self) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from baranov.biology import AtAge, Fleets, sum_over_ages
 from baranov.interfaces.run import Run
 from baranov.population.curves import Frame
 from baranov.population.fleet import Fleet
+from baranov.population.fleet import total as fleet_total
 from baranov.population.samples import errors, sample
 from baranov.population.stock import Sampling, Scenario, Stock
 from baranov.population.survey import USUAL_SAMPLE, KnownSurvey
@@ -27,6 +28,8 @@ OBSERVATIONS = (
     "known_natural_mortality",
 )
 OF_LENGTHS = ("catch_lengths", "catch_mean_length", "known_lengths")
+IN_QUOTA = "observed_quota_catch"
+"""With fleets: the part of `observed_catch` that the quota counts."""
 
 _HARDLY_FISHED = 1e-3
 """At an age whose F is under this share of the highest, a fit's relative error means nothing."""
@@ -140,6 +143,10 @@ class _OwnData:
             year.reported_catch * self._error("catch data", self._sampling.catch_sd, year)
         )
 
+    def observed_quota_catch(self, year: "Year") -> Array:
+        counted = fleet_total("counted", year) / np.maximum(year.catch, 1e-300)
+        return np.asarray(self.observed_catch(year) * counted)
+
     def catch_ages(self, year: "Year") -> Array:
         caught = year.at_age.over_sexes(
             year.harvest.mean_numbers * year.at_age.selectivity * year.f
@@ -250,6 +257,7 @@ def observers(stock: Stock, timeline: Timeline, run: Run) -> SignalFunctions:
     if stock.sampling is not None:
         own = _OwnData(stock, scenario, timeline, run)
         found |= {name: getattr(own, name) for name in OBSERVATIONS}
+        found |= {IN_QUOTA: own.observed_quota_catch} if scenario.fishery else {}
     if scenario.frame is not None and scenario.frame.lengths is not None:
         measured = _LengthData(stock, scenario, scenario.frame, run)
         found |= {name: getattr(measured, name) for name in OF_LENGTHS}
