@@ -301,7 +301,8 @@ class StockDriver(Driver):
     def _given_values(self, names: Collection[str]) -> dict[str, float]:
         """Those of these parameters that the user has also set to a number."""
         fields = (f for f in attrs.fields(type(self.model)) if f.name in names)
-        given = ((f, getattr(self.model, f.name)) for f in fields)
+        optional = (f for f in fields if isinstance(f.default, int | float | None))
+        given = ((f, getattr(self.model, f.name)) for f in optional)
         return {f.name: v for f, v in given if isinstance(v, int | float) and v != f.default}
 
     def scenario_notes(self, run: Run) -> list[Note]:
