@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import baranov
 from tests.population import year_twin
 from tests.population.models import MODELS, Outsider, OwnNames, on
-from tests.support import run, series
+from tests.support import command, run, series
 
 WHAT = (
     *("natural_mortality", "weight", "maturity", "selectivity"),
@@ -209,3 +209,10 @@ def test_a_plugins_signal_wins_over_a_newer_one_of_the_stock():
     np.testing.assert_array_equal(
         *series(on("herring") | {"economics": Market}, *Market.provides, "catch")
     )
+
+
+def test_refpoints_says_that_it_leaves_out_later_changes():
+    later = 'changes=[{what="natural_mortality",factor=1.5,start=5}]'
+    usual, changed = command("refpoints", "scup"), command("refpoints", "scup", "--set", later)
+    assert (changed.out, usual.err) == (usual.out, "")
+    assert "points of year 1" in changed.err
