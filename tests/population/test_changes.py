@@ -216,3 +216,10 @@ def test_refpoints_says_that_it_leaves_out_later_changes():
     usual, changed = command("refpoints", "scup"), command("refpoints", "scup", "--set", later)
     assert (changed.out, usual.err) == (usual.out, "")
     assert "points of year 1" in changed.err
+
+
+@pytest.mark.parametrize("known", [False, True])
+def test_unreported_catch_is_not_added_to_the_next_quota(known):
+    changes = [{"what": "reporting", "factor": 0.7, "known": known}]
+    quota, scaled = series(on("no-history", "iratio", changes=changes), "quota", "scaled_catch")
+    np.testing.assert_allclose(scaled[..., 1:], quota[..., :-1], 1e-6)

@@ -139,7 +139,7 @@ class StockDriver(Driver):
     def observes(self) -> Sequence[str]:
         measured = OF_LENGTHS if self.lengths is not None else ()
         own = self.model.observes
-        counted = [IN_QUOTA] if self._tables("fleets") and "observed_catch" in own else []
+        counted = [IN_QUOTA] if self._quota_counts_less and "observed_catch" in own else []
         return tuple(dict.fromkeys((*own, *self.lags, *measured, *counted)))
 
     @property
@@ -153,9 +153,15 @@ class StockDriver(Driver):
         if surveys:
             found["main_index"] = [f"{surveys[0]['name']}_index"]
             found["every_survey"] = [*declared.signals_of("surveys", surveys), "known_stock_weight"]
-        if self._tables("fleets"):
-            found |= {"landed_catch": ["landings"], "quota_catch": [IN_QUOTA]}
-        return found
+        found |= {"quota_catch": [IN_QUOTA]} if self._quota_counts_less else {}
+        return found | ({"landed_catch": ["landings"]} if self._tables("fleets") else {})
+
+    @property
+    def _quota_counts_less(self) -> bool:
+        """Whether managers may know of catch that the quota does not count."""
+        changes = self._tables("changes")
+        corrected = any(c["what"] == "reporting" and c.get("known") for c in changes)
+        return corrected or bool(self._tables("fleets"))
 
     @property
     def given(self) -> dict[str, Any]:

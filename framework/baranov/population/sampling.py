@@ -29,7 +29,7 @@ OBSERVATIONS = (
 )
 OF_LENGTHS = ("catch_lengths", "catch_mean_length", "known_lengths")
 IN_QUOTA = "observed_quota_catch"
-"""With fleets: the part of `observed_catch` that the quota counts."""
+"""The part of `observed_catch` that the quota counts."""
 
 _HARDLY_FISHED = 1e-3
 """At an age whose F is under this share of the highest, a fit's relative error means nothing."""
@@ -145,7 +145,8 @@ class _OwnData:
 
     def observed_quota_catch(self, year: "Year") -> Array:
         counted = fleet_total("counted", year) / np.maximum(year.catch, 1e-300)
-        return np.asarray(self.observed_catch(year) * counted)
+        reported = self._timeline.at(year.year, told=True).effect.on("reporting")
+        return np.asarray(self.observed_catch(year) * counted * reported)
 
     def catch_ages(self, year: "Year") -> Array:
         caught = year.at_age.over_sexes(
@@ -257,7 +258,8 @@ def observers(stock: Stock, timeline: Timeline, run: Run) -> SignalFunctions:
     if stock.sampling is not None:
         own = _OwnData(stock, scenario, timeline, run)
         found |= {name: getattr(own, name) for name in OBSERVATIONS}
-        found |= {IN_QUOTA: own.observed_quota_catch} if scenario.fishery else {}
+        if scenario.fishery or scenario.changes:
+            found[IN_QUOTA] = own.observed_quota_catch
     if scenario.frame is not None and scenario.frame.lengths is not None:
         measured = _LengthData(stock, scenario, scenario.frame, run)
         found |= {name: getattr(measured, name) for name in OF_LENGTHS}
