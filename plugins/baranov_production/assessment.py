@@ -35,6 +35,7 @@ class ProductionAssessment(Assessment):
     name: ClassVar[str] = "surplus-production"
     citation: ClassVar[str] = CITATION
     cost: ClassVar[float] = 30_000.0
+    estimates_ages: ClassVar[bool] = False
 
     index: tuple[str, ...] | None = survey_names("The survey to fit, or several")
     shape: float = shape_parameter()

@@ -44,6 +44,7 @@ class MeasuresRule(PeriodicRule):
     """
 
     cost: ClassVar[float] = 3000.0
+    needs_ages: ClassVar[bool] = True
     reads: ClassVar[Sequence[str]] = ()
     """The estimated series that the subclass needs."""
     decides: ClassVar[str]

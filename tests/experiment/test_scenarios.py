@@ -136,7 +136,7 @@ def test_a_mistake_names_the_entry_and_the_remedy(study, setting, words):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("steepness,lp\n0.7,1\n", ["column 'lp'", "remove it"]),
+        ("steepness,depth\n0.7,1\n", ["column 'depth'", "remove it"]),
         ("steepness\n0.7\n1.2\n", ["line 3", "above"]),
     ],
 )

@@ -57,6 +57,9 @@ def test_every_combination_works_or_is_refused_with_a_true_reason(model):
         try:
             results = run(experiment)
         except baranov.InputError as refusal:
+            if "estimates only biomass" in str(refusal):
+                assert (assessment, rule[:4]) == ("surplus-production", "rec-")
+                continue
             reader, _, rest = str(refusal).partition(" ")
             signal = rest.split("needs the signal '")[1].split("'")[0]
             made = {k: baranov.create(chosen[k], k, **filled(k, chosen[k])) for k in chosen}

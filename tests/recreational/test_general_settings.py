@@ -184,8 +184,9 @@ def test_it_runs_on_an_imported_assessment(stock, share, size_limit, condition):
     file = {"use": "stock-file", "path": str(shared("peer-files", "asap3", f"{stock}.rdat"))}
     sectors = {"commercial_share": share, "usual_size_limit": size_limit, "condition": condition}
     rules = ["rec-status-quo", "rec-target-f", "rec-biomass-matrix", "p-star"]
-    found = paths("recreational_catch catch", rules, 12, 10, stock=file, **sectors, **NO_NOISE)
-    taken = (found.recreational_catch / found.catch)[..., 4:].mean(axis=(1, 2))
+    found = paths("recreational_catch catch", rules, 30, 10, stock=file, **sectors, **NO_NOISE)
+    # Sea bass starts at four times B_MSY, and the measures lag behind it until it has settled.
+    taken = (found.recreational_catch / found.catch)[..., 15:].mean(axis=(1, 2))
     assert taken[0] == pytest.approx(1 - share, abs=0.03)
     assert taken == pytest.approx(1 - share, abs=0.15)
 

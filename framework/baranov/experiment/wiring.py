@@ -120,6 +120,11 @@ def _check_advice(model: OperatingModel, assessment: Assessment, rule: Rule) -> 
             raise MissingSignal(model, signal)
     if not model.needs and not any(signal in rule.provides for signal in ADVICE):
         raise MissingSignal(model, "quota")
+    if rule.needs_ages is True and assessment.estimates_ages is False:
+        raise InputError(
+            f"rule '{rule.name}' needs numbers at age, and assessment '{assessment.name}' "
+            "estimates only biomass. Use an assessment with ages, such as catch-at-age"
+        )
     if assessment.data_lag >= model.past_years:
         raise InputError(
             f"data_lag = {assessment.data_lag} leaves no data for the first advice: the model "

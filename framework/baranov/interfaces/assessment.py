@@ -90,6 +90,8 @@ class Assessment(Component):
     kind: ClassVar[str] = "assessment"
     reads_truth: ClassVar[bool] = False
     """A shortcut assessment sets this, and may then need signals that are not observations."""
+    estimates_ages: ClassVar[bool] = True
+    """False if its estimated stock is one pool of biomass, whatever the model's ages."""
     knows_changes: ClassVar[bool] = False
     """Whether the truth that it reads shows the changes that managers are not told of."""
 

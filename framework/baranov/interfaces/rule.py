@@ -153,6 +153,8 @@ class Rule(Component):
     """
 
     kind: ClassVar[str] = "rule"
+    needs_ages: ClassVar[bool] = False
+    """Whether the estimated stock must have the model's ages."""
 
     limits: dict[str, Any] | None = late(table(Limits, help="Limits on the quota and its changes"))
 
