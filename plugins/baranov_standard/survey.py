@@ -6,7 +6,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from baranov import Array, Assessment, Assessor, Estimate, Request, Run, number
+from baranov import Array, Assessment, Assessor, Estimate, OperatingModel, Request, Run, number
 
 BIOMASS, E_MSY = "estimated_biomass_age_1_plus", "estimated_e_msy"
 _SOURCES = {BIOMASS: "main_index", E_MSY: "e_msy"}
@@ -47,6 +47,17 @@ class Survey(Assessment):
 
     def needs_for(self, signal: str) -> Sequence[str]:
         return (_SOURCES[signal],)
+
+    def doubts_about(self, model: OperatingModel, run: Run) -> Sequence[str]:
+        if not getattr(model, "surveys", None) or "known_biology" not in model.observes:
+            return []
+        first = model.start(run).past(0)["known_biology"].surveys[0]
+        if first.units == "biomass" or first.index_signal == "survey_index":
+            return []
+        return [
+            f"It takes the first survey, {first.name}, as tonnes of fish, and that survey counts "
+            "numbers. Put a survey of biomass first."
+        ]
 
     def _errors(self, run: Run) -> Array:
         """Multipliers of E_MSY, `(assessment, replicate)`. There is at most one a year."""

@@ -127,3 +127,12 @@ def test_fish_that_are_released_alive_are_not_measured():
     assert (measured == 100).all()
     with pytest.raises(baranov.InputError, match="Give the model `lengths`"):
         baranov.check(on("herring", Measures))
+
+
+@pytest.mark.parametrize("units", ["biomass", "numbers"])
+@pytest.mark.parametrize("model", ["anchovy", "no-history"])
+def test_a_survey_of_numbers_that_is_taken_for_biomass_brings_a_warning(model, units):
+    experiment = on(model, "flowchart", "survey", surveys=[{"name": "eggs", "units": units}])
+    assert ("counts numbers" in " ".join(baranov.check(experiment).warnings)) == (
+        units == "numbers"
+    )
