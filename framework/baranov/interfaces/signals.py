@@ -111,6 +111,10 @@ class History:
         return self.series(name, year, year)[0]
 
 
+_PLAIN_NAMES = {"landed_catch": "catch", "main_index": "biomass_index"}
+"""A program or a subclass may give a bundled component these, as it did in the first release."""
+
+
 class Signals:
     """The signals that one component declared, over the years that it may see. Read-only.
 
@@ -137,6 +141,8 @@ class Signals:
         return name in self._names
 
     def _declared(self, name: str) -> str:
+        if name not in self._names and _PLAIN_NAMES.get(name) in self._names:
+            name = _PLAIN_NAMES[name]
         if name not in self._names:
             raise LookupError(f"signal '{name}' was read but not declared in `needs`")
         return self._sources.get(name, name)
