@@ -128,6 +128,8 @@ def test_the_sectors_values_can_be_drawn_for_all_replicates_together():
     rules = {"use": "rec-fishery-score", "level_scale": {"each": [0.8, 1]}}
     results = run(experiment(rules, 4, draws=draws) | {"signals": ["catch"]})
     assert not results.manifest["warnings"]
+    both = run(experiment(rules, 4, draws=draws, effort_sd=0.4)).manifest["warnings"]
+    assert [text.split(": ")[1][:29] for text in both] == ["effort_sd = 0.4 has no effect"]
     last = results.draws().query("replicate == replicate.max()").set_index("parameter")["value"]
     fixed = paths("catch", rules, 4, **last.to_dict())
     assert results.trajectories()["catch"].values[:, -1] == pytest.approx(fixed.catch[:, -1])

@@ -309,7 +309,16 @@ class StockDriver(Driver):
         fields = (f for f in attrs.fields(type(self.model)) if f.name in names)
         optional = (f for f in fields if isinstance(f.default, int | float | None))
         given = ((f, getattr(self.model, f.name)) for f in optional)
-        return {f.name: v for f, v in given if isinstance(v, int | float) and v != f.default}
+        return {f.name: v for f, v in given if isinstance(v, int | float) and v != self._unset(f)}
+
+    def _unset(self, field: Any) -> Any:
+        """A parameter's value if it is left out. A model may fill in a default of None."""
+        if field.default is not None:
+            return field.default
+        try:
+            return getattr(attrs.evolve(self.model, **{field.alias: None}), field.name)
+        except (ValueError, InputError):
+            return None
 
     def scenario_notes(self, run: Run) -> list[Note]:
         if not self.given:
