@@ -111,13 +111,24 @@ class AtAge:
         if self.female_share is None:
             return self
 
-        def mean(values: Array, weights: PerLane = 1.0) -> Array:
-            mix = (numbers + 1e-100) * (weights + 1e-100)
-            return np.asarray(self.over_sexes(values * mix) / self.over_sexes(mix))
+        half, fish = self.ages // 2, numbers + 1e-100
+        weights = {"catch_weight": self.selectivity, "maturity": self.spawning_weight}
 
-        by = {"catch_weight": self.selectivity, "maturity": self.spawning_weight}
+        def male_share(mix: Array) -> Array:
+            return np.asarray(mix[half:] / (mix[:half] + mix[half:]))
+
+        by_number = male_share(fish)
+
+        def mean(name: str, values: Array) -> Array:
+            gap, share = values[half:] - values[:half], by_number
+            if name in weights and (gap.any() or weights[name].shape[-1] > 1):
+                share = male_share(fish * (weights[name] + 1e-100))
+            mixed = gap * share
+            mixed += values[:half]
+            return _as_columns(mixed, False)
+
         both = copy.copy(self)
-        values = {n: _as_columns(mean(v, by.get(n, 1.0)), False) for n, v in self.arrays().items()}
+        values = {name: mean(name, own) for name, own in self.arrays().items()}
         others = {"female_share": None, "fleets": None, "_derived": None, "_by_sex": self}
         for name, value in {**values, **others}.items():
             object.__setattr__(both, name, value)
