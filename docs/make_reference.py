@@ -1,105 +1,44 @@
-"""Writes reference.md from the bundled components: python docs/make_reference.py"""
+"""Writes reference.md and the folder `reference` from the code: python docs/make_reference.py"""
 
-import json
 from pathlib import Path
 
-import attrs
+from reference_source import commands, components, library, signals
+from reference_source.markdown import page, table
 
-import baranov
-from baranov.population import AgeStructuredModel
-
-HEADINGS = {
-    "model": "Models",
-    "assessment": "Assessments",
-    "rule": "Rules",
-    "predator": "Predators",
-    "economics": "Economics",
+CONTENTS = {
+    "commands.md": ("Commands", "Every command, with its options"),
+    "models.md": ("Models", "The true stocks and their parameters"),
+    "assessments.md": ("Assessments", "Fitted assessments, and shortcuts for them"),
+    "rules.md": ("Rules", "Every harvest rule, with its equation and source"),
+    "predators.md": ("Predators", "Populations that feed on the stock"),
+    "economics.md": ("Economics", "Prices and revenue"),
+    "metrics.md": ("Metrics", "The scores, with their units"),
+    "signals.md": ("Signals", "The yearly values that metrics and plots can read"),
+    "baranov.md": ("`baranov`", "Python: running experiments, and the classes of components"),
+    "baranov.biology.md": ("`baranov.biology`", "The catch equation, recruitment and MSY"),
+    "baranov.population.md": ("`baranov.population`", "The stock that models build on"),
+    "baranov.formats.md": ("`baranov.formats`", "Readers of tables, text and stock files"),
+    "baranov.console.md": ("`baranov.console`", "Output, for a plugin's commands"),
+    "baranov.compiled.md": ("`baranov.compiled`", "Tools for code that numba compiles"),
+    "baranov.testing.md": ("`baranov.testing`", "The checks that every component must pass"),
+    "baranov.testing.strategies.md": ("`baranov.testing.strategies`", "Stocks for hypothesis"),
+    "hooks.md": ("Hooks", "How a plugin adds to Baranov"),
 }
-PLUGINS = Path(__file__).parents[1] / "plugins"
-
-
-def table(heads, rows):
-    lines = [heads, ["---"] * len(heads), *rows]
-    return "\n".join(f"| {' | '.join(cell.replace('|', '/') for cell in line)} |" for line in lines)
-
-
-def value(parameter):
-    if parameter["required"]:
-        return "required"
-    text = "none" if parameter["default"] is None else json.dumps(parameter["default"])
-    return (f"`{text}`" if len(text) < 50 else "see `describe`") + " †" * parameter["assumed"]
-
-
-def parameter_table(parameters):
-    rows = [
-        [f"`{p['name']}`", value(p), p["unit"], f"{p['help']}. ({p['allowed']})"]
-        for p in parameters
-    ]
-    return table(["Parameter", "Default", "Unit", "Meaning"], rows)
-
-
-def general():
-    """The parameters that all age-structured models share."""
-    inherited = attrs.fields_dict(AgeStructuredModel)
-    return [p for p in baranov.describe("herring")["parameters"] if p["name"] in inherited]
-
-
-def limits():
-    """The parameter that all rules share."""
-    return [p for p in baranov.describe("hockey-stick")["parameters"] if p["name"] == "limits"]
-
-
-def section(about):
-    parts = [f"### `{about['name']}`", f"{about['summary']}. From the plugin `{about['plugin']}`."]
-    parameters = about["parameters"]
-    if about["preset_of"]:
-        usual = baranov.describe(about["preset_of"], about["kind"])["parameters"]
-        own = (f"`{p['name']}` = {value(p)}" for p in parameters if p not in usual)
-        return "\n\n".join([*parts, f"A preset of `{about['preset_of']}`: {', '.join(own)}."])
-    if about["details"]:
-        parts.append(f"```text\n{about['details']}\n```")
-    shared = general() if about["kind"] == "model" and about["name"] != "mass-balance" else []
-    shared += limits() if about["kind"] == "rule" else []
-    parts.append(parameter_table([p for p in parameters if p not in shared]))
-    for key in ("needs", "provides"):
-        if about.get(key) and about["kind"] != "model":
-            parts.append(f"{key.capitalize()}: {', '.join(f'`{name}`' for name in about[key])}.")
-    return "\n\n".join(parts + [f"Assumed: {line}" for line in about.get("assumptions", ())])
-
-
-def bundled(kind):
-    found = (baranov.describe(row["name"], kind) for row in baranov.list_components(kind))
-    return [about for about in found if (PLUGINS / f"baranov_{about['plugin']}").is_dir()]
 
 
 def reference():
-    parts = [
-        "# Component reference",
-        "Generated from the code by `python docs/make_reference.py`. `baranov describe NAME`\n"
-        "shows the same, with a model's signals. † marks a default that is our assumption.",
-    ]
-    for kind, heading in HEADINGS.items():
-        parts.append(f"## {heading}")
-        if kind == "model":
-            parts += ["### Parameters of every age-structured model", parameter_table(general())]
-        if kind == "rule":
-            parts += ["### Parameters of every rule", parameter_table(limits())]
-        parts += map(section, bundled(kind))
-    named = [about for about in bundled("metric") if "unit" in about]
-    rows = [
-        [f"`{m['name']}`", m["summary"], m["preset_of"] or "", m["unit"], m["better"], m["plugin"]]
-        for m in named
-    ]
-    parts += [
-        "## Metrics",
-        table(["Name", "Meaning", "Over years", "Unit", "Better", "Plugin"], rows),
-    ]
-    parts += [
-        "## Metrics with parameters",
-        *(section(m) for m in bundled("metric") if m not in named),
-    ]
-    return "\n\n".join(parts) + "\n"
+    """The text of each page, by its path from this folder."""
+    made = commands.pages() | components.pages() | signals.pages() | library.pages()
+    rows = [[f"[{title}](reference/{name})", holds] for name, (title, holds) in CONTENTS.items()]
+    index = page(
+        "Reference",
+        "These pages list every public name, for looking things up. The names on them keep "
+        "working in later releases. Other modules, and names that start with `_`, may change.",
+        table(["Page", "Holds"], rows),
+    )
+    return {"reference.md": index} | {f"reference/{name}": made[name] for name in CONTENTS}
 
 
 if __name__ == "__main__":
-    Path(__file__).with_name("reference.md").write_text(reference(), encoding="utf-8")
+    for name, text in reference().items():
+        (Path(__file__).parent / name).write_text(text, encoding="utf-8", newline="\n")

@@ -54,9 +54,14 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
-    assert [p.name for p in PAGES[1:] if f"({p.relative_to(ROOT).as_posix()})" not in readme] == []
+    written = [page for page in PAGES[1:] if page.parent.name != "reference"]
+    assert [p.name for p in written if f"({p.relative_to(ROOT).as_posix()})" not in readme] == []
 
 
-def test_the_reference_is_that_of_the_code():
+def test_the_reference_is_that_of_the_code(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "docs")
     made = runpy.run_path(str(ROOT / "docs/make_reference.py"))["reference"]()
-    assert made == (ROOT / "docs/reference.md").read_text("utf-8"), "python docs/make_reference.py"
+    pages = [ROOT / "docs/reference.md", *ROOT.glob("docs/reference/*")]
+    kept = {p.relative_to(ROOT / "docs").as_posix(): p.read_text("utf-8") for p in pages}
+    stale = [name for name in made | kept if made.get(name) != kept.get(name)]
+    assert stale == [], "python docs/make_reference.py"
