@@ -25,7 +25,7 @@ from baranov.files import at_home
 from baranov.formats.observations import read_observations
 from baranov.formats.text import read_text
 from baranov.interfaces.driver import driver
-from baranov.results import selection
+from baranov.results import objectives, selection
 from baranov.results.conditions import Where
 
 if TYPE_CHECKING:
@@ -49,6 +49,7 @@ def _design(experiment: Source, settings: Settings, registry: Registry, **size: 
         from baranov.results.tables import check_weights
 
         check_weights(made)
+    objectives.of_design(made)
     return made
 
 
@@ -118,20 +119,22 @@ def select(
     *,
     maximize: str | None = None,
     minimize: str | None = None,
-    across: str = "every",
+    across: str | None = None,
     where: Where = None,
     weights: Weights = None,
 ) -> "pd.DataFrame":
     """The rules whose means meet objectives such as "p_overfished<=0.1", best first.
 
-    Objectives must hold in "every" operating model or on "average". The column of each gives the
-    value that was judged. Rules are ranked by their average over operating models. `borderline`
+    Objectives must hold `across` "every" operating model (the default) or on "average". An argument
+    that is left out is taken from the experiment's `objectives`. The column of each objective gives
+    the value that was judged. Rules are ranked by their average over operating models. `borderline`
     marks a verdict within Monte Carlo error of a limit, and `tied_with_best` a rule that cannot be
     told from the first. If none qualifies, the nearest are given, with `meets` false.
     `weights` on operating models, as in "model=base:3", replace those of the experiment.
     """
     weighted = opened(results)._weighted(weights, where)
-    return selection.select(weighted, require, maximize, minimize, across, where)
+    wanted = weighted._objectives(require, maximize, minimize, across)
+    return selection.select(weighted, wanted, where)
 
 
 def create(name: str, kind: str | None = None, /, **parameters: Any) -> Any:

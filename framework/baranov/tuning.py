@@ -148,6 +148,7 @@ def tune(
     _one_rule(builder, content, vary)
     listed = (t for t in content.get("metrics", []) if t.get("label", t.get("use")) == label)
     content["metrics"] = [next(listed, {"use": label})]
+    content.pop("objectives", None)
 
     made = design(document, {vary: low}, catalog)
     design(document, {vary: high}, catalog)

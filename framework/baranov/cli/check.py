@@ -40,5 +40,7 @@ def check(
         print_rows(list(numbers), [list(numbers.values())], format)
     else:
         print(f"{forecast}\nMetrics: {', '.join(forecast.metrics)}")
+        if forecast.objectives:
+            print(f"Objectives: {'; '.join(forecast.objectives)}")
         for assumption in forecast.assumptions:
             print(f"Assumption, {assumption}")

@@ -20,14 +20,19 @@ def select(
     maximize: Annotated[list[str] | None, Option(metavar="METRIC", help="Rank by this.")] = None,
     minimize: Annotated[list[str] | None, Option(metavar="METRIC", help="Or by this.")] = None,
     across: Annotated[
-        str, Option(help="Objectives hold in `every` operating model, or on `average`.")
-    ] = "every",
+        str | None,
+        Option(help="Objectives hold in `every` operating model (the default), or on `average`."),
+    ] = None,
     where: o.Where = None,
     weight: o.Weight = None,
     format: FormatOption = Format.table,
 ) -> None:
-    """List the rules that meet a set of objectives, best first."""
+    """List the rules that meet a set of objectives, best first.
+
+    An option that is left out is taken from the experiment's `objectives`.
+    """
     from baranov.cli.views import as_years, print_frame
+    from baranov.results import selection
     from baranov.results.export import rows
     from baranov.results.naming import is_year, value_text
 
@@ -37,15 +42,11 @@ def select(
         )
     results = baranov.open_results(folder)._weighted(weight or None, where)
     results._warn_of_failures()
-    table = baranov.select(
-        results,
-        require or (),
-        maximize=maximize[0] if maximize else None,
-        minimize=minimize[0] if minimize else None,
-        across=across,
-        where=where,
-    )
-    scope = "on average" if across.lower() == "average" else "in every operating model"
+    highest, lowest = (goals[0] if goals else None for goals in (maximize, minimize))
+    objectives = results._objectives(require or (), highest, lowest, across)
+    table, scope = selection.select(results, objectives, where), objectives.scope
+    if "objectives" in results.manifest["experiment"]:
+        note(f"Objectives: {'; '.join(objectives.lines())}.")
     if not table["meets"].any():
         verdict = f"No rule meets every objective {scope}. These are the nearest."
     else:

@@ -9,6 +9,7 @@ from baranov.engine.tasks import Task, TaskPlan, pass_lanes
 from baranov.engine.work import perform
 from baranov.experiment import provenance
 from baranov.experiment.wiring import SignalReaders
+from baranov.results import objectives
 from baranov.results.naming import counted
 from baranov.results.statistics import STATISTICS
 
@@ -48,6 +49,7 @@ class Forecast:
     disk_bytes: int
     warnings: list[str]
     assumptions: list[str]
+    objectives: list[str] = attrs.field(factory=list)
 
     def __str__(self) -> str:
         dropped = {"invalid": self.skipped, "excluded": self.excluded}
@@ -159,5 +161,6 @@ def forecast(plan: TaskPlan, timed: bool) -> Forecast:
         disk_bytes=16 * values + 8 * (waiting + excerpt_values(plan)),
         warnings=provenance.warnings(design),
         assumptions=provenance.assumptions(design),
+        objectives=objectives.of_design(design).lines(),
         **provenance.dropped(design),
     )

@@ -98,6 +98,8 @@ def _accept_finished(plan: TaskPlan, folder: Folder) -> None:
     # A script's class may rest on data that its digest cannot see.
     level = logging.INFO if all(entry.plugin for entry in design.builder.used) else logging.WARNING
     _LOG.log(level, f"'{folder.path}' already holds these results; overwrite it to run them again.")
+    if folder.restate():
+        _LOG.info("They now have the new title or objectives. Write the report again to see them.")
 
 
 def _check_room(plan: TaskPlan, folder: Folder) -> None:

@@ -14,6 +14,7 @@ from baranov.experiment import overrides
 from baranov.experiment.combinations import Combinations, Named
 from baranov.experiment.document import Source, load
 from baranov.experiment.doubts import idle_assessments, note_doubts_about_models
+from baranov.experiment.objectives import read_objectives
 from baranov.experiment.sweep import MOST_CELLS, Sweep, expand, outline
 from baranov.experiment.weights import read_weights
 from baranov.experiment.windows import window
@@ -239,6 +240,8 @@ def _design(
     written |= {"keep": sorted(keep), "signals": signals}
     if weights := read_weights(content.get("weights")):
         written["weights"] = weights
+    if objectives := read_objectives(content.get("objectives")):
+        written["objectives"] = objectives
     written |= {key: [sweep.written for sweep in found] for key, found in sweeps.items()}
     return Design(
         size=size,

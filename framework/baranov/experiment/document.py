@@ -15,7 +15,10 @@ Source: TypeAlias = "str | Path | Mapping[str, Any] | Document"
 """A file, the name of a bundled experiment, or the contents of a file as a dict."""
 
 LISTS = ("model", "assessment", "rule", "predator", "economics", "metrics")
-SETTINGS = ("title", "years", "replicates", "seed", "window", "keep", "signals", "weights")
+SETTINGS = (
+    *("title", "years", "replicates", "seed", "window", "keep", "signals"),
+    *("weights", "objectives"),
+)
 
 
 @attrs.frozen

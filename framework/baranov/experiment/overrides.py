@@ -13,6 +13,7 @@ from baranov.catalog.entry import RESERVED, Entry
 from baranov.errors import InputError, unknown
 from baranov.experiment import nested
 from baranov.experiment.document import LISTS, SETTINGS, tables
+from baranov.experiment.objectives import with_changes
 from baranov.formats.text import lower_keys
 from baranov.interfaces.component import KINDS
 from baranov.interfaces.parameters import Parameter
@@ -191,12 +192,20 @@ def _without_kind(builder: Builder, content: Mapping[str, Any], key: str) -> str
     return unknown("key", key, LISTS + SETTINGS)
 
 
+def _is_of_objectives(content: Mapping[str, Any], key: str) -> bool:
+    labels = [label for _, label, _ in _listed(content)]
+    return key.startswith("objectives.") and split_key(content, key)[0] not in labels
+
+
 def apply(builder: Builder, content: dict[str, Any], settings: Mapping[str, Any]) -> None:
     """Change `content` in place. Whole sections are replaced first, then single parameters."""
     for given, value in sorted(settings.items(), key=lambda item: item[0].lower() not in LISTS):
         key = given.strip().lower()
         try:
-            if "." in key:
+            if _is_of_objectives(content, key):
+                part = {key.partition(".")[2]: _meaning(value, "list")}
+                content["objectives"] = with_changes(content.get("objectives"), part)
+            elif "." in key:
                 _set_on_components(builder, content, key, value)
             elif key in LISTS:
                 kind, listed = key.replace("metrics", "metric"), tables(_meaning(value, "list"))

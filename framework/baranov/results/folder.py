@@ -145,6 +145,13 @@ class Folder:
         tables = (self.path / f"{name}.parquet" for name in manifests.tables(old))
         return "complete" if all(table.is_file() for table in tables) else "new"
 
+    def restate(self) -> bool:
+        """Give finished results this run's title and objectives. True if they had others."""
+        old = manifests.read(self.path)
+        if changed := (new := manifests.restated(old, self.manifest)) != old:
+            manifests.save(self.path / MANIFEST, new)
+        return changed
+
     def _old_files(self) -> list[str]:
         """What new results must move out of their way."""
         names = [MANIFEST] if self._old_manifest().get("complete") else []

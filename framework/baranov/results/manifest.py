@@ -156,10 +156,17 @@ def _by_content(manifest: dict[str, Any], other: dict[str, Any]) -> dict[str, An
     return dict(inputs.renamed(manifest, names))
 
 
+def restated(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
+    """The old manifest with the new one's title and objectives, on which no result depends."""
+    kept = {key: value for key, value in old["experiment"].items() if key != "objectives"}
+    stated = {k: v for k, v in new["experiment"].items() if k in ("title", "objectives")}
+    return old | {"experiment": kept | stated}
+
+
 def differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
     """How two runs differ in anything that their results depend on."""
     old, new = _by_content(old, new), _by_content(new, old)
+    old = restated(old, new)
     found = [line for key in _IDENTITY for line in _differences(key, old[key], new[key])]
-    found = [line for line in found if not line.startswith("title was")]
     # A changed experiment changes these too, which is not worth saying.
     return [line for line in found if not line.startswith(("tasks", "swept", "defaults"))] or found

@@ -13,9 +13,10 @@ import numpy as np
 
 from baranov.arrays import Array
 from baranov.errors import InputError
+from baranov.experiment.objectives import with_changes
 from baranov.experiment.weights import Weights, read_weights
 from baranov.files import at_home
-from baranov.results import averaging, comparing, conditions, inputs, manifest
+from baranov.results import averaging, comparing, conditions, inputs, manifest, objectives
 from baranov.results.conditions import Where
 from baranov.results.naming import cell_name, counted, first_years
 from baranov.results.statistics import STATISTICS
@@ -141,6 +142,18 @@ class StoredResults:
         """The weights in words, if there are any."""
         listed = ", ".join(map(averaging.weight_text, self._weights_given))
         return listed and f"Weights on operating models: {listed}"
+
+    def _objectives(
+        self,
+        require: str | Sequence[str] = (),
+        maximize: str | None = None,
+        minimize: str | None = None,
+        across: str | None = None,
+    ) -> objectives.Objectives:
+        """The experiment's objectives, with any part that is given here in place of its own."""
+        given = {"require": require, "maximize": maximize, "minimize": minimize, "across": across}
+        table = with_changes(self.manifest["experiment"].get("objectives"), given)
+        return objectives.checked(table, {m["label"]: m["unit"] for m in self.manifest["metrics"]})
 
     def _chosen(self, where: Where) -> Array:
         return np.flatnonzero(conditions.matching(self._cells, conditions.parse(where)))

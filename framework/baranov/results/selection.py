@@ -1,17 +1,16 @@
 """Choosing the rules that meet a council's objectives."""
 
 import logging
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from baranov.arrays import Array
 from baranov.errors import InputError
-from baranov.results import conditions
 from baranov.results.averaging import average, shares
 from baranov.results.conditions import ORDERS, Condition, Where
 from baranov.results.grid import Grid, sign
+from baranov.results.objectives import Objectives
 from baranov.results.reading import StoredResults
 from baranov.results.statistics import summarise
 
@@ -20,22 +19,6 @@ if TYPE_CHECKING:
 
 _Z = 1.96
 _NEAREST = 5
-ACROSS = ("every", "average")
-
-
-def _requirements(grid: Grid, require: str | Sequence[str]) -> list[Condition]:
-    found = []
-    for condition in conditions.parse(require):
-        if condition.relation not in ORDERS:
-            raise InputError(f"the objective '{condition}' must use <=, >=, < or >")
-        label = conditions.resolve("metric", condition.name, grid.results.metrics)
-        if grid.results._about(label)["unit"].startswith("share") and condition.number > 1:
-            raise InputError(
-                f"'{condition}': {label} is a share, from 0 to 1. "
-                f"Write {condition.number / 100:g} or {condition.number:g}%"
-            )
-        found.append(Condition(label, condition.relation, condition.values))
-    return found
 
 
 def _tied(grid: Grid, label: str, ranked: Array) -> Array:
@@ -68,24 +51,14 @@ def _judged(grid: Grid, condition: Condition, across: str) -> tuple[Array, Array
     return mean, (gap < _Z * se).any(axis=0)
 
 
-def select(
-    results: StoredResults,
-    require: str | Sequence[str],
-    maximize: str | None,
-    minimize: str | None,
-    across: str,
-    where: Where,
-) -> "pd.DataFrame":
+def select(results: StoredResults, objectives: Objectives, where: Where) -> "pd.DataFrame":
     """The table that `baranov.select` describes."""
-    across = conditions.resolve("value for `across`", across, ACROSS)
-    if maximize and minimize:
-        raise InputError("give maximize or minimize, not both")
+    needed, goal, across = objectives.limits, objectives.goal, objectives.across
     if results.manifest["experiment"]["replicates"] < 2:
         logging.getLogger("baranov").warning(
             "with one replicate, ties and borderline cases cannot be judged"
         )
     grid = Grid(results, where)
-    needed = _requirements(grid, require)
     table = grid.rules.copy()
     counted = (shares(grid.weights) > 0) | (across == "every")
     ran = ~results._failed[grid.cells[counted]].any(axis=0)
@@ -104,10 +77,9 @@ def select(
     table["meets"], table["borderline"] = meets, borderline
 
     score = np.zeros(len(table))
-    if goal := maximize or minimize:
-        goal = conditions.resolve("metric", goal, results.metrics)
+    if goal:
         table[goal] = grid.average("mean", [goal])[0]
-        score = table[goal].to_numpy() * (-1 if maximize else 1)
+        score = table[goal].to_numpy() * (-1 if objectives.maximize else 1)
     if judged := list(dict.fromkeys([c.name for c in needed] + ([goal] if goal else []))):
         for caution in filter(None, (results._about(label).get("caution") for label in judged)):
             logging.getLogger("baranov").warning(caution)
