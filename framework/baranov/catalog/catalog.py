@@ -114,7 +114,7 @@ class Catalog:
 
     @cached_property
     def entries(self) -> "list[Entry]":
-        from baranov.catalog.entry import Entry
+        from baranov.catalog.entry import Entry, key_of
         from baranov.interfaces.component import Preset
 
         given = self._gather("register_components") + self._unhooked()
@@ -129,9 +129,9 @@ class Catalog:
                 else:
                     entry = Entry.of_class(item, plugin.name, plugin.citation)
                 entry = attrs.evolve(entry, gives_way=plugin.gives_way(entry.name))
-                claim = (entry.kind, entry.gives_way, _key(entry.name))
-                for other in entries:
-                    if (other.kind, other.gives_way, _key(other.name)) == claim:
+                claim = (entry.kind, entry.gives_way, key_of(entry.name))
+                for other in _named(entries, entry.name):
+                    if (other.kind, other.gives_way, key_of(other.name)) == claim:
                         self.warn(_claimed_twice(other, entry))
                 entries.append(entry)
         return entries
@@ -164,10 +164,6 @@ class Catalog:
             _ACTIVE.reset(token)
 
 
-def _key(name: str) -> str:
-    return name.strip().lower().replace("_", "-")
-
-
 def _claimed_twice(first: "Entry", second: "Entry") -> str:
     return (
         f"plugins '{first.plugin}' and '{second.plugin}' both give the {first.kind} "
@@ -180,9 +176,15 @@ def _preferred(found: "list[Entry]") -> "list[Entry]":
     return [entry for entry in found if not entry.gives_way] or found
 
 
+def _named(entries: "list[Entry]", name: str) -> "list[Entry]":
+    from baranov.catalog.entry import key_of
+
+    key = key_of(name)
+    return [entry for entry in entries if key in entry.keys]
+
+
 def _matching(entries: "list[Entry]", name: str, kind: str | None) -> "list[Entry]":
-    key = _key(name)
-    named = [e for e in entries if key in map(_key, e.names)]
+    named = _named(entries, name)
     found = [entry for entry in named if kind in (None, entry.kind)]
     if found:
         return found

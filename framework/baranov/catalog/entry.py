@@ -18,6 +18,11 @@ RESERVED = ("use", "label", "skip_invalid", "exclude", "window")
 """Keys that an experiment reads itself, and so cannot name a parameter."""
 
 
+def key_of(name: str) -> str:
+    """The form in which names are compared."""
+    return name.strip().lower().replace("_", "-")
+
+
 @attrs.frozen(kw_only=True, eq=False, slots=False)
 class Entry:
     """One line of the catalog."""
@@ -81,6 +86,10 @@ class Entry:
     def names(self) -> list[str]:
         """All that it answers to."""
         return [self.name, *(f"{plugin}:{self.name}" for plugin in (self.plugin, *self.formerly))]
+
+    @cached_property
+    def keys(self) -> frozenset[str]:
+        return frozenset(map(key_of, self.names))
 
     @property
     def kind(self) -> str:

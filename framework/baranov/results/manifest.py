@@ -4,6 +4,7 @@ import json
 import platform
 import re
 from collections.abc import Iterator
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -40,6 +41,11 @@ def _unit(metric: Any, design: "Design") -> str:
     return design.spawning_unit if of_spawners and metric.unit == "t" else str(metric.unit)
 
 
+@cache
+def _installed_version(package: str) -> str:
+    return metadata.version(package)
+
+
 def describe(design: "Design", tasks: int, folder: Path) -> dict[str, Any]:
     """The manifest of a run that has not yet finished. It holds no absolute path."""
     from baranov.experiment import provenance
@@ -70,7 +76,7 @@ def describe(design: "Design", tasks: int, folder: Path) -> dict[str, Any]:
         "seed": design.size.seed,
         "files": design.builder.files.digests,
         "versions": provenance.versions(design),
-        "packages": {name: metadata.version(name) for name in ("numpy", "numba", "scipy")}
+        "packages": {name: _installed_version(name) for name in ("numpy", "numba", "scipy")}
         | {"python": platform.python_version()},
         "tasks": tasks,
         "shape": design.shape,
