@@ -30,7 +30,7 @@ jobs:
       - run: python -m pip install --editable ".[dev]"
       - run: baranov run demo --out results/demo --workers 2
       - run: baranov report results/demo
-      - run: pytest -n auto --dist loadfile
+      - run: pytest -n auto --dist loadfile --no-loadscope-reorder
 
   lowest-versions:
     runs-on: ubuntu-latest
@@ -42,7 +42,7 @@ jobs:
           python-version: "3.11"
       - run: python tests/lowest_versions.py > lowest.txt
       - run: python -m pip install --constraint lowest.txt --editable ".[dev]"
-      - run: pytest -n auto --dist loadfile
+      - run: pytest -n auto --dist loadfile --no-loadscope-reorder
 
   lint:
     runs-on: ubuntu-latest

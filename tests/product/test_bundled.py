@@ -1,12 +1,14 @@
 """Every bundled component, alone and in every combination."""
 
-import itertools
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 import baranov
 from baranov import testing
+from baranov.catalog.catalog import current
+from baranov.experiment.design import design
 from tests.support import ROOT, command, run
 
 STOCK = str(Path(__file__).with_name("stock.toml"))
@@ -20,20 +22,27 @@ VALUES = {
     "base_catch": 1e4,
     "catch": 1e3,
 } | PREDATOR
+LISTED = [(row["kind"], row["name"]) for row in baranov.list_components()]
 
 
 def names(kind):
-    return [row["name"] for row in baranov.list_components(kind)]
+    return [name for its_kind, name in LISTED if its_kind == kind]
 
 
+@cache
 def filled(kind, name):
     """The component, with values for the parameters that have no default."""
     parameters = baranov.describe(name, kind)["parameters"]
     return {p["name"]: VALUES[p["name"]] for p in parameters if p["required"]}
 
 
-COMPONENTS = [(row["kind"], row["name"]) for row in baranov.list_components()]
-COMPONENTS = [pair for pair in COMPONENTS if pair[0] not in ("experiment", "plugin")]
+@cache
+def made_from(kind, name):
+    return baranov.create(name, kind, **filled(kind, name))
+
+
+COMPONENTS = [pair for pair in LISTED if pair[0] not in ("experiment", "plugin")]
+MODELS, ASSESSMENTS, RULES = map(names, ("model", "assessment", "rule"))
 
 
 @pytest.mark.parametrize(("kind", "name"), COMPONENTS)
@@ -47,33 +56,71 @@ def declared(part):
     return {*part.provides, *getattr(part, "observes", ())}
 
 
-@pytest.mark.parametrize("model", names("model"))
+def experiment_of(model, assessment, rules):
+    def table(kind, name):
+        return {"use": name, **filled(kind, name)}
+
+    return {
+        "model": table("model", model),
+        "assessment": table("assessment", assessment),
+        "rule": [table("rule", rule) for rule in rules],
+        "years": 4,
+        "replicates": 2,
+        "metrics": ["yield", "p_overfished"],
+    }
+
+
+def assert_true_reason(refusal, chosen):
+    if "estimates only biomass" in refusal:
+        assert (chosen["assessment"], chosen["rule"][:4]) == ("surplus-production", "rec-")
+        return
+    reader, _, rest = refusal.partition(" ")
+    signal = rest.split("needs the signal '")[1].split("'")[0]
+    made = {kind: made_from(kind, name) for kind, name in chosen.items()}
+    sources = {
+        "model": set(made["rule"].provides),
+        "assessment": declared(made["model"]),
+        "rule": {*made["assessment"].provides, *made["model"].observes},
+        "metric": declared(made["model"]),
+    }
+    assert signal not in sources[reader], chosen
+
+
+def works(model, assessment, rule):
+    """Whether the three are accepted. If they are not, the reason must be true."""
+    try:
+        design(experiment_of(model, assessment, [rule]), {}, current())
+    except baranov.InputError as refusal:
+        assert_true_reason(str(refusal), {"model": model, "assessment": assessment, "rule": rule})
+        return False
+    return True
+
+
+def assert_they_run(model, rules_by_assessment):
+    assert any(rules_by_assessment.values())
+    for assessment, rules in rules_by_assessment.items():
+        if rules:
+            summary = run(experiment_of(model, assessment, rules)).summary()
+            assert list(summary["n"]) == [2, 2] * len(rules), assessment
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_pair_works_or_is_refused_with_a_true_reason(model):
+    """Each rule takes the next assessment that suits it, and each model starts one further on."""
+    chosen = {assessment: [] for assessment in ASSESSMENTS}
+    for turn, rule in enumerate(RULES, MODELS.index(model)):
+        first = turn % len(ASSESSMENTS)
+        for assessment in ASSESSMENTS[first:] + ASSESSMENTS[:first]:
+            if works(model, assessment, rule):
+                chosen[assessment].append(rule)
+                break
+    assert_they_run(model, chosen)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("model", MODELS)
 def test_every_combination_works_or_is_refused_with_a_true_reason(model):
-    worked = 0
-    for assessment, rule in itertools.product(names("assessment"), names("rule")):
-        chosen = {"model": model, "assessment": assessment, "rule": rule}
-        tables = {kind: {"use": name, **filled(kind, name)} for kind, name in chosen.items()}
-        experiment = tables | {"years": 4, "replicates": 2, "metrics": ["yield", "p_overfished"]}
-        try:
-            results = run(experiment)
-        except baranov.InputError as refusal:
-            if "estimates only biomass" in str(refusal):
-                assert (assessment, rule[:4]) == ("surplus-production", "rec-")
-                continue
-            reader, _, rest = str(refusal).partition(" ")
-            signal = rest.split("needs the signal '")[1].split("'")[0]
-            made = {k: baranov.create(chosen[k], k, **filled(k, chosen[k])) for k in chosen}
-            sources = {
-                "model": set(made["rule"].provides),
-                "assessment": declared(made["model"]),
-                "rule": {*made["assessment"].provides, *made["model"].observes},
-                "metric": declared(made["model"]),
-            }
-            assert signal not in sources[reader], chosen
-        else:
-            assert list(results.summary()["n"]) == [2, 2], chosen
-            worked += 1
-    assert worked
+    assert_they_run(model, {a: [r for r in RULES if works(model, a, r)] for a in ASSESSMENTS})
 
 
 @pytest.mark.parametrize("name", names("experiment"))
