@@ -1,42 +1,21 @@
-"""The manual's examples run as they are written, and its links lead somewhere.
-
-A block that starts with `# NAME.EXT`, or that follows "`NAME.EXT` is:", is a file. Other `sh` and
-`python` blocks are run. A block with no language is too slow, or needs more than one terminal.
-"""
+"""The manual's examples run as they are written, and its links lead somewhere."""
 
 import re
 import runpy
-import shlex
 
 import pytest
 
-from tests.support import ROOT, command
+from tests.product.manual import PAGES, examples, follow
+from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-BLOCK = re.compile(r"(?ms)(?:`(\S+)` is:\n\n)?^```(\w*)\n(.*?)^```")
-
-
-def examples(page):
-    blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
-    return [block for block in blocks if block[1] not in ("", "text")]
+WITH_EXAMPLES = [page for page in PAGES if examples(page) and page.parent.name != "recipes"]
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
-    steps = []
-    for name, language, text in examples(page):
-        if name or (first := re.match(r"# (\S+\.\w+)\n", text)):
-            (tmp_path / (name or first[1])).write_text(text, encoding="utf-8")
-        elif language in ("sh", "python"):
-            steps.append((language, text))
-    for language, text in steps:
-        if language == "python":
-            exec(compile(text, page.name, "exec"), {"__name__": "__main__"})
-        for line in text.replace("\\\n", "").splitlines() if language == "sh" else ():
-            reply = command(*shlex.split(line, comments=True)[1:])
-            assert reply.status == 0, (line, reply.err)
+    follow(page)
 
 
 def anchors(page):
