@@ -10,6 +10,7 @@ import numpy as np
 from baranov import Array, biology
 from baranov.biology import AtAge, ReferencePoints
 from baranov.console import short_number
+from baranov.formats import AssessedStock
 from baranov_stockfile import future, history, sexes
 from baranov_stockfile.importing import Imported
 
@@ -78,15 +79,21 @@ def _points(imported: Imported) -> Iterator[tuple[str, float, float | None]]:
                 yield f"ssb / {name} in {stock.years[-1]}", last / mine, their_last / other
 
 
+@lru_cache(maxsize=64)
+def _after_the_history(stock: AssessedStock, at_age: AtAge) -> tuple[Array, Array]:
+    """The survivors of the last assessed year, and its F."""
+    past = history.assessed_past(stock, 1, at_age)
+    return biology.year_on(past.numbers[-1], past.at_age[-1], past.f[-1]).numbers, past.f[-1]
+
+
 def _forecast(imported: Imported) -> Iterator[tuple[str, float, float | None]]:
     """With the catches of the file's forecast, and recruits on the curve."""
     stock, at_age = imported.assessed, imported.at_age
     if (theirs := stock.stated.forecast) is None or stock.numbers is None:
         return
-    past = history.assessed_past(stock, 1, at_age)
-    numbers = biology.year_on(past.numbers[-1], past.at_age[-1], past.f[-1]).numbers
+    numbers, f = _after_the_history(stock, at_age)
     spawners, lag = list(stock.spawning_biomass), stock.recruitment_lag or 0
-    f, expected = past.f[-1], imported.productivity.recruitment.expected
+    expected = imported.productivity.recruitment.expected
     for ahead, catch in enumerate(theirs.catch[:FORECAST_YEARS]):
         now = biology.spawning_biomass(numbers, at_age, f)
         recruits = expected(np.array(spawners[-lag:][:1]) if lag else now)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import attrs
@@ -26,7 +27,8 @@ class FutureFleet(NamedTuple):
     fixed: bool
 
 
-class Future(NamedTuple):
+@attrs.frozen(eq=False)
+class Future:
     at_age: AtAge
     combined: AtAge
     """The same with any sexes in their recent mix."""
@@ -34,7 +36,7 @@ class Future(NamedTuple):
     origin: str
     """Words for where the values come from."""
 
-    @property
+    @cached_property
     def landed(self) -> Array | None:
         """The share of the dead catch that is landed, as a column; None if all of it is."""
         if not any((fleet.landed < 1 - 1e-6).any() for fleet in self.fleets):

@@ -1,6 +1,7 @@
 """From an assessed stock's years to the population's past and its recent values at age."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import attrs
@@ -53,6 +54,7 @@ def assessed_past(stock: AssessedStock, years: int, usual: AtAge) -> Past:
     return Past.assessed(usual=usual, **values)
 
 
+@lru_cache(maxsize=64)
 def uneven_fishing(stock: AssessedStock, years: int) -> list[str]:
     """A warning, if recent spawning biomass owes over 5% to when in the year the fishing was."""
     parts = list(stock.sexes.values()) or [stock]

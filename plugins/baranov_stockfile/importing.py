@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar
 import attrs
 import numpy as np
 
-from baranov import PerLane, biology
+from baranov import Array, PerLane, biology
 from baranov.biology import AtAge, ReferencePoints
 from baranov.formats import AssessedStock, StatedPoints
 from baranov.population import Variation
@@ -97,13 +97,26 @@ def _remembered(function: Callable[P, T]) -> Callable[P, T]:
     return call
 
 
+_future_of = _remembered(future_of)
 _productivity = _remembered(productivity)
 _own_productivity = _remembered(own_curve.productivity)
+_start_at = _remembered(start_at)
+_solved = _remembered(Reference.solved)
 
 
 @_remembered
 def _as_one_sex(stock: AssessedStock) -> AssessedStock:
     return attrs.evolve(stock, sexes={})
+
+
+@_remembered
+def _with_mortality(future: Future, mean: PerLane | None) -> tuple[AtAge, AtAge, Array]:
+    """The values at age, the same with the sexes combined, and their unfished SSB per recruit."""
+    both = [future.at_age, future.combined]
+    if mean is not None:
+        factor = mean / future.at_age.natural_mortality.mean()
+        both = [each.with_rates(natural_mortality=each.natural_mortality * factor) for each in both]
+    return both[0], both[1], biology.per_recruit(both[0], 0.0).spawning_biomass
 
 
 @_remembered
@@ -118,21 +131,16 @@ def imported(
     if settings.sexes == "combined":
         stock = _as_one_sex(stock)
     continues = settings.productivity != "refitted"
-    future = future_of(stock, settings.recent_years, continues, _plus_group(stock, settings))
-    at_age, own, combined = future.at_age, future.at_age, future.combined
-    per_recruit = biology.per_recruit(own, 0.0).spawning_biomass
+    future = _future_of(stock, settings.recent_years, continues, _plus_group(stock, settings))
+    at_age, combined, per_recruit = _with_mortality(future, None)
     if per_recruit[0] < 1e-30:
         raise ValueError("no fish lives to spawn; check maturity, weights and M")
     if settings.natural_mortality is not None:
-        factor = settings.natural_mortality / own.natural_mortality.mean()
-        at_age, combined = (
-            each.with_rates(natural_mortality=each.natural_mortality * factor)
-            for each in (own, combined)
-        )
+        at_age, combined, changed = _with_mortality(future, settings.natural_mortality)
         # A curve that is fitted, or given as a and b, is the same curve under another M.
         given_a = first_given(choices.beverton_holt_a, stock.stated.beverton_holt_a)
         if stock.numbers is None and given_a is None:
-            per_recruit = biology.per_recruit(at_age, 0.0).spawning_biomass
+            per_recruit = changed
     each = per_recruit.item() if per_recruit.size == 1 else per_recruit
     made = _recruitment(stock, each, settings, choices, drawn)
     theirs = (stock.stated.points if continues else None) or StatedPoints()
@@ -146,8 +154,8 @@ def imported(
     )
     start = Start(np.zeros(1), made.recruitment)
     if settings.depletion is not None:
-        start = start_at(settings.depletion, at_age, made.recruitment)
-    points, peak = reference.solved(at_age, made.recruitment, strict=not holds_draws)
+        start = _start_at(settings.depletion, at_age, made.recruitment)
+    points, peak = _solved(reference, at_age, made.recruitment, not holds_draws)
     return Imported(
         assessed=stock,
         at_age=at_age,

@@ -28,6 +28,7 @@ from baranov_stockfile.statement import with_statement
 USUAL_DEPLETION = 0.4
 USUAL_CONDITION = 1.0
 """Fulton's condition factor, 100 x grams / cm^3, which is near 1 in fish shaped like cod."""
+_FROM_WEIGHTS = Lengths(a=USUAL_CONDITION / 100)
 _SURVEY_WIDTH = 0.5
 _FIRST_CALENDAR_YEAR = 1000
 
@@ -253,7 +254,7 @@ class StockFile(SampledModel):
     def usual_lengths(self) -> Lengths | None:
         """The file's own. An assessment gives none, so they are worked out from its weights."""
         if self._as_read.numbers is not None:
-            return Lengths(a=USUAL_CONDITION / 100)
+            return _FROM_WEIGHTS
         stated = [part.stated for part in apart(self.imported.assessed)]
         lengths, growth = [s.length for s in stated if s.length is not None], stated[0].growth
         if not lengths:

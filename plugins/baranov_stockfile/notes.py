@@ -1,9 +1,11 @@
 """What the user is told of a stock: what was assumed, and what is in doubt."""
 
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from baranov.formats import AssessedStock
 from baranov_stockfile import comparison, history, plus_group
 from baranov_stockfile.future import USUAL_YEARS
 from baranov_stockfile.recruitment import HOCKEY_STICK
@@ -127,14 +129,19 @@ def _recruitment(model: "StockFile") -> list[str]:
     return [varies] if variation.bias_correction else [varies, median]
 
 
+@lru_cache(maxsize=64)
+def _about_the_history(stock: AssessedStock, has_plus_group: bool) -> tuple[str, ...]:
+    exact = stock.stated.survival_sd is None
+    doubts = history.doubts(stock, has_plus_group) if exact else []
+    return *stock.warnings, *plus_group.mismatch(stock, has_plus_group), *doubts
+
+
 def warnings(model: "StockFile") -> list[str]:
     imported, stock = model.imported, model.imported.assessed
     made, points, stated = imported.productivity, imported.reference_points, stock.stated
     drawn, has_plus_group = model.parameters_to_draw, imported.at_age.plus_group
-    found = [*stock.warnings, *plus_group.mismatch(stock, has_plus_group)]
-    if stated.survival_sd is None:
-        found += history.doubts(stock, has_plus_group)
-    elif not np.any(model.survival_sd) and "survival_sd" not in drawn:
+    found = list(_about_the_history(stock, has_plus_group))
+    if stated.survival_sd is not None and not (np.any(model.survival_sd) or "survival_sd" in drawn):
         found.append(
             f"The assessment gives survivors a process error with a log sd of "
             f"{stated.survival_sd:.2f}, and the future has none. To go on with it, set "

@@ -24,7 +24,9 @@ class Reference:
     max_f: float
     to_the_ceiling: bool = False
     """Whether F_MSY is `max_f` where yield has no peak below that, and not the proxy."""
-    landed: Array | None = attrs.field(default=None, eq=False)
+    landed: Array | None = attrs.field(
+        default=None, eq=lambda share: np.array(share, float).tobytes()
+    )
     """The landed share of the catch at age, if it is landings that F_MSY makes largest."""
 
     @property

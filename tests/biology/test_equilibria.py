@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize_scalar
 from scipy.stats import lognorm
 
 from baranov import InputError, biology
+from baranov.biology.equilibria import f_at_crash
 from baranov.testing.strategies import at_age
 
 curves = st.sampled_from([biology.BevertonHolt, biology.Ricker])
@@ -82,3 +83,14 @@ def test_policies_step_at_the_later_point():
 def test_a_bad_policy_is_refused(policy):
     with pytest.raises(InputError):
         biology.read_policy(policy)
+
+
+@given(at_age(), curves, st.floats(0.25, 1), st.floats(0.05, 0.95), st.sampled_from([2, 101]))
+@settings(max_examples=12)
+def test_a_lane_has_the_same_reference_fs_alone_as_among_others(values, kind, steepness, aim, many):
+    def found(lanes):
+        curve, aims = curve_for(values, kind, np.full(lanes, steepness)), np.full(lanes, aim)
+        fs = biology.f_at_msy(values, curve), biology.f_at_depletion(values, curve, aims)
+        return [f[-1] for f in (*fs, biology.f_at_spr(values, aims), f_at_crash(values, curve))]
+
+    assert found(1) == found(many)

@@ -1,5 +1,6 @@
 """Per-recruit quantities and the reference points that follow from them."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import attrs
@@ -8,10 +9,13 @@ import numpy as np
 from baranov.arrays import Array, PerLane, read_only
 from baranov.biology.at_age import AtAge
 from baranov.biology.recruitment import Recruitment
-from baranov.numerics.roots import crossing
+from baranov.numerics.roots import batched_crossing
 
 HIGHEST_F = 10.0
 """Searches for a reference F stop here."""
+_FEW_LANES = 100
+"""Up to this many, NumPy is quicker going down each lane than across each age."""
+_EITHER_SIDE = np.array([[1 - 1e-6], [1 + 1e-6]])
 
 
 class PerRecruit(NamedTuple):
@@ -35,7 +39,18 @@ class ReferencePoints:
 
 def _total(values: Array) -> Array:
     # NumPy adds a single column in another order than several, and so rounds differently.
+    if values.shape[-1] <= _FEW_LANES:
+        return np.asarray(np.add.accumulate(values)[-1])
     return np.asarray(sum(values[1:], values[0]))
+
+
+def _running_product(values: Array, out: Array) -> None:
+    if values.shape[-1] <= _FEW_LANES:
+        np.multiply.accumulate(values, out=out)
+    else:
+        out[:1] = values[:1]
+        for age in range(1, len(values)):
+            np.multiply(out[age - 1], values[age], out=out[age])
 
 
 def per_recruit(at_age: AtAge, f: PerLane) -> PerRecruit:
@@ -53,7 +68,7 @@ def per_recruit(at_age: AtAge, f: PerLane) -> PerRecruit:
     numbers, ages = np.ones_like(z), len(z) // at_age.sexes
     for first in range(0, len(z), ages):
         last = first + ages - 1
-        np.cumprod(survival[first:last], axis=0, out=numbers[first + 1 : last + 1])
+        _running_product(survival[first:last], out=numbers[first + 1 : last + 1])
         if at_age.plus_group:
             numbers[last] /= dead[last]
     if (share := at_age.female_share) is not None:
@@ -76,7 +91,11 @@ def equilibrium(at_age: AtAge, recruitment: Recruitment, f: PerLane) -> PerRecru
 def f_at_spr(at_age: AtAge, target: PerLane) -> Array:
     """The F that leaves `target` of the unfished spawning biomass per recruit (F40% at 0.4)."""
     wanted = target * per_recruit(at_age, 0.0).spawning_biomass
-    return crossing(lambda f: wanted - per_recruit(at_age, f).spawning_biomass, 0, HIGHEST_F, 28)
+
+    def gap(f: Array) -> Array:
+        return np.asarray(wanted - per_recruit(at_age, f).spawning_biomass)
+
+    return batched_crossing(gap, 0, HIGHEST_F, 28, wanted.size)
 
 
 def f_at_depletion(at_age: AtAge, recruitment: Recruitment, target: PerLane) -> Array:
@@ -86,7 +105,7 @@ def f_at_depletion(at_age: AtAge, recruitment: Recruitment, target: PerLane) -> 
     def gap(f: Array) -> Array:
         return np.asarray(wanted - equilibrium(at_age, recruitment, f).spawning_biomass)
 
-    return crossing(gap, 0, HIGHEST_F, 32)
+    return batched_crossing(gap, 0, HIGHEST_F, 32, wanted.size)
 
 
 def f_at_crash(at_age: AtAge, recruitment: Recruitment) -> Array:
@@ -95,7 +114,12 @@ def f_at_crash(at_age: AtAge, recruitment: Recruitment) -> Array:
     def gone(f: Array) -> Array:
         return np.where(equilibrium(at_age, recruitment, f).spawning_biomass > 0, -1.0, 1.0)
 
-    return crossing(gone, 0, HIGHEST_F, 40)
+    return batched_crossing(gone, 0, HIGHEST_F, 40, gone(np.zeros(1)).size)
+
+
+@lru_cache(maxsize=16)
+def _grid(max_f: float) -> Array:
+    return read_only(np.concatenate([[0.0], np.geomspace(max_f * 1e-4, max_f, 60)]))
 
 
 def f_at_msy(at_age: AtAge, recruitment: Recruitment, max_f: float = HIGHEST_F) -> Array:
@@ -105,26 +129,29 @@ def f_at_msy(at_age: AtAge, recruitment: Recruitment, max_f: float = HIGHEST_F) 
         return equilibrium(at_age, recruitment, f).catch
 
     # A coarse grid first: the curve is flat at zero beyond collapse, and may have two peaks.
-    grid = np.concatenate([[0.0], np.geomspace(max_f * 1e-4, max_f, 60)])
-    best = np.argmax([catch(f) for f in grid], axis=0)
+    grid = _grid(float(max_f))
+    lanes = catch(0.0).size
+    best = np.argmax(catch(grid)[:, None] if lanes == 1 else [catch(f) for f in grid], axis=0)
 
     def fall(f: Array) -> Array:
         # The catch must count as rising before it begins, and as falling after a collapse.
-        lower, higher = (catch(np.maximum(f, 1e-9) * step) for step in (1 - 1e-6, 1 + 1e-6))
+        beside = np.maximum(f, 1e-9) * _EITHER_SIDE
+        lower, higher = catch(beside.ravel()).reshape(2, -1) if lanes == 1 else map(catch, beside)
         return np.where(higher > 0, lower - higher, np.sign(f - grid[best]))
 
     low, high = grid[np.maximum(best - 1, 0)], grid[np.minimum(best + 1, len(grid) - 1)]
-    return crossing(fall, low, high, 24)
+    return batched_crossing(fall, low, high, 24, lanes)
 
 
 def reference_points(at_age: AtAge, recruitment: Recruitment, f_msy: PerLane) -> ReferencePoints:
     """The equilibria with no fishing and at `f_msy`, which may be a proxy."""
-    unfished = equilibrium(at_age, recruitment, 0.0)
+    each = per_recruit(at_age, 0.0).spawning_biomass
+    recruits = recruitment.equilibrium(each)
     fished = equilibrium(at_age, recruitment, f_msy)
     return ReferencePoints(
         f_msy=np.array(f_msy, dtype=np.float64, ndmin=1),
         ssb_msy=fished.spawning_biomass,
         msy=fished.catch,
-        ssb_unfished=unfished.spawning_biomass,
-        recruits_unfished=recruitment.equilibrium(per_recruit(at_age, 0.0).spawning_biomass),
+        ssb_unfished=recruits * each,
+        recruits_unfished=recruits,
     )

@@ -33,9 +33,9 @@ class _Curve(Recruitment):
     ssb_unfished: Array = attrs.field(converter=_row)
 
     def __attrs_post_init__(self) -> None:
-        if not np.all(self.steepness > 0.2):
+        if not (self.steepness > 0.2).all():
             raise ValueError("steepness must be above 0.2")
-        if not (np.all(self.recruits_unfished > 0) and np.all(self.ssb_unfished > 0)):
+        if not ((self.recruits_unfished > 0).all() and (self.ssb_unfished > 0).all()):
             raise ValueError("unfished recruits and spawning biomass must be above 0")
 
     def _spr(self, spawners_per_recruit: Array) -> Array:
@@ -49,7 +49,7 @@ class BevertonHolt(_Curve):
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
-        if np.any(self.steepness > 1):
+        if (self.steepness > 1).any():
             raise ValueError("Beverton-Holt steepness cannot be above 1")
 
     @cached_property

@@ -19,6 +19,7 @@ from baranov.experiment.sweep import MOST_CELLS, Sweep, expand, outline
 from baranov.experiment.weights import read_weights
 from baranov.experiment.windows import window
 from baranov.experiment.wiring import Score, SignalReaders
+from baranov.formats.readers import each_stock_once
 from baranov.interfaces.component import AXES
 from baranov.interfaces.driver import driver
 from baranov.interfaces.limits import doubts_about_limits
@@ -264,7 +265,7 @@ def design(source: Source, settings: Mapping[str, Any], catalog: Catalog) -> Des
     content = document.content
     builder = Builder(catalog, document.folder)
     try:
-        with catalog.active():
+        with catalog.active(), each_stock_once():
             given = bool(content.get("assessment") or settings.get("assessment"))
             if not given:
                 content["assessment"] = [{"use": "perfect"}]

@@ -166,6 +166,7 @@ class Settings:
     axes: dict[str, list[Any]]
     points: Array
     built: list[Any] | None = None
+    """The component at each point, if it is kept. Rules are too many, and quick to make."""
 
     def __len__(self) -> int:
         return len(self.points)
@@ -190,7 +191,8 @@ class Settings:
         return attrs.evolve(self, built=self.components()) if reads else self
 
     def only(self, which: Any) -> "Settings":
-        return attrs.evolve(self, points=self.points[which])
+        built = self.built and [self.built[place] for place in np.arange(len(self))[which]]
+        return attrs.evolve(self, points=self.points[which], built=built)
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -283,6 +285,7 @@ def _expand(builder: Builder, draft: Outline, examine: Examiner) -> Sweep:
     grid = grid.only(~excluded)
 
     examples: dict[Any, Any] = {}
+    built = []
     valid, cost, refusal = np.ones(len(grid), bool), 0.0, "all are excluded"
     for index, values in enumerate(grid.values()):
         try:
@@ -294,6 +297,7 @@ def _expand(builder: Builder, draft: Outline, examine: Examiner) -> Sweep:
                 raise InputError(f"{str(error).rstrip('.')}{hint}") from None
             valid[index], refusal = False, str(error)
             continue
+        built += [made] if entry.kind == "model" else []
         examples.setdefault((needs_with_limits(made), tuple(made.provides)), made)
         notes |= {("assumption", sentence): None for sentence in made.assumptions}
         notes |= {("warning", sentence): None for sentence in made.warnings}
@@ -302,7 +306,7 @@ def _expand(builder: Builder, draft: Outline, examine: Examiner) -> Sweep:
         raise InputError(f"no setting is left: {refusal}")
     return Sweep(
         outline=draft,
-        settings=grid.only(valid),
+        settings=attrs.evolve(grid.only(valid), built=built or None),
         written=written,
         examples=list(examples.values()),
         notes=notes,

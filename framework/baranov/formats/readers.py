@@ -1,7 +1,9 @@
 """Readers of stock files, and the choice among them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
 MOST_DIFFERENCE = 0.01
 _MOST_KEPT = 16
 _kept: "dict[tuple[object, ...], AssessedStock]" = {}
+_by_path: "ContextVar[dict[tuple[object, ...], AssessedStock]]" = ContextVar("by_path")
 
 
 class StockReader(ABC):
@@ -42,18 +45,39 @@ offered_readers: Callable[[], Sequence[StockReader]] = tuple
 """Gives the readers that plugins offer. The package sets it, since plugins are found elsewhere."""
 
 
+@contextmanager
+def each_stock_once() -> Iterator[None]:
+    """Within this, a file that stays the same is opened once, however many models read it."""
+    token = _by_path.set({})
+    try:
+        yield
+    finally:
+        _by_path.reset(token)
+
+
 def read_stock(path: str | Path, stock_name: str | None = None) -> "AssessedStock":
     """Read a stock file with the last of the plugins' readers that recognises it.
 
     So an installed plugin's reader goes before the bundled ones. Contents that were read lately
     are not parsed again. `stock_name` chooses among the stocks of a file that holds several.
     """
+    path, known = Path(path), _by_path.get({})
+    try:
+        found = path.stat()
+    except OSError:
+        return _by_contents(path, stock_name)
+    key = path, stock_name, found.st_mtime_ns, found.st_size
+    if key not in known:
+        known[key] = _by_contents(path, stock_name)
+    return known[key]
+
+
+def _by_contents(path: Path, stock_name: str | None) -> "AssessedStock":
     # Not at the top, because `import baranov` loads this module.
     import hashlib
 
     from baranov.formats.text import opening, read_bytes
 
-    path = Path(path)
     data, readers = read_bytes(path), offered_readers()
     start = opening(data)
     reader = next((r for r in reversed(readers) if r.recognises(path, start)), None)
