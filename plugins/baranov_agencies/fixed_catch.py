@@ -23,6 +23,12 @@ class FixedCatch(Rule):
     def needs(self) -> Sequence[str]:
         return ()
 
+    def in_words(self) -> Sequence[str]:
+        *first, last = self.catch if isinstance(self.catch, tuple) else [self.catch]
+        steps = "".join(f"{catch:,.10g} t, " for catch in first)
+        quota = f"{steps}and from then on {last:,.10g} t" if first else f"{last:,.10g} t"
+        return [f"The yearly quota is {quota}, whatever the stock does.", "It needs no data."]
+
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         if isinstance(self.catch, tuple):
             return Advice(quota=self.catch[min(situation.year, len(self.catch)) - 1])

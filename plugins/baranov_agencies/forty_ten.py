@@ -59,6 +59,15 @@ class FortyTen(ProjectedF):
             *super().assumptions,
         ]
 
+    def in_words(self) -> Sequence[str]:
+        upper, lower = self._biomass_text(self.upper), self._biomass_text(self.lower)
+        return [
+            f"The overfishing limit is the catch at {self._f_text()}.",
+            f"The quota is lower, by a buffer that leaves a {100 * self.p_star:g}% chance of "
+            f"overfishing if the limit's log sd is {self.sigma:g} when the assessment is new.",
+            f"Once spawning biomass is under {upper}, the quota is cut further, to 0 at {lower}.",
+        ]
+
     def buffer(self, years_after: int, m: Array) -> Array:
         """ABC over OFL."""
         from scipy.special import ndtri

@@ -68,6 +68,14 @@ class HarvestGuideline(ProjectingRule):
         idle = "recruitment and intermediate_year have no effect without `project`"
         return [idle] * (changed and not self.project)
 
+    def in_words(self) -> Sequence[str]:
+        share, most = self.fraction * self.distribution, self.e_msy * self.distribution
+        return [
+            f"The quota is {100 * share:.3g}% of the biomass above {self.cutoff:,.0f} t.",
+            f"It is never more than {self.max_catch:,.0f} t, or "
+            f"{100 * most * self.abc_buffer:.3g}% of the whole biomass.",
+        ]
+
     def _from_biomass(self, biomass: Array) -> Mapping[str, Array]:
         ofl = biomass * self.e_msy * self.distribution
         abc = ofl * self.abc_buffer

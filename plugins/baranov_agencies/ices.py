@@ -71,6 +71,20 @@ class IcesMsy(ProjectedF):
         idle = self.b_lim is not None and self.below_b_lim == "line"
         return [*super().warnings, *['b_lim has no effect with below_b_lim = "line"'] * idle]
 
+    @property
+    def _b_lim(self) -> float:
+        return self.upper / B_PA_OVER_B_LIM if self.b_lim is None else self.b_lim
+
+    def in_words(self) -> Sequence[str]:
+        if not self._b_lim or self.below_b_lim == "line":
+            return super().in_words()
+        action = {
+            "rebuild": "F is cut until the stock would be back at B_lim in a year, or else to 0",
+            "quarter": "F is a quarter of the full rate",
+            "larger": "F falls no further than to a quarter of the full rate",
+        }[self.below_b_lim]
+        return [*super().in_words(), f"Under B_lim, {self._biomass_text(self._b_lim)}, {action}."]
+
     def _under_b_lim(self, stock: StockState, on_line: Array, most: Array, b_lim: Array) -> Array:
         if self.below_b_lim == "rebuild":
             return largest_f_leaving(b_lim, stock, on_line)
@@ -78,8 +92,7 @@ class IcesMsy(ProjectedF):
 
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         most, line = self.rate(estimate), self.line(estimate)
-        stated = self.upper / B_PA_OVER_B_LIM if self.b_lim is None else self.b_lim
-        b_lim = self.tonnes(stated, estimate)
+        b_lim = self.tonnes(self._b_lim, estimate)
 
         def one_year(ahead: int, stock: StockState) -> Mapping[str, Array]:
             f = consistent_f(stock, most, line)
@@ -114,6 +127,13 @@ class Escapement(TargetRule):
     def assumptions(self) -> Sequence[str]:
         late = "If spawning is not at the start of the year, the same F goes on until next year's."
         return [late, *super().assumptions]
+
+    def in_words(self) -> Sequence[str]:
+        return [
+            "The quota is the largest catch that leaves next year's spawning biomass at or above "
+            f"{self._biomass_text(self.escapement)}, and is 0 if none does.",
+            f"It is never more than the catch at {self._f_text()}.",
+        ]
 
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         cap, escapement = self.rate(estimate), self.tonnes(self.escapement, estimate)

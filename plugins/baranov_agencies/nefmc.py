@@ -65,6 +65,20 @@ class NefmcGroundfish(ProjectingRule):
             *units.assumptions(self.f_unit),
         ]
 
+    def in_words(self) -> Sequence[str]:
+        said = [
+            f"The quota is the catch at {units.f_in_words(self.f, self.f_unit)}, or less if a "
+            "rebuilding plan needs a lower F to reach SSB_MSY in time."
+        ]
+        if self.rebuild_by is not None:
+            said.append(f"A plan is already in force, with the target year {self.rebuild_by}.")
+        if self.overfished_below:
+            said.append(
+                f"A plan of {self.rebuilding_years} years begins when the stock is estimated to be "
+                f"under {100 * self.overfished_below:g}% of SSB_MSY."
+            )
+        return [*said, f"If no F rebuilds the stock in time, the quota is {self.bycatch:,.0f} t."]
+
     def check_years(self, run: Run) -> None:
         if self.rebuild_by is not None and not 1 < run.counted(self.rebuild_by) <= LONGEST_PLAN:
             raise ValueError(

@@ -56,6 +56,17 @@ class ProjectedF(TargetRule):
     def provides(self) -> Sequence[str]:
         return ("quota", "over_trigger") if np.all(self.upper) else ("quota",)
 
+    def in_words(self) -> Sequence[str]:
+        start = f"The quota is the catch at {self._f_text()}"
+        if not self.upper:
+            return [f"{start}, whatever the size of the stock."]
+        line = f"in a straight line, to 0 at {self._biomass_text(self.lower)}"
+        below = f"F falls {line if self.lower else 'in proportion to biomass'}"
+        return [
+            f"{start} while spawning biomass is at least {self._biomass_text(self.upper)}.",
+            f"Below that {'the fishery is closed' if self.lower == self.upper else below}.",
+        ]
+
     def line(self, estimate: Estimate) -> Callable[[Array], Array]:
         """The share of `f` at each spawning biomass."""
         lower, upper = self.tonnes(self.lower, estimate), self.tonnes(self.upper, estimate)

@@ -139,6 +139,12 @@ class TargetRule(ProjectingRule):
             if (value := getattr(self, name)) and (value <= 2 if in_tonnes else value > 20)
         ]
 
+    def _f_text(self) -> str:
+        return units.f_in_words(self.f, self.f_unit)
+
+    def _biomass_text(self, biomass: float) -> str:
+        return units.biomass_in_words(biomass, self.biomass_unit)
+
     def rate(self, estimate: Estimate) -> Array:
         """`f`, per year."""
         return units.rate(self.f, self.f_unit, estimate)

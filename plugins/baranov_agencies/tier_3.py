@@ -62,6 +62,10 @@ class Tier3(ProjectedF):
         above = self.f < self.ofl_f if self.f_unit in units.SHARES else self.f > self.ofl_f
         return [*super().warnings, *["the ABC is above the OFL: set ofl_f as well as f"] * above]
 
+    def in_words(self) -> Sequence[str]:
+        closure = f"The fishery closes under {self._biomass_text(self.close_below)}."
+        return [*super().in_words(), *[closure] * bool(self.close_below)]
+
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         f_abc, f_ofl = self.rate(estimate), units.rate(self.ofl_f, self.f_unit, estimate)
         line, closing = self.line(estimate), self.tonnes(self.close_below, estimate)

@@ -73,3 +73,21 @@ def rate(f: PerLane, unit: str, estimate: Estimate) -> Array:
         spr_lost = 1 - fished.spawning_biomass / unfished.spawning_biomass
         f = 1 - (1 - f) * np.minimum(spr_lost / lost_at_msy, 1)
     return biology.f_at_spr(at_age, f)
+
+
+def f_in_words(f: float, unit: str) -> str:
+    """To follow "It fishes at"."""
+    share = f"{100 * f:g}%"
+    return {
+        "f_msy": "F_MSY" if f == 1 else f"{share} of F_MSY",
+        "absolute": f"F = {f:g} a year",
+        "spr": f"F{share} (which leaves {share} of the unfished spawning per recruit)",
+        "depletion": f"the F that would hold the stock at {share} of its unfished size",
+    }[unit]
+
+
+def biomass_in_words(biomass: float, unit: str) -> str:
+    if unit == "tonnes" or not biomass:
+        return f"{biomass:,.0f} t"
+    whole = "SSB_MSY" if unit == "ssb_msy" else "its unfished level"
+    return whole if biomass == 1 else f"{100 * biomass:.3g}% of {whole}"

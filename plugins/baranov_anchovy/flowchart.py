@@ -74,6 +74,21 @@ class Flowchart(Rule):
     def _windows(self) -> list[Years]:
         return [*map(Years, (self.long_term, self.short_term))]
 
+    def in_words(self) -> Sequence[str]:
+        full, ofl, abc = (
+            "every year" if years == 1 else f"every {years} years"
+            for years in (self.assessment_interval, self.ofl_interval, self.abc_interval)
+        )
+        return [
+            "The overfishing limit is the harvest rate at MSY, times the mean biomass of the last "
+            f"{self.long_term} surveys.",
+            f"It is set {full}, and updated {ofl} if it has changed by over "
+            f"{100 * self.ofl_threshold:g}%.",
+            f"The quota is {100 * self.buffer:g}% of that limit.",
+            f"It is checked {abc}, and cut if the mean of the last {self.short_term} surveys calls "
+            f"for over {100 * self.abc_threshold:g}% less.",
+        ]
+
     def _steps_due(self, year: int) -> list[bool | Array]:
         return [interval.divides(year - 1) for interval in self._intervals]
 

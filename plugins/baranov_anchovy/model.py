@@ -82,6 +82,14 @@ class Anchovy(SampledModel):
             sets = parameter_sets.spread_around(centre, self.spread)
         object.__setattr__(self, "sets", sets)
 
+    def in_words(self) -> Sequence[str]:
+        said = ["The stock is northern anchovy off California, and starts unfished."]
+        if self.regime_amplitude:
+            said.append(f"Recruitment rises and falls in a cycle of {self.regime_period:g} years.")
+        if self.max_catch is not None:
+            said.append(f"The fleet never takes more than {self.max_catch:,.0f} t a year.")
+        return said
+
     def limits_of_draws(self) -> dict[str, tuple[float, float]]:
         return {name: ends for name, ends in super().limits_of_draws().items() if name != "spread"}
 

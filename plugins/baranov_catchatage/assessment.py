@@ -71,6 +71,15 @@ class CatchAtAge(Assessment):
         series = (f"estimated_{name}" for name in _SERIES)
         return ("estimated_stock", "estimated_reference_points", *series)
 
+    def in_words(self) -> Sequence[str]:
+        curve = "may fall at older ages" if self.selectivity == "dome" else "rises with age"
+        return [
+            "At each assessment, a statistical catch-at-age model is fitted to the simulated "
+            "catches, surveys and age samples.",
+            f"It takes the fishery's selectivity to be one constant curve, which {curve}.",
+            "If a fit fails, the last advice stands.",
+        ]
+
     def needs_for(self, signal: str) -> Sequence[str]:
         return _FURTHER.get(signal, ())
 

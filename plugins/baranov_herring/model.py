@@ -64,6 +64,17 @@ class Herring(SampledModel):
     def assumptions(self) -> Sequence[str]:
         return ("The paper samples no data. Ours, with a survey from age 2, matter only if read.",)
 
+    def in_words(self) -> Sequence[str]:
+        mortality, steepness, _ = PRODUCTIVITY[self.productivity]
+        mortality, steepness = self.natural_mortality or mortality, self.steepness or steepness
+        return [
+            "The stock is Atlantic herring of the Gulf of Maine and Georges Bank.",
+            f"Its productivity is {self.productivity}: natural mortality at age 1 is {mortality:g} "
+            f"a year, and the steepness of recruitment is {steepness:g}.",
+            f"Its growth is {self.growth}.",
+            f"It starts at {100 * self.start_depletion:g}% of its unfished spawning biomass.",
+        ]
+
     def stock(self, run: Run) -> Stock:
         mortality, steepness, ssb_unfished = PRODUCTIVITY[self.productivity]
         mortality = mortality if self.natural_mortality is None else self.natural_mortality

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from baranov import Array, number
+from baranov_indexrules import wording
 from baranov_indexrules.base import Evidence, IndexRule, Steps, every
 from baranov_indexrules.ismooth import LEGAULT
 from baranov_indexrules.series import Index, Series, divide, mean, or_else
@@ -75,6 +76,14 @@ class Aim(IndexRule):
     def assumptions(self) -> Sequence[str]:
         short = "Until the regression has three points, we take F* as the middle of the log range."
         return (*super().assumptions, short)
+
+    def in_words(self) -> Sequence[str]:
+        return [
+            "The quota is the last survey index, times the ratio of catch to index at which the "
+            "stock has just replaced itself in the past.",
+            *wording.multiplied(self.multiplier),
+            wording.NO_ASSESSMENT,
+        ]
 
     def work_out(self, evidence: Evidence) -> Steps:
         sums = _sums(evidence)

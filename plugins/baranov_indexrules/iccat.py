@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from baranov import Array, biology, flag, number, numbers
+from baranov_indexrules import wording
 from baranov_indexrules.base import (
     CappedRule,
     Evidence,
@@ -70,6 +71,19 @@ class IndexSteps(IndexRule):
     def needs(self) -> Sequence[str]:
         return (*super().needs, *["observed_catch"] * (self.base_catch is None))
 
+    def in_words(self) -> Sequence[str]:
+        years = wording.reference(self.reference_years, self.recent_years)
+        base = (
+            "the catch of those years" if self.base_catch is None else f"{self.base_catch:,.10g} t"
+        )
+        return [
+            f"The survey index of {wording.last(self.recent_years)} is compared with that of "
+            f"{years}.",
+            f"The quota moves with it in {len(self.factors)} steps, from "
+            f"{100 * self.factors[0]:g}% to {100 * self.factors[-1]:g}% of {base}.",
+            wording.NO_ASSESSMENT,
+        ]
+
     def work_out(self, evidence: Evidence) -> Steps:
         years, count = self.reference_years, self.recent_years
         u = evidence.index.level(count) / _usual(evidence, "index", evidence.index, years, count)
@@ -121,6 +135,16 @@ class IndexRate(CappedRule, ScalingRule):
     @property
     def needs(self) -> Sequence[str]:
         return tuple(dict.fromkeys((*super().needs, "observed_catch")))
+
+    def in_words(self) -> Sequence[str]:
+        return [
+            f"The quota is {wording.scaled(self)}, moved so as to bring the ratio of catch to "
+            f"survey index back to {100 * self.multiplier:g}% of what it was in "
+            f"{wording.reference(self.reference_years, 5)}.",
+            *wording.cap(self),
+            "It aims lower while the index is under 80% of its level in those years.",
+            wording.NO_ASSESSMENT,
+        ]
 
     def work_out(self, evidence: Evidence) -> Steps:
         index, catch, years = evidence.index, evidence.catch(self.catch_lag), self.reference_years

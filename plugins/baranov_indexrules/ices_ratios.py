@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from baranov import Array, integer, number
+from baranov_indexrules import wording
 from baranov_indexrules.base import (
     CappedRule,
     Evidence,
@@ -64,6 +65,22 @@ class TwoOverThree(CappedRule, ScalingRule):
         unread = [] if self.buffer else ["buffer_interval", "buffer_below"]
         return [*super().warnings, *idle(self, unread, "while buffer = 0")]
 
+    def in_words(self) -> Sequence[str]:
+        ratio = wording.ratio(self.recent_years, self.earlier_years)
+        low = (
+            "" if self.buffer_below is None else f", while the index is under {self.buffer_below:g}"
+        )
+        cut = (
+            f"A precautionary cut of {100 * self.buffer:g}% is made at most once in "
+            f"{self.buffer_interval} years{low}."
+        )
+        return [
+            f"The quota is {wording.scaled(self)}, times {ratio}.",
+            *wording.cap(self),
+            *[cut] * bool(self.buffer),
+            wording.NO_ASSESSMENT,
+        ]
+
     def _buffer(self, evidence: Evidence) -> Array:
         year, last = evidence.situation.year, evidence.memory.get("last buffer", -np.inf)
         applies = (year - last >= self.buffer_interval) & ~self.stands(evidence)
@@ -119,6 +136,16 @@ class OneOverTwo(CappedRule, ScalingRule):
     def warnings(self) -> Sequence[str]:
         unread = ["trigger_years"] * (self.trigger is not None)
         return [*super().warnings, *idle(self, unread, "when the trigger is given")]
+
+    def in_words(self) -> Sequence[str]:
+        ratio = wording.ratio(self.recent_years, self.earlier_years)
+        trigger = "the low end of its past range" if self.trigger is None else f"{self.trigger:g}"
+        return [
+            f"The quota is {wording.scaled(self)}, times {ratio}.",
+            *wording.cap(self),
+            f"It is cut further, in proportion, while the index is under {trigger}.",
+            wording.NO_ASSESSMENT,
+        ]
 
     def work_out(self, evidence: Evidence) -> Steps:
         index, advice = evidence.index, self.start_from(evidence)

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from baranov import Array, flag, number
+from baranov_indexrules import wording
 from baranov_indexrules.base import (
     CappedRule,
     Evidence,
@@ -50,6 +51,15 @@ class _Safeguarded(CappedRule):
         unread = ["trigger_factor", "trigger_years", "trigger_lagged"] * (self.trigger is not None)
         return [*super().warnings, *idle(self, unread, "when the trigger is given")]
 
+    def _guard_in_words(self) -> list[str]:
+        lowest = f"{self.trigger_factor:g} times its lowest past value"
+        trigger = lowest if self.trigger is None else f"{self.trigger:g}"
+        return [
+            f"It is cut further while the index is under {trigger}.",
+            *wording.cap(self, "Otherwise each change"),
+            wording.NO_ASSESSMENT,
+        ]
+
     def guard(self, evidence: Evidence) -> Steps:
         index, trigger = evidence.index, np.asarray(self.trigger)
         if self.trigger is None:
@@ -87,6 +97,15 @@ class Rb(_Safeguarded, ScalingRule):
     earlier_years: int = span(3, "The years before those, below the line")
     ratio_exponent: float = number(1.0, ge=0, le=10, help="The power that r is raised to")
     safeguard_exponent: float = number(1.0, ge=0, le=10, help="The power that b is raised to")
+
+    def in_words(self) -> Sequence[str]:
+        ratio = wording.ratio(self.recent_years, self.earlier_years)
+        power = f", to the power {self.ratio_exponent:g}" * (self.ratio_exponent != 1)
+        return [
+            f"The quota is {wording.scaled(self)}, times {ratio}{power}.",
+            *wording.multiplied(self.multiplier),
+            *self._guard_in_words(),
+        ]
 
     def scale(self, evidence: Evidence, f: Array | float) -> Steps:
         advice, guard = self.start_from(evidence), self.guard(evidence)
@@ -129,6 +148,15 @@ class Rfb(ReadsLengths, Rb):
     def assumptions(self) -> Sequence[str]:
         gap = "A year with no lengths takes the last mean length before it; with none, f = 1."
         return (*super().assumptions, gap)
+
+    def in_words(self) -> Sequence[str]:
+        first, *rest = super().in_words()
+        power = f", to the power {self.length_exponent:g}" * (self.length_exponent != 1)
+        lengths = (
+            "That is multiplied by the mean length of the catch over the length expected under "
+            f"sustainable fishing{power}."
+        )
+        return [first, lengths, *rest]
 
     def work_out(self, evidence: Evidence) -> Steps:
         length = self.mean_lengths(evidence).mean(1)
@@ -182,6 +210,19 @@ class Chr(ReadsLengths, _Safeguarded):
         lengths = ["length_data", "length_lag", "lc", "lc_years", "linf", "reference_length"]
         unread = lengths * (not self._reads_lengths) + ["rate_years"] * bool(self.harvest_rate)
         return [*super().warnings, *idle(self, unread, "when H, or its years, are given")]
+
+    def in_words(self) -> Sequence[str]:
+        if self.harvest_rate is not None:
+            rate = f"{self.harvest_rate:g} t for each unit of the index"
+        elif self.rate_years:
+            rate = f"the harvest rate of {self.rate_years[0]} to {self.rate_years[1]}"
+        else:
+            rate = "the harvest rate of past years in which the fish caught were large enough"
+        return [
+            f"The quota is the survey index of {wording.last(self.level_years)}, times {rate}.",
+            *wording.multiplied(self.multiplier),
+            *self._guard_in_words(),
+        ]
 
     def _past_rate(self, evidence: Evidence, years: Years) -> Array:
         index, catch = evidence.index, evidence.catch()

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from baranov import Array, number
+from baranov_indexrules import wording
 from baranov_indexrules.base import Evidence, ScalingRule, Steps, every, scaled, span
 from baranov_indexrules.loess import smooth
 from baranov_indexrules.series import log_slope, or_else
@@ -49,6 +50,14 @@ class Ismooth(ScalingRule):
             "the slope of the index as it is. A local fit has at least five surveys. The "
             "smoothing of a history of under ten years is our reading of R's loess.",
         )
+
+    def in_words(self) -> Sequence[str]:
+        return [
+            f"The quota is {wording.scaled(self)}, times the yearly trend of the smoothed survey "
+            f"index over {wording.last(self.slope_years)}.",
+            *wording.multiplied(self.multiplier),
+            wording.NO_ASSESSMENT,
+        ]
 
     def work_out(self, evidence: Evidence) -> Steps:
         index, catch = evidence.index, self.start_from(evidence)

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from baranov import choice, number
+from baranov_indexrules import wording
 from baranov_indexrules.base import (
     Evidence,
     IndexRule,
@@ -60,6 +61,15 @@ class Islope(ScalingRule):
         unread = ["catch_cut"] * (self.scales == "advice")
         return [*super().warnings, *idle(self, unread, 'while scales = "advice"')]
 
+    def in_words(self) -> Sequence[str]:
+        start, years = wording.scaled(self, 1 - self.catch_cut), wording.last(self.slope_years)
+        step = (
+            f"moved by {100 * self.gain:g}% of the yearly trend of the survey index over {years}"
+            if self.trend == "slope"
+            else f"times 1 + {self.gain:g} x the yearly ratio of the survey index over {years}"
+        )
+        return [f"The quota is {start}, {step}.", wording.NO_ASSESSMENT]
+
     def work_out(self, evidence: Evidence) -> Steps:
         index, start = evidence.index, self.start_from(evidence, 1 - self.catch_cut)
         slope = index.slope(self.slope_years)
@@ -103,6 +113,18 @@ class Itarget(IndexRule):
     def needs(self) -> Sequence[str]:
         return (*super().needs, "observed_catch")
 
+    def in_words(self) -> Sequence[str]:
+        years, count = self.reference_years, self.recent_years
+        catch = wording.reference(years and (max(years[0], years[1] - count + 1), years[1]), count)
+        return [
+            f"The quota follows the survey index of {wording.last(count)}, compared with its mean "
+            f"in {wording.reference(years, 10)}.",
+            f"At {100 * self.target:g}% of that mean, the quota is {100 * (1 - self.catch_cut):g}% "
+            f"of the mean catch of {catch}.",
+            f"At {100 * self.threshold:g}% it is half as much, and below that it falls steeply.",
+            wording.NO_ASSESSMENT,
+        ]
+
     def work_out(self, evidence: Evidence) -> Steps:
         index, years, count = evidence.index, self.reference_years, self.recent_years
         usual = evidence.frozen("index", years, lambda y: mean(index.over(y, 10)))
@@ -130,6 +152,14 @@ class Iratio(ScalingRule):
     recent_years: int = span(2, "The years above the line of the ratio")
     earlier_years: int = span(3, "The years before those, below the line")
     multiplier: float = number(1.0, ge=0, le=100, help="Multiplies the advice")
+
+    def in_words(self) -> Sequence[str]:
+        ratio = wording.ratio(self.recent_years, self.earlier_years)
+        return [
+            f"The quota is {wording.scaled(self)}, times {ratio}.",
+            *wording.multiplied(self.multiplier),
+            wording.NO_ASSESSMENT,
+        ]
 
     def work_out(self, evidence: Evidence) -> Steps:
         catch = self.start_from(evidence)

@@ -150,6 +150,15 @@ class _MidAtlantic(AgeStructuredModel):
             "SSB_MSY is the Beverton-Holt equilibrium at that F.",
         )
 
+    def in_words(self) -> Sequence[str]:
+        future = {
+            "average": "Its productivity stays average.",
+            "good": "From year 1, natural mortality is 25% lower and recruitment 25% higher.",
+            "poor": "From year 1, natural mortality is 25% higher and recruitment 25% lower.",
+        }[self.productivity]
+        stock = self.name.replace("-", " ")
+        return [f"The stock is {stock}, as assessed up to {self.last_assessed_year}.", future]
+
     def stock(self, run: Run) -> Stock:
         species, history = self._as_set, self.species.history
         on_mortality, on_recruits = PRODUCTIVITY[self.productivity]
@@ -218,6 +227,7 @@ class SummerFlounder(_MidAtlantic):
 
     name: ClassVar[str] = "summer-flounder"
     species: ClassVar[Species] = stocks.SUMMER_FLOUNDER
+    in_words = _MidAtlantic.in_words
 
 
 @attrs.frozen
@@ -230,6 +240,7 @@ class Scup(_MidAtlantic):
 
     name: ClassVar[str] = "scup"
     species: ClassVar[Species] = stocks.SCUP
+    in_words = _MidAtlantic.in_words
 
     @property
     def assumptions(self) -> Sequence[str]:
@@ -250,3 +261,4 @@ class Butterfish(_MidAtlantic):
 
     name: ClassVar[str] = "butterfish"
     species: ClassVar[Species] = stocks.BUTTERFISH
+    in_words = _MidAtlantic.in_words

@@ -87,6 +87,13 @@ class MassBalance(OperatingModel):
             "that keeps it steadiest.",
         )
 
+    def in_words(self) -> Sequence[str]:
+        return [
+            f"The stock is one pool of {self.biomass:,.10g} t, with no ages and no chance.",
+            f"Each year it is multiplied by {self.growth:g}, and natural mortality is {self.m:g}.",
+            f"B_MSY is {self.bmsy:,.10g} t, and F_MSY is {self.fmsy:g}.",
+        ]
+
     def pool(self) -> Pool:
         """The stock at the start of year 1."""
         z = self.m + self.fmsy

@@ -65,6 +65,19 @@ class MultiYearAbc(PeriodicRule):
             "In years between the last data and the advice, the quota is taken as caught.",
         )
 
+    def in_words(self) -> Sequence[str]:
+        method = {
+            "average": "The quota is the same in all those years, and is the mean of their own",
+            "optimal": "The quota is the same in all those years: the mean of their own, or "
+            "less if the chance of overfishing would otherwise pass 50% in any of them",
+        }.get(self.method)
+        return [
+            "Each advised year's own quota is its overfishing limit, less a buffer for an "
+            f"uncertainty (CV) of {100 * self.cv:g}% in that limit.",
+            biology.policy_in_words(self.policy),
+            *[f"{method}."] * bool(method),
+        ]
+
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         longest = int(np.max(self.interval))
         planner = Planner(

@@ -81,6 +81,18 @@ class ProductionAssessment(Assessment):
         }
         return [text for text, holds in unread.items() if holds]
 
+    def in_words(self) -> Sequence[str]:
+        said = [
+            "At each assessment, a surplus production model is fitted to the simulated catches and "
+            "survey index."
+        ]
+        if not self.estimate_depletion:
+            start = f"{100 * self.initial_depletion:g}%"
+            said.append(f"It assumes that the data began with the stock at {start} of unfished.")
+        if self.r_prior is not None:
+            said.append(f"It expects a growth rate near {self.r_prior:g} a year.")
+        return [*said, "If a fit fails, the last advice stands."]
+
     def fit(self, data: Signals, lanes: Array, starts: Array | None = None) -> "Fits":
         """Fit some lanes of the data."""
         from baranov_production._kernels import Settings

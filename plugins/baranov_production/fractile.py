@@ -56,6 +56,15 @@ class Fractile(PeriodicRule):
     def assumptions(self) -> Sequence[str]:
         return ("Taking the error of F_MSY x B for that of the catch and of F / F_MSY is ours.",)
 
+    def in_words(self) -> Sequence[str]:
+        said = [f"It fishes at F_MSY while biomass is at least {100 * self.trigger:g}% of B_MSY."]
+        if self.trigger:
+            said.append("Below that, F falls in proportion to biomass.")
+        if self.closed_below:
+            said.append(f"The fishery closes under {100 * self.closed_below:g}% of B_MSY.")
+        share = f"{100 * self.catch_fractile:g}%"
+        return [*said, f"The quota has a {share} chance of being above the catch at that F."]
+
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         from scipy.special import ndtri
 

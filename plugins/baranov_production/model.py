@@ -94,6 +94,13 @@ class ProductionModel(OperatingModel):
         idle = self.process_autocorrelation != 0 and not self.process_sd
         return ["process_autocorrelation has no effect while process_sd = 0"] * idle
 
+    def in_words(self) -> Sequence[str]:
+        return [
+            f"The stock is one pool of biomass, with a carrying capacity of {self.k:,.0f} t and a "
+            f"growth rate of {self.r:g} a year.",
+            f"Its past of {self.history_years} years is simulated.",
+        ]
+
     def pool(self, biomass: Array) -> ProductionPool:
         return ProductionPool.of(biomass, self.r, self.k, self.shape)
 

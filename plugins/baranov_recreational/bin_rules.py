@@ -131,6 +131,12 @@ class ReferencePoint(_WithTrend):
     )
     recruitment_years: int = _recruitment_years()
 
+    def in_words(self) -> Sequence[str]:
+        return self._told(
+            f"One of {len(self.measures)} standing sets is chosen by the stock's status, "
+            "whether there is overfishing, the trends in biomass and recruitment, and any overage."
+        )
+
     def idle_settings(self) -> list[str]:
         return super().idle_settings() + self._unless_in_table("recruitment", "recruitment_years")
 
@@ -170,6 +176,13 @@ class BiomassMatrix(_WithTrend):
         help="The bin for each case",
     )
     measures: ByBin = by_bin({"1": 1.0, "2": 0.9, "3": 0.7, "4": 0.6, "5": 0.4, "6": 0.3})
+
+    def in_words(self) -> Sequence[str]:
+        return self._told(
+            f"One of {len(self.measures)} standing sets is chosen by the stock's status, and "
+            f"by whether biomass has risen by {100 * self.trend_threshold:g}% a year over "
+            f"{self.trend_years} years."
+        )
 
 
 def _steps(name: str, edges: Sequence[float], outcome: str, values: Sequence[int]) -> list[Row]:
@@ -238,6 +251,15 @@ class FisheryScore(BinRule):
         super().__attrs_post_init__()
         if len(self.weights) != 4 or not any(self.weights):
             raise ValueError("weights must be four numbers, of which one at least is above 0")
+
+    def in_words(self) -> Sequence[str]:
+        status, f, recruits, limit = (
+            f"{weight / sum(self.weights):.0%}" for weight in self.weights
+        )
+        return self._told(
+            f"One of {len(self.measures)} standing sets is chosen by a score of the stock's status "
+            f"({status}), F ({f}), recent recruitment ({recruits}) and the harvest limit ({limit})."
+        )
 
     def idle_settings(self) -> list[str]:
         by_sign = (

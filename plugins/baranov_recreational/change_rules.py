@@ -34,6 +34,9 @@ class StatusQuo(MeasuresRule):
 
     interval: int | Array = integer(1, unit="years", ge=1, help="Years between resets of measures")
 
+    def in_words(self) -> Sequence[str]:
+        return self._told("They are changed by as much as would bring the harvest to its limit.")
+
     def idle_settings(self) -> list[str]:
         return self._survey_unread(["confidence"])
 
@@ -89,6 +92,13 @@ class PercentChange(MeasuresRule):
         help="What `up_to` gives: the lesser of d and the cap (adopted), the cap, or d (the draft)",
     )
 
+    def in_words(self) -> Sequence[str]:
+        return self._told(
+            "They are changed by a percentage, from a table of the stock's status and of "
+            "whether the harvest limit is above, within or below the "
+            f"{100 * self.confidence:g}% interval of the recent harvest."
+        )
+
     def idle_settings(self) -> list[str]:
         capped, idle = mentions(self.table, "up_to"), []
         if not capped:
@@ -132,6 +142,12 @@ class TargetF(PercentChange):
             *super().assumptions,
         )
 
+    def in_words(self) -> Sequence[str]:
+        return self._told(
+            "They are changed by a percentage, from a table of the stock's status and of how "
+            "anglers' recent F compares with the F that would take their harvest limit."
+        )
+
     def as_compared(
         self, reports: Sequence[Report], estimate: Estimate, coming: StockState
     ) -> Sequence[Report]:
@@ -161,6 +177,22 @@ class FixedMeasures(MeasuresRule):
     season: float | None = number(None, unit="days", ge=0, le=DAYS, help="Open days in the year")
     size_limit: float | None = number(None, unit="cm", ge=0, help="The shortest fish to be kept")
     bag_limit: float | None = number(None, unit="fish", ge=0, help="The most kept on a trip")
+
+    def in_words(self) -> Sequence[str]:
+        fixed = (
+            ("season", self.season, "days"),
+            ("size limit", self.size_limit, "cm"),
+            ("bag limit", self.bag_limit, "fish"),
+        )
+        return [
+            "Anglers' season, size limit and bag limit never change, but the commercial quota "
+            "does.",
+            *(
+                f"The {name} is {value:g} {unit}."
+                for name, value, unit in fixed
+                if value is not None
+            ),
+        ]
 
     def idle_settings(self) -> list[str]:
         return self._survey_unread()

@@ -65,6 +65,19 @@ class ConstantRecruitment(AgeStructuredModel):
             return ()
         return set_in_vain(self, ["recruitment_range"], 'while recruitment = "constant"')
 
+    def in_words(self) -> Sequence[str]:
+        spread = f"within {100 * self.recruitment_range:g}% of"
+        recruits = {
+            "constant": "is always",
+            "annual": f"is drawn each year, {spread}",
+            "held": f"is drawn once for all years, {spread}",
+        }[self.recruitment]
+        return [
+            f"The stock is one pool that starts at {self.start_biomass:,.10g} t, with a natural "
+            f"mortality of {self.natural_mortality:g} a year.",
+            f"Recruitment {recruits} {self.mean_recruitment:,.10g} t, whatever the stock's size.",
+        ]
+
     def stock(self, run: Run) -> Stock:
         m = self.natural_mortality
         at_age = biology.AtAge(

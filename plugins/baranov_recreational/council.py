@@ -91,6 +91,16 @@ class MeasuresRule(PeriodicRule):
     def optional_estimates(self) -> Sequence[str]:
         return self.abc.optional_estimates
 
+    def _told(self, *how: str) -> list[str]:
+        """The rule in words, given `how` it sets the measures."""
+        when = "every year" if self.interval == 1 else f"every {self.interval} years"
+        held = f"{100 * self.management_buffer:g}% of the allowed catch is held back."
+        return [
+            f"Anglers' season, size limit and bag limit (the measures) are reviewed {when}.",
+            *how,
+            *[held] * bool(self.management_buffer),
+        ]
+
     def check_years(self, run: Run) -> None:
         self.abc.check_years(run)
 

@@ -76,6 +76,15 @@ class OptimalF(Rule):
     def warnings(self) -> Sequence[str]:
         return () if self.binned else set_in_vain(self, ["edges", "grid"], "unless binned = true")
 
+    def in_words(self) -> Sequence[str]:
+        said = [f"It fishes at the F, up to F_MSY, that reaches B_MSY in {self.horizon} years."]
+        if self.binned:
+            edges = ", ".join(f"{100 * edge:g}%" for edge in self.edges)
+            said.append(f"All stocks in a bin get the same F. Bins begin at {edges} of B_MSY.")
+        if self.interval is None:
+            return [*said, "That F is never revised."]
+        return [*said, f"Years between revisions of that F: {self.interval}."]
+
     def due(self, year: int) -> bool:
         return year == 1 if self.interval is None else (year - 1) % self.interval == 0
 

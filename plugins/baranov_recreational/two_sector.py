@@ -298,6 +298,15 @@ class TwoSector(FisheryOnStock):
             deaths = published.get("release_mortality", self.release_mortality)
         return {"compliance": self.believed_compliance, "release_mortality": deaths}
 
+    def in_words(self) -> Sequence[str]:
+        return [
+            f"A commercial fleet has {100 * self.commercial_share:g}% of the allowed catch.",
+            "Anglers have no quota, and are held by a season, a size limit and a bag limit.",
+            f"They release {100 * self.compliance:g}% of the fish that they should, and "
+            f"{100 * self.release_mortality:g}% of released fish die.",
+            f"Managers know their harvest from a survey with an error of {100 * self.mrip_cv:g}%.",
+        ]
+
     def start(self, run: Run) -> Simulation:
         def in_lanes(value: Any) -> Any:
             """A drawn parameter has a value for each replicate."""

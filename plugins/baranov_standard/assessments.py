@@ -30,6 +30,9 @@ class Perfect(Assessment):
     def provides(self) -> Sequence[str]:
         return tuple(_SOURCES)
 
+    def in_words(self) -> Sequence[str]:
+        return ["Managers know the stock and its reference points without error."]
+
     def needs_for(self, signal: str) -> Sequence[str]:
         return (_SOURCES[signal],)
 
@@ -79,6 +82,21 @@ class LognormalError(Perfect):
     @property
     def is_exact(self) -> bool:
         return not (self.bias or self.variance or self.reference_point_cv)
+
+    def in_words(self) -> Sequence[str]:
+        said = ["No assessment is fitted: managers see the true stock."]
+        if self.variance:
+            said = [
+                "No assessment is fitted: managers see the true stock with an error (CV) of "
+                f"{np.sqrt(np.expm1(self.variance)):.0%}, whose correlation from year to year is "
+                f"{self.autocorrelation:g}."
+            ]
+        if self.bias:
+            side = "high" if self.bias > 0 else "low"
+            said.append(f"On average the estimates are {100 * abs(self.bias):g}% too {side}.")
+        if cv := self.reference_point_cv:
+            said.append(f"F_MSY and SSB_MSY are each known with an error (CV) of {100 * cv:g}%.")
+        return said
 
     def start(self, run: Run) -> Assessor:
         truth = super().start(run)

@@ -74,6 +74,13 @@ class PStar(PeriodicRule):
     def provides(self) -> Sequence[str]:
         return ("quota", "abc", "ofl")
 
+    def in_words(self) -> Sequence[str]:
+        return [
+            "The quota is the catch at F_MSY (the overfishing limit), less a buffer for an "
+            f"uncertainty (CV) of {100 * self.cv:g}% in that limit.",
+            biology.policy_in_words(self.policy),
+        ]
+
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         points, taken = estimate.reference_points, 1 + self.assumed_overage
         years = int(np.max(self.interval))

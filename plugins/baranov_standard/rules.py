@@ -24,6 +24,11 @@ class _FromNumbers(PeriodicRule):
     def needs(self) -> Sequence[str]:
         return (*super().needs, "quota") if self.project else super().needs
 
+    def _basis(self) -> str:
+        if self.project:
+            return "The quota is set on the estimated stock, projected to the year of the quota."
+        return "The quota is set on the stock as estimated for the last year of data."
+
     def _stock(self, estimate: Estimate, situation: Situation, f: Array) -> StockState:
         """The stock that the quota is set on. A projected one is fished at `f` until it spawns."""
         if not self.project:
@@ -64,6 +69,20 @@ class HockeyStick(_FromNumbers):
         percent = self.max_change is not None and self.max_change > 2
         return ["max_change is a fraction: 15% is 0.15"] * percent
 
+    def in_words(self) -> Sequence[str]:
+        rate, lower, upper = (f"{100 * v:g}%" for v in (self.max_f, self.lower, self.upper))
+        said = [f"It fishes at {rate} of F_MSY, whatever the size of the stock."]
+        if self.upper:
+            line = f"in a straight line, to 0 at {lower} of SSB_MSY"
+            below = f"F falls {line if self.lower else 'in proportion to biomass'}"
+            said = [
+                f"It fishes at {rate} of F_MSY while the stock is at least {upper} of SSB_MSY.",
+                f"Below that {'the fishery is closed' if self.lower == self.upper else below}.",
+            ]
+        if self.max_change is not None:
+            said.append(f"The quota changes by at most {100 * self.max_change:g}% at a time.")
+        return [*said, self._basis()]
+
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         points = estimate.reference_points
         most = self.max_f * points.f_msy
@@ -101,6 +120,12 @@ class ConstantCatch(PeriodicRule):
         idle = "the quota is constant, so `interval` changes only how often the stock is assessed"
         return [idle] * (self.interval != 1)
 
+    def in_words(self) -> Sequence[str]:
+        return [
+            f"The quota is {100 * self.catch:g}% of the first estimate of MSY, whatever the "
+            "stock does."
+        ]
+
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         return Advice(
             quota=self.catch * situation.memory.first("msy", estimate.reference_points.msy)
@@ -122,6 +147,13 @@ class ConditionalConstantCatch(_FromNumbers):
         1.0, unit="x MSY", ge=0, le=100, help="The quota, while the stock can bear it"
     )
     max_f: float = number(0.5, unit="x F_MSY", ge=0, le=1000, help="The highest F allowed")
+
+    def in_words(self) -> Sequence[str]:
+        return [
+            f"The quota is {100 * self.catch:g}% of the first estimate of MSY.",
+            f"It is cut whenever taking it would need more than {100 * self.max_f:g}% of F_MSY.",
+            self._basis(),
+        ]
 
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         points = estimate.reference_points
@@ -150,6 +182,12 @@ class ConstantF(PeriodicRule):
     @property
     def provides(self) -> Sequence[str]:
         return ("target_f",)
+
+    def in_words(self) -> Sequence[str]:
+        return [
+            f"It fishes at {100 * self.f:g}% of F_MSY, whatever the size of the stock.",
+            "It controls fishing mortality itself, as a limit on effort would, and sets no quota.",
+        ]
 
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         return Advice(target_f=self.f * estimate.reference_points.f_msy)

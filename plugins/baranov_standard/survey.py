@@ -45,6 +45,13 @@ class Survey(Assessment):
     def provides(self) -> Sequence[str]:
         return tuple(_SOURCES)
 
+    def in_words(self) -> Sequence[str]:
+        error = f"with an error (CV) of {100 * self.emsy_cv:g}% at first, which then shrinks"
+        return [
+            "Managers take each survey as the biomass of the fish of ages 1 and over.",
+            f"They know the harvest rate that gives MSY {error if self.emsy_cv else 'exactly'}.",
+        ]
+
     def needs_for(self, signal: str) -> Sequence[str]:
         return (_SOURCES[signal],)
 

@@ -166,6 +166,9 @@ class StockFile(SampledModel):
         if not self.drawn_parameters:
             object.__setattr__(self, "undrawn", self.imported)
 
+    def in_words(self) -> Sequence[str]:
+        return notes.description(self)
+
     def _read(self) -> None:
         stock = read_stock(self.path, self.stock_name)
         if self.statement is not None:

@@ -44,6 +44,23 @@ def assumptions(model: "StockFile") -> list[str]:
     ]
 
 
+def description(model: "StockFile") -> list[str]:
+    made, stock = model.undrawn, model.undrawn.assessed
+    source = f"The stock is that of {model.stock_name or model.path.name}"
+    ages = f"ages {stock.ages[0]} to {stock.ages[-1]}{'+' * made.at_age.plus_group}"
+    said = [f"{source}, with {ages} and no assessed history.", _start(model)]
+    if stock.numbers is not None:
+        said = [f"{source}, with {ages}, as assessed for {stock.years[0]} to {stock.years[-1]}."]
+    if (kind := made.productivity.kind) == "resampled":
+        said.append("Future recruits are drawn from those of the past.")
+    else:
+        whose = "the assessment's own" if made.productivity.is_own else "a"
+        curve = kind if kind == "hockey-stick" else kind.title()
+        sd = _value(model, "recruitment_sd", float(np.mean(made.variation.sd)))
+        said.append(f"Recruits follow {whose} {curve} curve, and their log sd about it is {sd}.")
+    return [*said, *_mortality(model), f"F_MSY is {made.reference.in_words(made.f_msy_is_peak)}."]
+
+
 def _value(model: "StockFile", name: str, value: object, form: str = ".2f") -> str:
     """A parameter's value, unless the draws decide it."""
     curve = {"steepness", "recruits_unfished", "recruitment_breakpoint"}

@@ -30,6 +30,7 @@ from baranov.biology.pstar import (
     Policy,
     abc_from_ofl,
     p_star,
+    policy_in_words,
     read_policy,
     realised_p_star,
 )
@@ -83,6 +84,7 @@ __all__ = [
     "logistic",
     "p_star",
     "per_recruit",
+    "policy_in_words",
     "project",
     "read_policy",
     "realised_p_star",

@@ -71,3 +71,13 @@ def realised_p_star(catch: PerLane, ofl: PerLane, cv: PerLane) -> Array:
     with np.errstate(divide="ignore", invalid="ignore"):
         z = np.log(np.divide(catch, ofl)) / np.sqrt(np.log1p(np.square(cv)))
     return np.where(np.greater(catch, 0), np.where(np.equal(catch, ofl), 0.5, ndtr(z)), 0.0)
+
+
+def policy_in_words(policy: Policy) -> str:
+    """A sentence on the P* that a policy gives."""
+    points = POLICIES[policy] if isinstance(policy, str) else policy
+    start = "The accepted chance of overfishing (P*) is"
+    if len({p for _, p in points}) == 1:
+        return f"{start} {100 * points[0][1]:g}%, whatever the size of the stock."
+    listed = ", ".join(f"{100 * p:g}% at {100 * status:g}% of SSB_MSY" for status, p in points)
+    return f"{start} {listed}, with straight lines between, and flat beyond."

@@ -1,6 +1,7 @@
 """What `list` and `describe` say about components."""
 
 import inspect
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from baranov.catalog.catalog import Catalog
 from baranov.catalog.entry import Entry
 from baranov.errors import InputError, unknown
 from baranov.formats.text import read_text
-from baranov.interfaces.component import KINDS
+from baranov.interfaces.component import AXES, KINDS
 from baranov.interfaces.driver import driver
 from baranov.interfaces.parameters import REQUIRED, parameter_of
 
@@ -84,6 +85,19 @@ def _keys(record: Any) -> str:
     )
 
 
+def own_words(made: Any) -> list[str]:
+    """What a component says of itself, if its very class has words and they can be had."""
+    if not callable(vars(type(made)).get("in_words")):
+        return []
+    try:
+        said = made.in_words()
+        said = [said] if isinstance(said, str) else list(said)
+    except Exception as error:  # A fault in its words must not cost the user a finished run.
+        logging.getLogger("baranov").warning(f"{type(made).__name__}.in_words failed: {error!r}")
+        return []
+    return [sentence for sentence in said if sentence and isinstance(sentence, str)]
+
+
 def description(catalog: Catalog, entry: Entry) -> dict[str, Any]:
     """All that is known of a component, as plain data."""
     summary, _, details = inspect.cleandoc(entry.component.__doc__ or "").partition("\n")
@@ -113,6 +127,8 @@ def description(catalog: Catalog, entry: Entry) -> dict[str, Any]:
         made = Builder(catalog, Path.cwd()).create(entry.kind, f"{entry.plugin}:{entry.name}")
         for name in ("needs", "provides", "observes", "assumptions"):
             described[name] = list(getattr(made, name, ()))
+        if entry.kind in AXES:
+            described["in_words"] = own_words(made)
         if entry.kind == "model":
             described["observes"] = list(driver(made).observes)
         if entry.kind == "metric":

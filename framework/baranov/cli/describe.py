@@ -20,6 +20,10 @@ def _print(described: dict[str, Any]) -> None:
         print(f"A preset of {described['preset_of']}.")
     if described["details"]:
         print(f"{described['details']}\n")
+    if described.get("in_words"):
+        print(
+            textwrap.fill(f"With its defaults: {' '.join(described['in_words'])}", 100), end="\n\n"
+        )
     print("Parameters")
     for parameter in described["parameters"]:
         default = "none" if parameter["default"] is None else parameter["default"]

@@ -77,6 +77,16 @@ class Component(ABC):
         """Doubts about these settings, for the user to see before the run and with its results."""
         return ()
 
+    def in_words(self) -> Sequence[str]:
+        """Plain sentences on what it does with these settings, for the readers of a report.
+
+        Leave out what any rule, assessment or model can have, such as `interval`, `limits`,
+        `data_lag` and `changes`: those sentences are added. A subclass may do something else, so
+        it does not inherit these words. Without its own it is described by the first line of its
+        docstring, and by its parameters.
+        """
+        return ()
+
 
 @attrs.frozen(kw_only=True)
 class Preset:

@@ -81,8 +81,9 @@ class Change:
             return self.factor
         return 1 + (self.factor - 1) * (year - self.start + 1) / (self.full - self.start + 1)
 
-    def in_words(self, run: Run) -> str:
-        """For a change whose years are counted."""
+    def in_words(self, run: Run, size: str = "") -> str:
+        """For a change whose years are counted. `size` is another way to say the factor."""
+        size = size or f"multiplied by {self.factor:g}"
         year = "year " * (run.first_year is None)
         what = _IN_WORDS.get(self.what, self.what).replace("surveys", self.survey or "surveys")
         ages = f" at ages {self.ages[0]:g} to {self.ages[-1]:g}" if self.ages else ""
@@ -90,7 +91,7 @@ class Change:
         when += f" to {run._named(self.end)}" if self.end is not None else ""
         ramp = f", reached in {year}{run._named(self.full)}" if self.full is not None else ""
         told = "" if self.what == "uptake" else f" Managers are {'' if self.known else 'not '}told."
-        return f"{when}, {what}{ages} is multiplied by {self.factor:g}{ramp}.{told}"
+        return f"{when}, {what}{ages} is {size}{ramp}.{told}"
 
 
 class Effect:
