@@ -1,4 +1,15 @@
-"""Webs drawn from the uncertainty of a balanced one, and the test that decides which are kept."""
+"""Webs drawn from the uncertainty of a balanced one, and the test that decides which are kept.
+
+The ranges are those of the authors' code:
+
+    biomass, P/B, Q/B   uniform within +/- spread x the group's uncertainty. P/B and Q/B are drawn
+                        again if production would exceed assimilated food
+    diets               Dirichlet, with concentration 50 x (1 - uncertainty)
+    V of each link      1 + exp(the predator's effect + the prey's). A living group's two effects
+                        are uniform within +/- vulnerability_spread
+
+Catches keep their weight in every draw. A draw depends only on the seed and its own number.
+"""
 
 from typing import Any, NamedTuple
 

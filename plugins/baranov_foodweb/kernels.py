@@ -4,6 +4,11 @@ The state is x = log y, so biomass stays positive and errors are relative. A for
 is y itself, which may then fall to 0. The method is RODAS (Hairer and Wanner 1996, Solving Ordinary
 Differential Equations II): a Rosenbrock method of order 4, with steps set by its error estimate.
 Each run chooses its own steps, so runs are taken one at a time and not side by side.
+
+The equations are stiff, with P/B from 0.04 to 163. In about 1% of kept webs, plankton cycle many
+times a year, and these take most of the time. Their biomass on a given day decades ahead cannot be
+trusted. In the six that we checked, the changes in production were within about 1% of those at a
+far tighter tolerance.
 """
 
 import math

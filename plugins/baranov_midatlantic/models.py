@@ -24,7 +24,12 @@ def _ages(species: Species) -> Array:
 
 
 def _printed_dome(ages: Array, peak: Array, width_up: float, width_down: float) -> Array:
-    """The dome that Table 3's values belong to: exp(-|age - peak| / width)."""
+    """The dome that Table 3's values belong to: exp(-|age - peak| / width).
+
+    The paper prints it without the absolute value. It gives an F_MSY of 0.439 for flounder and
+    0.232 for scup, where NOAA has 0.448 and 0.220. The paper's text calls butterfish's selectivity
+    logistic, though its table gives a dome; our fitted dome is flat on top.
+    """
     return np.asarray(np.exp(-np.abs(ages - peak) / np.where(ages <= peak, width_up, width_down)))
 
 

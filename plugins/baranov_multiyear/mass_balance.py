@@ -48,6 +48,7 @@ class MassBalance(OperatingModel):
     next B = growth x B - catch - (M / Z)(1 - exp(-Z)) B, with Z = M + F_MSY whatever is caught.
     OFL = (F_MSY / Z)(1 - exp(-Z)) B. Fished at its OFL, it is steady when growth = 2 - exp(-Z).
     Nothing limits its growth, so it has no unfished level, and is meant for a few years at a time.
+    A `growth` so low that one year at F_MSY would take biomass below zero is refused.
     """
 
     name: ClassVar[str] = "mass-balance"

@@ -94,6 +94,9 @@ class ReferencePoint(_WithTrend):
     Bin 7 is below 0.5. Bins 1 and 2 are liberal unless biomass is falling. Bins 3 to 6 are
     restrictive unless biomass is not falling and recruitment is at least its median; 4 to 6 are
     also restrictive if the harvest limit was exceeded.
+
+    Our levels for bins 1 to 6 are 1, 0.9, 0.7, 0.9, 0.8 and 0.6 when liberal, and 0.1 less when
+    restrictive. Bin 7 has 0.4.
     """
 
     name: ClassVar[str] = "rec-reference-point"
@@ -154,7 +157,7 @@ class BiomassMatrix(_WithTrend):
     """Recreational measures by stock status and the trend in biomass, in six bins.
 
     From 1.5 B_MSY the bin is 1. Rising or not, it is 1 or 2 from B_MSY, 3 or 4 from half of it,
-    and 5 or 6 below that.
+    and 5 or 6 below that. Our levels for the six are 1, 0.9, 0.7, 0.6, 0.4 and 0.3.
     """
 
     name: ClassVar[str] = "rec-biomass-matrix"
@@ -211,7 +214,12 @@ class FisheryScore(BinRule):
 
     The score is a weighted mean of points for B / B_MSY, F / F_MSY, recent recruitment, and the
     harvest limit against the survey's interval. The review gives only this outline, so every
-    number here is assumed.
+    number here is assumed. Scores from 4, 3 and 2 give bins 1, 2 and 3, and lower ones bin 4.
+
+    status        5, 4 and 3 points from 1.5, 1 and 0.5, and 1 below
+    F / F_MSY     5 below 0.95, 3 below 1.05, and then 1
+    recruitment   its quintile among all years, from 1 to 5
+    the RHL       5 above the interval, 3 inside it and 1 below
     """
 
     name: ClassVar[str] = "rec-fishery-score"

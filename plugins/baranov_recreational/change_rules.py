@@ -25,7 +25,8 @@ def _to_rhl(review: Review) -> Array:
 class StatusQuo(MeasuresRule):
     """Recreational measures that aim at the harvest limit (RHL) anew every year.
 
-    Harvest is to be multiplied by RHL / recent harvest.
+    Harvest is to be multiplied by RHL / recent harvest. With restate_harvest = false it corrects
+    each overage several times, and swings for ever even with perfect data.
     """
 
     name: ClassVar[str] = "rec-status-quo"
@@ -66,7 +67,12 @@ class PercentChange(MeasuresRule):
 
     The table reads B / B_MSY (`status`), and where the harvest limit lies against the survey's
     interval (`rhl`). A row gives a fixed `change`, or a change of d = |RHL - harvest| / harvest
-    `up_to` a cap, whose sign is its direction.
+    `up_to` a cap, whose sign is its direction. The ends of the interval are inside it.
+
+    The RHL is             status from 1.5    from 1          below 1
+    above the interval     +min(d, 40%)       +min(d, 20%)    +10%
+    inside it              +10%               0               -10%
+    below it               -10%               -min(d, 20%)    -min(d, 40%)
     """
 
     name: ClassVar[str] = "rec-percent-change"

@@ -1,4 +1,12 @@
-"""Recreational measures, and the ladder along which managers look for them."""
+"""Recreational measures, and the ladder along which managers look for them.
+
+Between rungs all three measures move in step. Managers bisect along the ladder for the harvest that
+they want, with their own model of the anglers and the estimated stock. The default rungs are
+
+    season        closed    half      usual    halfway to 365    365 days
+    size limit    x 1.16    x 1.08    usual    x 0.92            x 0.84
+    bag limit     x 0.25    x 0.5     usual    x 1.5             x 2
+"""
 
 import math
 from collections.abc import Callable, Mapping, Sequence

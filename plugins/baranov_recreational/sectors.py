@@ -1,4 +1,8 @@
-"""One year's commercial fleet and anglers, as fleets that share one total mortality."""
+"""One year's commercial fleet and anglers, as fleets that share one total mortality.
+
+The commercial F that lands the quota is solved with the anglers' deaths in that total. Each
+sector's F stops at the stock's `max_f`, and the catch that this leaves untaken is a shortfall.
+"""
 
 from typing import NamedTuple
 

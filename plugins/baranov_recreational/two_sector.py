@@ -1,4 +1,10 @@
-"""The two-sector operating model, and its parameters."""
+"""The two-sector operating model, and its parameters.
+
+`commercial_sd` and `effort_sd` are sized from catches against their limits in 2012-2022 (MAFMC
+staff, through NOAA's ecodata). Each is the root of half the mean squared yearly change in the log
+of that ratio. The changes into 2019 and 2020, when the survey was recalibrated, are left out, and
+the survey's own variance is taken off the anglers'.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

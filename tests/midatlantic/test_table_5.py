@@ -1,10 +1,9 @@
 """All 432 values of Table 5 of Wiedenmann (2019), beside ours.
 
-The study's page prints our figures from a long run. A short run must agree with the page within
-its sampling error, and the page must agree with the paper but for the differences listed here.
+The study's page has our figures from a long run, in a CSV. A short run must agree with them within
+its sampling error, and they must agree with the paper but for the differences listed here.
 """
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -17,14 +16,14 @@ from tests.support import ROOT, run
 
 REPLICATES = 20
 PRODUCTIVITIES = ["average", "good", "poor"]
-MEASURES = {
-    "Short-term catch": "short_term_catch_minus_alt_1",
-    "Long-term catch": "long_term_catch_minus_alt_1",
-    "Mean change": "mean_catch_change",
-    "Largest change": "max_catch_change",
-    "Overfishing": "p_overfishing",
-    "Ever overfished": "ever_overfished",
-}
+MEASURES = [
+    "short_term_catch_minus_alt_1",
+    "long_term_catch_minus_alt_1",
+    "mean_catch_change",
+    "max_catch_change",
+    "p_overfishing",
+    "ever_overfished",
+]
 PAPER = pd.read_csv(Path(__file__).with_name("wiedenmann_2019_table_5.csv")).pivot(
     index=["stock", "productivity", "measure"], columns="alternative", values="value"
 )
@@ -76,13 +75,9 @@ def allowance(measure, paper):
 
 def page(stock):
     """{(productivity, measure): (our eight values, the paper's eight)}, as printed."""
-    text = (ROOT / "docs" / "studies" / "mid-atlantic.md").read_text(encoding="utf-8")
-    section = text.split(f"### {stock.replace('-', ' ').capitalize()}\n")[1].split("\n#")[0]
-    rows = {}
-    for label, productivity, rest in re.findall(r"^\| (.+?) \| (\w+) \|(.*\(.*)", section, re.M):
-        pairs = re.findall(r"(\S+) \((\S+)\)", rest.replace(",", ""))
-        rows[productivity, MEASURES[label]] = np.array(pairs, float).T
-    return rows
+    table = pd.read_csv(ROOT / "docs/studies/tables/mid-atlantic.csv", index_col=[0, 1, 2, 3])
+    rows = table.loc[stock].groupby(["productivity", "measure"], sort=False)
+    return {row: values.to_numpy() for row, values in rows}
 
 
 def differences(stock):
@@ -119,7 +114,7 @@ def test_we_differ_from_the_paper_only_where_it_is_known(stock):
     assert disorder(stock) == KNOWN_DISORDER[stock]
 
 
-@pytest.mark.parametrize("measure", MEASURES.values())
+@pytest.mark.parametrize("measure", MEASURES)
 def test_a_short_run_agrees_with_the_page(study, measure):
     stock, results = study
     values = results.replicates()[measure.removesuffix("_minus_alt_1")].values.reshape(3, 8, -1)

@@ -258,7 +258,7 @@ def test_mistakes_are_named(name, values, message):
 
 
 def test_the_example_in_the_docs_runs():
-    page = (ROOT / "docs" / "studies" / "recreational.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "anglers.md").read_text(encoding="utf-8")
     example = tomllib.loads(page.split("```toml")[-1].split("```")[0])
     summary = run(example, years=5, replicates=3).summary("measures_change_rate")
     assert list(summary["max"] > 0) == [True, True]
