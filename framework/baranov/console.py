@@ -47,13 +47,17 @@ class Format(enum.StrEnum):
     """The forms of output."""
 
     table = "table"
+    """For people to read."""
     csv = "csv"
+    """For spreadsheets."""
     json = "json"
+    """For programs."""
 
 
 FormatOption = Annotated[
     Format, typer.Option("--format", case_sensitive=False, help="The form of the output.")
 ]
+"""The annotation that gives a command the option --format."""
 
 SetOption = Annotated[
     list[str] | None,
@@ -63,6 +67,7 @@ SetOption = Annotated[
         help="Change a value: rule.max_f=0.8. Sweep it: rule.max_f=0.4,0.8 or 0.1:1:0.1.",
     ),
 ]
+"""The annotation that gives a command the option --set. Pass its value to `settings`."""
 
 
 def settings(changes: list[str] | None) -> dict[str, Any]:

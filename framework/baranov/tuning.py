@@ -30,19 +30,27 @@ class Tuned:
     """What `tune` found. Metrics are averaged over the operating models, by any `weights`."""
 
     parameter: str
+    """The one that was varied."""
     metric: str
+    """The one that has the target."""
     target: float
+    """The value that its mean was to have."""
     reached: bool
+    """Whether some value in the range meets the target."""
     value: float | None
     """None if the target is out of reach."""
     nearest: float
     """The value that came closest, which `achieved` and `fresh` are for."""
     achieved: float
+    """The metric on the replicates of the search."""
     se: float
+    """The standard error of `achieved`."""
     fresh: float
     """The metric on replicates that played no part in the search."""
     fresh_se: float
+    """The standard error of `fresh`."""
     tried: list[tuple[float, float]]
+    """Each value that was tried, with its metric, from the lowest value up."""
 
 
 def _one_rule(builder: Builder, content: dict[str, Any], vary: str) -> None:

@@ -1,5 +1,6 @@
 """The manual's examples run as they are written, and its links lead somewhere."""
 
+import importlib
 import re
 import runpy
 
@@ -8,6 +9,8 @@ import pytest
 from tests.product.manual import PAGES, examples, follow
 from tests.support import ROOT
 
+PUBLIC_NAMES = (ROOT / "tests/product/public_names.txt").read_text("utf-8")
+KINDS = ("models", "assessments", "rules", "predators", "economics", "metrics")
 WITH_EXAMPLES = [page for page in PAGES if examples(page) and page.parent.name != "recipes"]
 
 
@@ -44,3 +47,34 @@ def test_the_reference_is_that_of_the_code(monkeypatch):
     kept = {p.relative_to(ROOT / "docs").as_posix(): p.read_text("utf-8") for p in pages}
     stale = [name for name in made | kept if made.get(name) != kept.get(name)]
     assert stale == [], "python docs/make_reference.py"
+
+
+def test_every_public_python_name_has_a_docstring(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "docs")
+    library = importlib.import_module("reference_source.library")
+    texts = {}
+    for module in library.MODULES:
+        for name, value in library.public(module).items():
+            texts[f"{module}.{name}"] = library.named(name, value).text
+            for member in library.members(value) if library.is_class(value) else ():
+                texts[f"{module}.{name}.{member.name}"] = member.text
+    promised = re.findall(r"(?m)^(baranov(?:\.[a-z]+)*\.\w+)(?:\(|$)", PUBLIC_NAMES)
+    assert [name for name, text in texts.items() if not text] == []
+    assert [name for name in promised if name not in texts] == []
+
+
+def test_every_signal_has_a_meaning():
+    page = (ROOT / "docs/reference/signals.md").read_text("utf-8")
+    first_cells = " ".join(re.findall(r"(?m)^\| (`.*?) \|", page))
+    names = re.findall(r"`(\w+)`", first_cells)
+    # FLEET and SURVEY stand for users' own names, so they excuse no bundled signal.
+    known = re.compile(re.sub("PREDATOR|GROUP", r"\\w+", "|".join(names)))
+    signals = set(re.findall(r"(?m)^signal (\w+)", PUBLIC_NAMES))
+    lacking = sorted(signal for signal in signals if not known.fullmatch(signal))
+    assert lacking == [], "add these to docs/reference_source/signals.toml"
+
+
+def test_every_option_and_parameter_has_help():
+    pages = [ROOT / f"docs/reference/{name}.md" for name in ("commands", *KINDS)]
+    rows = [row for page in pages for row in page.read_text("utf-8").splitlines()]
+    assert [row for row in rows if re.match(r"\| `.*\| (\. \(.*)? \|$", row)] == []

@@ -32,11 +32,17 @@ class AtAge:
     """
 
     natural_mortality: Array = attrs.field(converter=_columns)
+    """M, per year."""
     selectivity: Array = attrs.field(converter=_columns)
+    """F at each age, for a fully selected F of 1."""
     maturity: Array = attrs.field(converter=_columns)
+    """The share that spawn."""
     stock_weight: Array = attrs.field(converter=_columns)
+    """In kg, at the start of the year."""
     catch_weight: Array = attrs.field(converter=_columns)
+    """In kg; by default the stock weight."""
     spawning_weight: Array = attrs.field(converter=_columns)
+    """In kg, at spawning time; by default the stock weight."""
     spawning_time: float = 0.0
     """The fraction of the year that has passed at spawning."""
     plus_group: bool = True

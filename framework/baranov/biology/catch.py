@@ -35,6 +35,7 @@ class YearOn(NamedTuple):
     """The outcome of one year of fishing, in total."""
 
     catch: Array
+    """In tonnes."""
     natural_deaths: Array
     """The biomass that died naturally."""
     numbers: Array

@@ -22,8 +22,11 @@ class PerRecruit(NamedTuple):
     """What one recruit gives over its life, at a constant F."""
 
     numbers: Array
+    """The share alive at the start of each age, `(age, lane)`. A plus group sums its years."""
     spawning_biomass: Array
+    """In kg."""
     catch: Array
+    """In kg."""
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -31,10 +34,15 @@ class ReferencePoints:
     """Reference points, each over lanes. Where F_MSY is a proxy, the others belong to it."""
 
     f_msy: Array = attrs.field(converter=read_only)
+    """The fully selected F that gives the largest long-term yield."""
     ssb_msy: Array = attrs.field(converter=read_only)
+    """Long-term spawning biomass at F_MSY."""
     msy: Array = attrs.field(converter=read_only)
+    """Long-term yield at F_MSY, in tonnes."""
     ssb_unfished: Array = attrs.field(converter=read_only)
+    """Long-term spawning biomass with no fishing."""
     recruits_unfished: Array = attrs.field(converter=read_only)
+    """Long-term recruits with no fishing, in thousands."""
 
 
 def _total(values: Array) -> Array:

@@ -61,6 +61,7 @@ class Fleets:
     rates: Array | None = None
     """`(fleet, lane)`: each one's F, in a year that has been fished."""
     shortfalls: Array | None = None
+    """`(fleet, lane)`: the tonnes of its quota that each could not take, in such a year."""
 
     @property
     def fixed_f(self) -> Array:

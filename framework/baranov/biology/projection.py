@@ -31,6 +31,7 @@ class StockState:
     numbers: Array
     """Numbers at the start of the year, `(age, lane)`."""
     at_age: AtAge
+    """That year's M, selectivity, maturity and weights."""
     _f: Array | Callable[[], Array]
     mean_recruitment: Array
     """What a projection adds each year. The truth is what this year's spawners should give."""

@@ -29,8 +29,11 @@ class Recruitment(ABC):
 @attrs.frozen(kw_only=True, eq=False)
 class _Curve(Recruitment):
     steepness: Array = attrs.field(converter=_row)
+    """h: recruits at a fifth of the unfished spawning biomass, as a share of R0."""
     recruits_unfished: Array = attrs.field(converter=_row)
+    """R0, in thousands."""
     ssb_unfished: Array = attrs.field(converter=_row)
+    """S0, the spawning biomass with no fishing."""
 
     def __attrs_post_init__(self) -> None:
         if not (self.steepness > 0.2).all():
@@ -93,7 +96,9 @@ class HockeyStick(Recruitment):
     """
 
     recruits_unfished: Array = attrs.field(converter=_row)
+    """R0, in thousands."""
     breakpoint: Array = attrs.field(converter=_row)
+    """The spawning biomass below which recruits fall."""
 
     def __attrs_post_init__(self) -> None:
         if not (np.all(self.recruits_unfished > 0) and np.all(self.breakpoint >= 0)):
@@ -137,6 +142,7 @@ class _PowerCurve(_Curve):
     """A curve with a third parameter. Below, d is S / S0, h the steepness and c the power."""
 
     power: Array = attrs.field(converter=_row)
+    """c, which shapes the curve. In the equation, d is S / S0."""
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()

@@ -36,13 +36,17 @@ class Advised:
     """One rule's advice for one year."""
 
     rule: str
+    """The rule's name."""
     year: int
+    """The calendar year that the advice is for."""
     last_year_of_data: int
+    """The last calendar year that was read."""
     quota: float
     """In the unit of the table's catches."""
     steps: dict[str, float | None]
     """The values on the way to it, in order, under the names of the rule's signals."""
     notes: list[str]
+    """Sentences on what was assumed, such as a catch that stood in for the last advice."""
 
 
 class _TableDriver(Driver):

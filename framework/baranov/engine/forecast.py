@@ -36,20 +36,31 @@ class Forecast:
     """The size of an experiment, and a rough guess at what running it takes."""
 
     cells: int
+    """Combinations of a model, an assessment and a rule."""
     replicates: int
+    """Of each cell."""
     years: int
+    """Of each replicate."""
     stock_years: int
+    """Cells x replicates x years."""
     metrics: list[str]
+    """The labels of those that will be computed."""
     skipped: int
     """Settings dropped by `skip_invalid`."""
     excluded: int
+    """Settings dropped by `exclude`."""
     cpu_seconds: float
+    """For all workers together. It can be out by a factor of two or three."""
     memory_bytes: int
     """For each worker."""
     disk_bytes: int
+    """What the run needs free."""
     warnings: list[str]
+    """Doubts about the settings."""
     assumptions: list[str]
+    """What the components assume."""
     objectives: list[str] = attrs.field(factory=list)
+    """The experiment's objectives."""
 
     def __str__(self) -> str:
         dropped = {"invalid": self.skipped, "excluded": self.excluded}

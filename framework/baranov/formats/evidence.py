@@ -14,6 +14,7 @@ class AssessedSurvey:
     """
 
     name: str
+    """As the file calls it."""
     index: Array
     """The observations that were fitted, and NaN in other years."""
     predicted: Array | None = None
@@ -23,6 +24,7 @@ class AssessedSurvey:
     timing: float = 0.0
     """The share of the year that has passed."""
     units: str = attrs.field(validator=attrs.validators.in_(("biomass", "numbers")))
+    """What the index counts: "biomass" or "numbers"."""
     weight: Array | None = attrs.field(default=None, converter=rows_or_none)
     """`(year, age)`, for an index of biomass that does not use the stock weights."""
     power: float = 1.0

@@ -24,7 +24,9 @@ class RObject:
     values: Any = ()
     """A flat array of numbers, a list of texts, or a list of other objects."""
     attributes: Mapping[str, "RObject"] = attrs.field(factory=dict)
+    """R's attributes, such as `names` and `dim`."""
     is_environment: bool = False
+    """Whether it is an environment, and not a list."""
 
     def __bool__(self) -> bool:
         return bool(len(self.values) or self.attributes)
@@ -34,6 +36,7 @@ class RObject:
         return next((item for own, item in self.items() if own == name), NULL)
 
     def slot(self, name: str) -> "RObject":
+        """An attribute, or a slot of an S4 object: R's `object@name`."""
         return self.attributes.get(name, NULL)
 
     def items(self) -> list[tuple[str, "RObject"]]:
@@ -52,6 +55,7 @@ class RObject:
         return self.values if is_text else []
 
     def inherits(self, *classes: str) -> bool:
+        """Whether its `class` attribute has any of these."""
         return any(name in classes for name in self.slot("class").texts())
 
     def numbers(self) -> Array:

@@ -35,15 +35,21 @@ class StatedCurve:
     """
 
     kind: str = attrs.field(validator=attrs.validators.in_(CURVE_KINDS))
+    """One of the names above."""
     steepness: float | None = None
+    """h, for a curve that is given by its unfished stock."""
     recruits: float | None = None
     """Unfished recruits, R0, or those of the flat part."""
     ssb_unfished: float | None = None
     """The S0 that the curve is written with, whatever the biology of the future."""
     a: float | None = None
+    """In R = a S / (1 + b S) or R = a S exp(-b S): the slope at 0. For "survival": the z fraction."""
     b: float | None = None
+    """In the same equations."""
     breakpoint: float | None = None
+    """The spawning biomass at which a hockey stick bends."""
     power: float | None = None
+    """The third parameter of a curve that has one."""
     regime: float = 1.0
     """A lasting multiplier of the curve's recruits in the future."""
     last_deviation: float | None = None
@@ -59,11 +65,13 @@ class StatedPoints:
     f_msy: float | None = None
     """The F of the most fished age, all fleets together. Leave out an F of any other kind."""
     ssb_msy: float | None = None
+    """Long-term spawning biomass at its F_MSY."""
     msy: float | None = None
     """In tonnes."""
     of_landings: bool = False
     """Whether F_MSY gives the most landings, and `msy` leaves dead discards out."""
     ssb_unfished: float | None = None
+    """Long-term spawning biomass with no fishing."""
     causes: tuple[str, ...] = ()
     """Clauses on why ours may differ, such as "the file's points use the biology of 1990"."""
 
@@ -73,9 +81,11 @@ class StatedForecast:
     """The assessment's own projection, by year from the one after its history."""
 
     spawning_biomass: Array
+    """In the stock's own unit."""
     catch: Array
     """The tonnes that fishing kills."""
     recruits: Array | None = None
+    """In thousands."""
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -86,6 +96,7 @@ class AssessedFleet:
     """
 
     name: str
+    """As the file calls it."""
     fishing_mortality: Array = attrs.field(converter=rows_of)
     """Landed and dead discards. The fleets' add up to the stock's."""
     landed: Array | None = attrs.field(default=None, converter=rows_or_none)

@@ -36,12 +36,17 @@ class Stated:
     recruitment: str | None = None
     """The curve that `steepness` belongs to: "beverton-holt" or "ricker". Or "hockey-stick"."""
     steepness: float | None = None
+    """Recruits at a fifth of the unfished spawning biomass, as a share of the unfished ones."""
     recruitment_sd: float | None = None
+    """Log sd of recruits about the curve."""
     recruitment_autocorrelation: float | None = None
+    """Of those deviations, from one year to the next."""
     recruitment_years: tuple[int, int] | None = None
     """The first and last years whose recruits were estimated from data."""
     recruits_unfished: float | None = None
+    """R0, in thousands."""
     ssb_unfished: float | None = None
+    """Spawning biomass with no fishing."""
     start_depletion: float | None = None
     """For a stock with no history: its spawning biomass at the start, over the unfished one."""
     plus_group: bool | None = None
@@ -53,6 +58,7 @@ class Stated:
     beverton_holt_a: float | None = None
     """With `beverton_holt_b`, the curve as R = a S / (b + S)."""
     beverton_holt_b: float | None = None
+    """The spawning biomass that gives half of `beverton_holt_a`."""
     bias_correction: bool | None = None
     """False if the curve gives median recruits, and not their mean."""
     past_f: tuple[tuple[int, float], ...] | None = None
@@ -60,6 +66,7 @@ class Stated:
     length: Array | None = None
     """Mean length in cm on 1 January, by age."""
     length_cv: float | None = None
+    """Of length within an age."""
     growth: tuple[float, float, float] | None = None
     """The linf, k and t0 behind `length`, if it is von Bertalanffy's."""
     linf: float | None = None
@@ -74,11 +81,15 @@ class Stated:
     future: "AssessedStock | None" = None
     """Or those values themselves: a stock with no history, of the same ages, sexes and fleets."""
     points: StatedPoints | None = None
+    """The assessment's own reference points."""
     forecast: StatedForecast | None = None
+    """Its own projection, to compare ours with."""
     spawning_unit: str | None = None
     """That of spawning output, if it is not tonnes: "eggs", or "the file's unit" if unknown."""
     surveys: Sequence[AssessedSurvey] = ()
+    """Its indices of abundance."""
     uncertainty: StatedUncertainty | None = None
+    """The error of its estimate of today's stock."""
     survival_sd: float | None = None
     """The log sd of the process error in survivors, in a state-space assessment."""
     next_numbers: Array | None = None
@@ -98,14 +109,23 @@ class AssessedStock:
     """
 
     first_year: int = 1
+    """That of the first row."""
     first_age: int
+    """That of the first column."""
     numbers: Array | None = attrs.field(default=None, converter=rows_or_none)
+    """Thousands at the start of the year, or None for a stock with no history."""
     fishing_mortality: Array = attrs.field(converter=rows_of)
+    """F of all fleets together."""
     natural_mortality: Array = attrs.field(converter=rows_of)
+    """M."""
     maturity: Array = attrs.field(converter=rows_of)
+    """The share that spawn."""
     stock_weight: Array = attrs.field(converter=rows_of)
+    """At the start of the year."""
     catch_weight: Array = attrs.field(converter=rows_of)
+    """By default the stock weight."""
     spawning_weight: Array = attrs.field(converter=rows_of)
+    """At spawning time; by default the stock weight."""
     season_correction: Array = attrs.field(converter=rows_of)
     """Survival to spawning, over what it would be with F spread evenly through the year.
 
@@ -116,11 +136,13 @@ class AssessedStock:
     recruitment_lag: int | None = None
     """Years from spawning to the first age, if the file says."""
     stated: Stated = Stated()
+    """What else the file says, such as its stock-recruit curve."""
     source: str = ""
     """A few words on what was found, such as "ASAP3 output with 2 fleets"."""
     assumptions: Sequence[str] = ()
     """Sentences on how the file was interpreted, and how its parts were combined."""
     warnings: Sequence[str] = ()
+    """The reader's doubts, which every run repeats."""
     sexes: Mapping[str, "AssessedStock"] = attrs.field(factory=dict)
     """Each sex by itself, by name, if these values combine several. Two are simulated apart."""
     fleets: Sequence[AssessedFleet] = ()
@@ -178,10 +200,12 @@ class AssessedStock:
 
     @property
     def years(self) -> Array:
+        """The year of each row."""
         return self.first_year + np.arange(len(self.maturity))
 
     @property
     def ages(self) -> Array:
+        """The age of each column."""
         return self.first_age + np.arange(self.maturity.shape[1])
 
     @cached_property

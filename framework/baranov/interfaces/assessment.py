@@ -81,6 +81,7 @@ class Request:
 
 
 Assessor: TypeAlias = Callable[[Request], Estimate]
+"""What `Assessment.start` returns: the function from a `Request` to an `Estimate`."""
 
 
 @attrs.frozen

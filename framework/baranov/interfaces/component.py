@@ -24,9 +24,11 @@ class Component(ABC):
     """
 
     kind: ClassVar[str]
+    """Its section in an experiment: model, assessment, rule, predator, economics or metric."""
     name: ClassVar[str] = ""
     """What experiments call it: lower case, with hyphens (underscores for a metric)."""
     citation: ClassVar[str] = ""
+    """The paper to cite. `describe` and the report show it."""
     formerly: ClassVar[Sequence[str]] = ()
     """Plugins that it has moved from, whose `plugin:name` still finds it."""
     cost: ClassVar[float] = 20.0
@@ -93,12 +95,18 @@ class Preset:
     """A component under a new name and with other defaults. `of` may be another plugin's."""
 
     kind: str
+    """That of the component, such as "metric"."""
     name: str
+    """What experiments call the preset."""
     of: str
+    """The name of the component."""
     summary: str
+    """One line, for `list` and `describe`."""
     parameters: Mapping[str, Any] = attrs.field(factory=dict)
+    """The new defaults."""
     assumed: Sequence[str] = ()
     """Which of `parameters` are assumptions."""
     citation: str = ""
+    """The source of those values."""
     default_for: Sequence[str] = ()
     """For a metric in one stock's own figures: the only models that get it without asking."""

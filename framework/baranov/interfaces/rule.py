@@ -73,7 +73,9 @@ class Situation:
     record: Signals
     """The rule's own signals that it also lists in `needs`, from year 1 to last year."""
     run: Run
+    """The pass of the loop, for random numbers and calendar years."""
     memory: Memory = attrs.field(factory=Memory)
+    """What the rule has kept from its earlier advice."""
     _committed: Sequence[float] = ()
     _remarks: dict[str, Array] = attrs.field(factory=dict)
     _limit: Callable[[PerLane], Array] | None = None

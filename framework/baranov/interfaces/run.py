@@ -22,10 +22,15 @@ class Run:
     """
 
     years: int
+    """How many are simulated, from year 1."""
     seed: int
+    """The experiment's. With a stream's name and a replicate, it fixes each draw."""
     replicates: range
+    """Those of this pass, counted from 0."""
     past_years: int = 1
+    """The length of the past, which ends in year 0."""
     settings: int = 1
+    """How many settings of the rule share the pass."""
     first_year: int | None = None
     """The calendar year of year 1, if the model has one."""
     _prepare: Callable[[Any, "Run"], Any] | None = attrs.field(default=None, repr=False)

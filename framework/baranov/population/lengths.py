@@ -68,9 +68,11 @@ class Lengths:
 
     @property
     def are_known(self) -> bool:
+        """Whether mean length at age is given in any of the three ways."""
         return any(getattr(self, name) is not None for name in _WAYS)
 
     def in_words(self) -> str:
+        """These lengths, for the list of assumptions."""
         if self.at_age is not None:
             mean = "are as given"
         elif self.linf is not None:
@@ -114,12 +116,15 @@ class KnownLengths:
     at_age: Array
     """Mean length, as a column."""
     cv: float
+    """Of length within an age."""
     edges: Array
     """The lower edge of each class of `catch_lengths`. The last class has no upper one.
 
     With a `cv` of 0 there are only the classes that hold an age."""
     width: float
+    """Of a length class."""
     linf: float | None
+    """The length that old fish approach, if it is known."""
 
     def _below(self, lengths: Array) -> Array:
         """The share of each age that is shorter than each of its `lengths`."""

@@ -19,6 +19,7 @@ class Past:
     f: Array = attrs.field(converter=read_only)
     """Fully selected F, `(year, replicate)`."""
     at_age: Sequence[AtAge]
+    """Each year's M, selectivity, maturity and weights."""
     first_numbers: Array | None = None
     """Numbers at the start of year 1, if they are not to follow from year 0."""
     simulated: bool = False

@@ -31,6 +31,7 @@ class Fishing(NamedTuple):
     """What the fishery does in one year."""
 
     f: Array
+    """Fully selected F, for each lane."""
     at_age: AtAge
     """The year's values, with the selectivity of all fleets together."""
     shortfall: Array

@@ -20,7 +20,9 @@ class Variation:
     """A lognormal multiplier whose log is a stationary AR(1) series."""
 
     sd: PerLane = 0.0
+    """Of the log."""
     autocorrelation: PerLane = 0.0
+    """Of the log, from one year to the next."""
     bias_correction: bool = True
     """Whether its mean is 1. If not, its median is."""
 
@@ -32,11 +34,17 @@ class Sampling:
     survey_selectivity: Array
     """`(age, 1)`. The survey counts fish at the start of the year."""
     survey_sd: float
+    """Log sd of the survey's index."""
     catch_sd: float
+    """Log sd of the reported catch."""
     survey_sample_size: int
+    """Fish aged from the survey each year."""
     catch_sample_size: int
+    """Fish aged from the catch each year."""
     catchability: float = 1.0
+    """The index for each unit of the selected fish."""
     catchability_sd: float = 0.0
+    """Log sd of a further yearly error in the catchability."""
     spr_target: float | None = 0.4
     """The spawning potential ratio that stands for F_MSY in a fitted assessment."""
     f_proxy: float | None = None
@@ -81,8 +89,11 @@ class Stock:
     at_age: AtAge
     """Mean values from year 1."""
     recruitment: Recruitment
+    """The stock-recruit curve, or the recruits to resample."""
     past: Past
+    """The years up to year 0."""
     first_age: int = 1
+    """The age of the recruits."""
     recruitment_lag: int = attrs.field()
     """Years from spawning to recruitment; by default the first age."""
     changes: Mapping[int, AtAge] = attrs.field(factory=dict)
@@ -97,12 +108,15 @@ class Stock:
     recruitment_multiplier: Array | None = None
     """A further multiplier, such as a regime: `(year, replicate)`, from year 0 to `years + 1`."""
     mortality_variation: Variation = Variation()
+    """The yearly multiplier of M."""
     selectivity_variation: Variation = Variation()
+    """The yearly multiplier that `selectivity_curve` is given."""
     selectivity_curve: Callable[[Array], Array] | None = None
     """Selectivity at age, given the year's multiplier from `selectivity_variation`."""
     implementation_sd: PerLane = 0.0
     """Log standard deviation of true F about the F that the advice calls for."""
     sampling: Sampling | None = None
+    """How it is observed. With none, it gives no data."""
     _scenario: Scenario | None = None
 
     @recruitment_lag.default

@@ -54,13 +54,19 @@ class KnownSurvey:
     """What an assessment is told of a survey. Its signals are NaN in years without one."""
 
     name: str
+    """As the experiment calls it."""
     index_signal: str
+    """The name of the signal that has its index."""
     ages_signal: str | None
     """None if no fish are aged."""
     timing: float = 0.0
+    """The share of the year that has passed when it runs."""
     units: str = "numbers"
+    """What the index counts: "numbers" or "biomass"."""
     sd: float
+    """Log sd of the index's error."""
     sample_size: int
+    """Fish aged each year."""
     catchability: float
     """For a prior, where an assessment is given one."""
     selectivity: Array = attrs.field(factory=lambda: np.ones((1, 1)), eq=False)
@@ -81,6 +87,7 @@ class OwnSurvey:
     """Whether it has been given up, and so does not run from year 1."""
 
     def in_words(self) -> str:
+        """What is real and what is simulated in it, for the list of assumptions."""
         survey = Survey(**self.settings)
         past = f"The past of the survey {survey.name} is what it really found"
         if self.ended:

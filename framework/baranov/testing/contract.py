@@ -38,9 +38,13 @@ class Finding(NamedTuple):
     """The verdict on one component."""
 
     kind: str
+    """That of the component, such as "rule"."""
     name: str
+    """That of the component."""
     verdict: Literal["passed", "failed", "skipped"]
+    """"passed", "failed" or "skipped"."""
     reason: str = ""
+    """Why it failed, or was skipped."""
 
 
 def _simulate(trial: Trial, rules: Sequence[Any], replicates: range, years: int) -> History:
