@@ -43,7 +43,7 @@ class StatedCurve:
     ssb_unfished: float | None = None
     """The S0 that the curve is written with, whatever the biology of the future."""
     a: float | None = None
-    """In R = a S / (1 + b S) or R = a S exp(-b S): the slope at 0. For "survival": the z fraction."""
+    """In R = a S / (1 + b S) or R = a S exp(-b S): the slope at 0. Or a z fraction."""
     b: float | None = None
     """In the same equations."""
     breakpoint: float | None = None
