@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from baranov import Array, PerLane, biology
+from baranov_stockfile.searches import lowest_point, zero
 
 CURVES = {"beverton-holt": biology.BevertonHolt, "ricker": biology.Ricker}
 """Those that have a steepness."""
@@ -121,10 +122,7 @@ class Pairs(NamedTuple):
         if np.ndim(shape):
             best = biology.crossing(lambda x: deviance(x + 1e-4) - deviance(x - 1e-4), *bounds, 22)
             return self.given(shape, np.exp(best))
-        from scipy.optimize import minimize_scalar
-
-        found = minimize_scalar(deviance, bounds=bounds, options={"xatol": 1e-8})
-        return self.given(shape, float(np.exp(found.x)))
+        return self.given(shape, float(np.exp(lowest_point(deviance, *bounds, 1e-8))))
 
     def restrained(self, fit: Fit, prior: float) -> Fit:
         """`fit`, unless the data put no ceiling on its size: then the size nearest to `prior`."""
@@ -156,13 +154,11 @@ class Pairs(NamedTuple):
 
     def profile(self) -> Profile:
         """Profile the likelihood over steepness."""
-        from scipy.optimize import brentq, minimize_scalar
-
         grid = np.geomspace(LOWEST_STEEPNESS, HIGHEST_STEEPNESS[self.kind], 25)
         fits = [self.at(float(steepness)) for steepness in grid]
         nearest = int(np.argmin([fit.deviance for fit in fits]))
         around = grid[max(nearest - 1, 0)], grid[min(nearest + 1, len(grid) - 1)]
-        refined = self.at(float(minimize_scalar(lambda h: self.at(h).deviance, bounds=around).x))
+        refined = self.at(lowest_point(lambda h: self.at(h).deviance, *around, 1e-5))
         best = min(fits[nearest], refined, key=lambda fit: fit.deviance)
         limit = best.limit
         inside = [fit.shape for fit in (*fits, best) if fit.deviance < limit]
@@ -170,7 +166,7 @@ class Pairs(NamedTuple):
         def edge(last: float, beyond: Array) -> float:
             if not len(beyond):
                 return last
-            return float(brentq(lambda h: self.at(h).deviance - limit, last, beyond[0], xtol=1e-4))
+            return zero(lambda h: self.at(h).deviance - limit, last, beyond[0], 1e-4)
 
         low = edge(min(inside), grid[grid < min(inside)][::-1])
         high = edge(max(inside), grid[grid > max(inside)])

@@ -14,6 +14,7 @@ from baranov_stockfile.readers.seasons import (
     Seasons,
     Settlement,
 )
+from baranov_stockfile.searches import lowest_point
 
 
 def _spawning(seasons: Seasons, season: int, output: Array, own: Array) -> tuple[float, Array, str]:
@@ -22,7 +23,6 @@ def _spawning(seasons: Seasons, season: int, output: Array, own: Array) -> tuple
     Two settings are not always printed: that time (before release 3.30.12), and whether a one-sex
     model counts only its share of females. Each takes the value that gives the file's own series.
     """
-    from scipy.optimize import minimize_scalar
 
     def at(delay: float) -> Array:
         rates = seasons.z[:, :, season] / seasons.durations[season]
@@ -46,8 +46,8 @@ def _spawning(seasons: Seasons, season: int, output: Array, own: Array) -> tuple
     for share in (1.0, females or (0.5 if report.is_old else 1.0)):
         trials.append((stated or 0.0, share))
         if stated is None:
-            best = minimize_scalar(misfit, bounds=(0, 1), args=(share,), options={"xatol": 1e-7})
-            trials.append((round(float(best.x), 4), share))
+            best = lowest_point(partial(misfit, share=share), 0, 1, 1e-7)
+            trials.append((round(best, 4), share))
     delay, share = min(trials, key=lambda trial: max(misfit(*trial), 2e-5))
     note = "The file gives no time of spawning, so it is inferred from its spawning biomass."
     return delay, share * at(delay), note if stated is None else ""

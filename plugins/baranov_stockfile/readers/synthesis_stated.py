@@ -11,6 +11,7 @@ from baranov.formats import Stated, StatedCurve, StatedForecast, StatedPoints
 from baranov_stockfile.own_curve import FLAT, recruitment_of
 from baranov_stockfile.readers.report import Report, Row
 from baranov_stockfile.readers.seasons import fishing_fleets, time_series
+from baranov_stockfile.searches import zero
 
 _FUNCTION = r"(?:SPAWN_RECRUIT.*Function: *(\d+)|(\d+) +# SR_Function)"
 _LEAST_REGIME = 0.02
@@ -74,9 +75,7 @@ def _curve(report: Report) -> StatedCurve | None:
         return float(scale * first.expected(np.array([spawners / scale]))[0] / expected - 1)
 
     if abs(miss(1.0)) > _LEAST_REGIME and miss(0.01) * miss(100.0) < 0:
-        from scipy.optimize import brentq
-
-        scale = brentq(miss, 0.01, 100.0)
+        scale = zero(miss, 0.01, 100.0, 2e-12)
         curve = attrs.evolve(
             curve,
             recruits=curve.recruits * scale,
