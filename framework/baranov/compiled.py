@@ -16,6 +16,7 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite import ir
 from numba.core import caching, event, types
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 __all__ = ["decay", "inline", "kernel"]
@@ -23,6 +24,8 @@ __all__ = ["decay", "inline", "kernel"]
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = {"fastmath": {"contract"}, "error_model": "numpy", "nogil": True}
+_NEWEST_NUMBA_TRIED = (0, 68)
+"""Later versions load cached code in their own, slower way."""
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
@@ -73,8 +76,15 @@ class _DiskCache(caching.FunctionCache):  # type: ignore[misc]
     _impl_class = _Folders
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba would first import all that it can compile, which takes longer than a small run.
+
+        Compiled code needs only numba's runtime, and the modules that unpickling it imports.
+        """
         try:
-            return super().load_overload(signature, context)
+            if numba.version_info.short > _NEWEST_NUMBA_TRIED:
+                return super().load_overload(signature, context)
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except Exception:  # Unpickling a damaged file can raise anything.
             self._discard()
             return None

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from numba.core import caching
 from numpy.testing import assert_allclose
 
-from baranov.compiled import decay, kernel
+from baranov.compiled import _NEWEST_NUMBA_TRIED, decay, kernel
 
 
 @given(st.floats(-700, 700) | st.floats(0, 1e-3))
@@ -77,3 +77,18 @@ def test_an_installation_that_cannot_be_written_is_tried_once(tmp_path, fresh, m
     assert fresh()(2) == 4
     assert len(tries) == 1
     assert list((tmp_path / "user").rglob("*.nbi"))
+
+
+def test_a_cached_kernel_loads_without_numbas_compiler(tmp_path, monkeypatch):
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    (tmp_path / "own.py").write_text(
+        "import numpy as np\n"
+        "from baranov.compiled import kernel\n"
+        "@kernel\n"
+        "def own(word): return np.full(2, hash(word))\n"
+    )
+    code = "import own, sys; print(own.own('cod')[1] == hash('cod'), 'scipy.linalg' in sys.modules)"
+    for _ in ("compiled", "loaded"):
+        said = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
+    slowly = numba.version_info.short > _NEWEST_NUMBA_TRIED
+    assert said.split() == ["True", str(slowly)]

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import logging
+import os
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -127,6 +128,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # Importing numba and pandas makes many lasting objects, which there is no use in scanning.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
+        # NumPy would start a thread for each core, to spin idly. Workers have one thread too.
+        if "OMP_NUM_THREADS" not in os.environ:
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     log, handler = logging.getLogger("baranov"), _Notes()
     level = log.level
     log.addHandler(handler)

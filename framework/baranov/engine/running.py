@@ -24,6 +24,7 @@ from baranov.results.folder import Folder, claim
 _LOG = logging.getLogger("baranov")
 _WORTH_WORKERS = 3.0
 """Seconds of CPU below which starting workers would take longer than the run."""
+_WORTH_TRIALS = 0.05
 _MOST_CHECKS = 8
 _AFRESH = (
     "A file that a component reads has changed, or it draws random numbers of its own. "
@@ -116,12 +117,20 @@ def _check_room(plan: TaskPlan, folder: Folder) -> None:
         )
 
 
+def _is_brief(plan: TaskPlan, seconds: float) -> bool:
+    """Whether timing trials would take longer than the run. Only bundled costs are trusted."""
+    plugins, used = plan.design.builder.catalog.plugins, plan.design.builder.used
+    bundled = all(entry.plugin and plugins[entry.plugin].bundled for entry in used)
+    return bundled and seconds < _WORTH_TRIALS
+
+
 def _workers(plan: TaskPlan, options: Options) -> int:
     """Tell the user what to expect, and choose the number of workers if they have not."""
     expected, workers = forecast(plan, timed=False), options.workers
     in_doubt = workers is None and len(plan) > 1 and expected.cpu_seconds <= _WORTH_WORKERS
     # A trial runs in this process, which the user's own code could bring down.
-    if (options.progress or in_doubt) and (workers == 1 or not _has_local_code(plan.design)):
+    may_try = workers == 1 or not _has_local_code(plan.design)
+    if (options.progress or in_doubt) and may_try and not _is_brief(plan, expected.cpu_seconds):
         expected = forecast(plan, timed=True)
     if options.progress:
         console.note(str(expected))
