@@ -18,6 +18,11 @@ from .engine.resimulate import Results as Results
 from .engine.resimulate import open_results as open_results
 from .errors import InputError as InputError
 from .errors import RunError as RunError
+from .interfaces.acting import ActingMarket as ActingMarket
+from .interfaces.acting import ActingPredator as ActingPredator
+from .interfaces.acting import Meal as Meal
+from .interfaces.acting import Prey as Prey
+from .interfaces.acting import Season as Season
 from .interfaces.assessment import Assessment as Assessment
 from .interfaces.assessment import Assessor as Assessor
 from .interfaces.assessment import Estimate as Estimate

@@ -1,4 +1,7 @@
-"""The study's predators (its Table 2) and market, as presets of the general models."""
+"""The study's predators (its Table 2) and market, as presets of the general models.
+
+Each predation_share is ours. docs/studies/herring-feedback.md says how it was chosen.
+"""
 
 from typing import Any
 
@@ -8,7 +11,11 @@ from baranov import Preset
 def _predator(name: str, summary: str, **parameters: Any) -> Preset:
     parameters = {"prefix": name, **parameters}
     return Preset(
-        kind="predator", name=name, of="delay-difference", summary=summary, parameters=parameters
+        kind="predator",
+        name=name,
+        of="delay-difference",
+        summary=summary,
+        parameters=parameters,
     )
 
 
@@ -28,6 +35,7 @@ PRESETS = [
         growth_link=1.1,
         prey_weight=0.15,
         reference_stock=13_226,
+        predation_share=0.08,
     ),
     _predator(
         "tern",
@@ -44,6 +52,7 @@ PRESETS = [
         prey_threshold=400_000,
         young_survival=0.1,
         reference_stock=16_000,
+        predation_share=0.0003,
     ),
     _predator(
         "dogfish",
@@ -59,6 +68,7 @@ PRESETS = [
         delay=10,
         mortality_link=0.2,
         reference_stock=159_288,
+        predation_share=0.15,
     ),
     Preset(
         kind="economics",

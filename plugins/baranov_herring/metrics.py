@@ -32,6 +32,10 @@ def _fish(name: str) -> list[Preset]:
 
 
 PRESETS = [
+    *(
+        _metric(f"{name}_consumption", f"Prey eaten by {who}", unit="t", better="neither")
+        for name, who in (("tuna", "tuna"), ("tern", "terns"), ("dogfish", "dogfish"))
+    ),
     *_fish("tuna"),
     _years(
         "tuna_weight_good", "Years with tuna at their equilibrium weight or more", "tuna_weight", 1

@@ -126,6 +126,10 @@ class TwoSectors(Population):
     def try_fishing(self, year: int, at_age: AtAge, advice: Mapping[str, Array]) -> Fishing:
         return self.fish(year, at_age, advice)
 
+    def aim_for_profit(self, at_age: AtAge, advice: Mapping[str, Array]) -> Mapping[str, Array]:
+        """Anglers sell nothing, so a market bears on the commercial catch alone."""
+        return advice
+
     def fish(self, year: int, at_age: AtAge, advice: Mapping[str, Array]) -> Fishing:
         numbers, known = self.numbers, self._known
         anglers = attrs.evolve(
@@ -143,10 +147,12 @@ class TwoSectors(Population):
         effort, quota = self.run.spread(self._errors.effort[year]), advice.get("quota")
         if quota is None:
             quota = biology.catch_at(numbers, at_age, advice["target_f"])
+        sought = self._commercial_catch(year, advice, quota)
+        sought = self.worth_taking(at_age, sought, 1 / (1 + known.commercial_discards))
         if "committed" in advice:
             year_fished = sectors.taking_together(quota, effort)
         else:
-            year_fished = sectors.taking(self._commercial_catch(year, advice, quota), effort)
+            year_fished = sectors.taking(sought, effort)
 
         commercial, harvest, discards = year_fished.tonnes
         landed = commercial / (1 + known.commercial_discards)

@@ -197,7 +197,6 @@ def test_a_mistake_gets_one_message_before_anything_runs(file, old, new, expecte
         ("run demo --set rule.maxf=1", "Did you mean 'max_f'?"),
         ("run demo --set rul.max_f=1", "Did you mean 'rule'?"),
         ("run demo --set rule.max_f=__import__('os')", "max_f (x F_MSY) must be a number"),
-        ("run demo --set predator.delay=1,2", "cannot be swept"),
         ("run demo --workers 0", "at least 1"),
         ("run demo --registry missing.toml", "there is no file"),
         ("run herring --years 50", "--window 1 50"),

@@ -14,6 +14,7 @@ _ASSESSED = {"path": ROOT / "tests" / "stockfile" / "first_release" / "Report.ss
 _RESAMPLED = {"path": _FLOUNDER, "recruitment": "resampled"}
 _SMALL_WEB = {name: _HERE / "trials" / f"{name}.csv" for name in ("groups", "diets")}
 _FISHED = {"rule": ("constant-f", {})}
+_FISHED_BY_QUOTA = {"rule": ("hockey-stick", {})}
 _REBUILDING = {"model": ("constant-recruitment", {"start_biomass": 100})}
 _POORER = [{"what": "recruitment", "factor": 0.8}]
 _DISCARDING = {"name": "a", "retention": 0.5}
@@ -52,6 +53,7 @@ VALUES = {
     "male_factors": {"weight": 0.8},
     "fleets": [{"share": 1, "cost_per_day": 100, "catch_per_day": 50}],
     "landings": "natural_deaths",
+    "prey_ages": [1, 2],
     "group": "Squid",
     "groups": _HERE / "trials" / "other_groups.csv",
     "diets": _HERE / "trials" / "other_diets.csv",
@@ -92,6 +94,9 @@ CONTEXTS = {
     },
     "assumed_overage": {"projection": "abc"},
     "prey_weight": {"growth_link": 1.1, "growth_slope": 0.9},
+    **{name: {"acts": True} for name in ("predation_share", "prey_ages")},
+    "known": {"acts": True, "assessment": ("lognormal-error", {})} | _FISHED_BY_QUOTA,
+    "entry_rate": {"acts": True, "capacity": 10_000},
     "prey_threshold": {"recruitment_link": 1.2, "steepness": 0.3},
     **{
         f"{stock}.reference": {"productivity": "poor"}

@@ -44,6 +44,7 @@ DRAWING = [
     {"model": {"use": "stock-file", "path": STOCK, "recruitment_sd": 0.5}},
     {"model": {"use": "herring", "start_cv": 0.1, "survival_sd": 0.1}},
     {"model": {"use": "herring", "draws": {"steepness": {"uniform": [0.5, 0.6]}}}},
+    {"predator": {"use": "tern", "recruitment_sd": 0.1}, "metrics": ["tern_abundance"]},
     {"predator": {"use": "food-web", "uncertain": True}, "metrics": ["squid_production"]},
 ]
 """Changes to a small experiment that, between them, draw from every random stream."""

@@ -7,6 +7,7 @@ model ───────────────► assessment ────�
 from typing import NamedTuple
 
 from baranov.arrays import Array
+from baranov.engine.acting import Actors
 from baranov.engine.counts import Counts
 from baranov.engine.management import Management
 from baranov.engine.recording import Recorder
@@ -34,6 +35,7 @@ def simulate(
     counts = Counts(run.lanes, judge_aim=assessment.is_exact or assessment.data_lag > 0)
     year_0 = recorder.past(simulation)
     managers = Management(model, rule, wiring, run, recorder=recorder, counts=counts, year_0=year_0)
+    actors = Actors(simulation, wiring, run, year_0)
 
     for year in range(1, run.years + 1):
         if request := managers.request(year):
@@ -41,8 +43,9 @@ def simulate(
             situation = managers.situation(year, request, estimate)
             managers.adopt(rule.advise(estimate, situation), situation)
         orders = managers.orders(year)
-        signals = simulation.step(year, orders)
+        signals = actors.step(year, orders)
         recorder.year(year, signals, managers.in_force)
+        actors.respond(year, recorder.history)
         counts.year(signals, "committed" in orders)
 
     return Simulated(recorder.follow(), counts.values)

@@ -9,9 +9,16 @@ from baranov.arrays import Array
 from baranov.engine.retrospective import Retrospective
 from baranov.experiment.wiring import RETROSPECTIVES, Wiring
 from baranov.interfaces.assessment import Estimate
+from baranov.interfaces.driver import TOLD
 from baranov.interfaces.model import Simulation
 from baranov.interfaces.run import Run
 from baranov.interfaces.signals import History, Signals
+
+
+def _past(values: Mapping[str, Any], name: str) -> Any:
+    """A model's past need not have every signal, nor anything that managers were not told."""
+    kept = values.get(name)
+    return values.get(name.removeprefix(TOLD)) if kept is None else kept
 
 
 class Recorder:
@@ -29,10 +36,9 @@ class Recorder:
 
     def _keep(self, year: int, values: Mapping[str, Any], read: Mapping[str, int]) -> None:
         for name, first in read.items():
-            # A model's past need not have every signal.
             if (
                 year >= first
-                and (kept := values[name] if year > 0 else values.get(name)) is not None
+                and (kept := values[name] if year > 0 else _past(values, name)) is not None
             ):
                 self.history.record(year, name, kept)
 
@@ -77,6 +83,8 @@ class Recorder:
         history, run = self.history, self._run
         history.under_way = False
         history.forbid_nan(self._wiring.from_model.keys() - self._wiring.lags.keys(), "model")
+        for actor, _, kept in self._wiring.actors:
+            history.forbid_nan(kept, actor.kind)
         for follower, needs, wanted in self._wiring.followers:
             responses = follower.respond(Signals(history, needs, 1, run.years, needs), wanted, run)
             for name, first in wanted.items():

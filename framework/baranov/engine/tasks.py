@@ -75,7 +75,7 @@ def pass_lanes(years: int, wiring: Wiring | None = None) -> int:
             *wiring.from_loop.values(),
         ]
         firsts += MOST_PEELS * [y for name, y in wiring.from_loop.items() if name in RETROSPECTIVES]
-        for _, _, wanted in wiring.followers:
+        for _, _, wanted in (*wiring.followers, *wiring.actors):
             firsts += 2 * list(wanted.values())
         values = min(sum(years + 1 - first for first in firsts) + years, values)
     return min(_PASS_LANES, _PASS_VALUES // values)
@@ -153,6 +153,7 @@ class TaskPlan:
     def _places(self, cells: Sequence[int]) -> dict[str, list[int]]:
         pair, rules = divmod(np.asarray(cells), self.design.shape[2])
         model, assessment = divmod(int(pair[0]), self.design.shape[1])
+        model //= len(self.design.companions)
         return {"model": [model], "assessment": [assessment], "rule": rules.tolist()}
 
     def entries(self, index: int) -> frozenset[tuple[str, int]]:
@@ -182,7 +183,7 @@ class TaskPlan:
             rules=rules,
             replicates=replicates,
             size=design.size,
-            readers=design.readers,
+            readers=design.readers_at(cells[0] * design.shape[0] // design.cells),
             keep_values=design.keep_replicates or len(replicates) < design.size.replicates,
             share=(self._token, cells[0] // design.shape[2], replicates),
         )

@@ -1,14 +1,17 @@
 """Checking that an experiment's components fit, and saying why where they do not."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
+
+import attrs
 
 from baranov.catalog.building import Builder
 from baranov.catalog.catalog import Catalog
 from baranov.errors import InputError, unknown
 from baranov.experiment.wiring import RETROSPECTIVES, MissingSignal, Score, SignalReaders, wire
+from baranov.interfaces.acting import PREDATION_DEATHS, UNPROFITABLE
 from baranov.interfaces.driver import driver
 from baranov.interfaces.limits import needs_with_limits
 from baranov.population.curves import NO_LENGTHS
@@ -33,27 +36,31 @@ def _distinct(named: Sequence[Named]) -> list[Named]:
 
 
 class Combinations:
-    """The combinations of model, assessment and rule that differ in their signals."""
+    """The combinations of model, assessment, rule and companions that differ in their signals."""
 
     def __init__(
-        self, models: Sequence[Named], assessments: Sequence[Named], rules: Sequence[Named]
+        self,
+        models: Sequence[Named],
+        assessments: Sequence[Named],
+        rules: Sequence[Named],
+        companions: Iterable[Sequence[Named]],
     ) -> None:
-        self._all = list(itertools.product(*map(_distinct, (models, assessments, rules))))
+        axes = map(_distinct, (models, assessments, rules))
+        self._all = list(itertools.product(itertools.product(*axes), companions))
 
     def allow(self, readers: SignalReaders) -> bool:
         try:
-            for (_, model), (_, assessment), (_, rule) in self._all:
-                wire(model, assessment, rule, readers)
+            for combination, followers in self._all:
+                _wire(combination, followers if readers.followers else (), readers)
         except MissingSignal:
             return False
         return True
 
-    def check(self, readers: SignalReaders, followers: Sequence[Named], catalog: Catalog) -> None:
-        for combination in self._all:
-            (_, model), (_, assessment), (_, rule) = combination
+    def check(self, readers: SignalReaders, catalog: Catalog) -> None:
+        for combination, followers in self._all:
             parts = ", ".join(f"{part.kind} '{label}'" for label, part in combination)
             try:
-                wire(model, assessment, rule, readers)
+                _wire(combination, followers, readers)
             except MissingSignal as missing:
                 reader = _called(missing.reader, [*combination, *followers])
                 raise InputError(
@@ -62,6 +69,11 @@ class Combinations:
                 ) from None
             except InputError as error:
                 raise InputError(f"with {parts}: {error}") from None
+
+
+def _wire(combination: Sequence[Named], followers: Sequence[Named], readers: SignalReaders) -> None:
+    (_, model), (_, assessment), (_, rule) = combination
+    wire(model, assessment, rule, attrs.evolve(readers, followers=[f for _, f in followers]))
 
 
 def _called(reader: Any, named: Sequence[Named]) -> str:
@@ -87,6 +99,9 @@ def _offers(catalog: Catalog) -> Iterator[tuple[str, str]]:
 def _remedy(signal: str, catalog: Catalog) -> str:
     if signal in OF_LENGTHS:
         return f"It {NO_LENGTHS}."
+    if signal in (PREDATION_DEATHS, UNPROFITABLE):
+        kind = "a predator" if signal == PREDATION_DEATHS else "a market"
+        return f"It needs {kind} that has the parameter `acts`."
     if signal in RETROSPECTIVES:
         series = RETROSPECTIVES[signal]
         return f"It needs an assessment that gives '{series}'. {_remedy(series, catalog)}"

@@ -12,6 +12,7 @@ from baranov.catalog.catalog import Catalog
 from baranov.errors import InputError, unknown
 from baranov.experiment import overrides
 from baranov.experiment.combinations import Combinations, Named
+from baranov.experiment.companions import Companions
 from baranov.experiment.document import Source, load
 from baranov.experiment.doubts import idle_assessments, note_doubts_about_models
 from baranov.experiment.objectives import read_objectives
@@ -20,7 +21,7 @@ from baranov.experiment.weights import read_weights
 from baranov.experiment.windows import window
 from baranov.experiment.wiring import Score, SignalReaders
 from baranov.formats.readers import each_stock_once
-from baranov.interfaces.component import AXES
+from baranov.interfaces.component import AXES, COMPANIONS
 from baranov.interfaces.driver import driver
 from baranov.interfaces.limits import doubts_about_limits
 from baranov.interfaces.parameters import integer
@@ -53,8 +54,11 @@ class Design:
     sweeps: Mapping[str, Sequence[Sweep]]
     """By section of the experiment."""
     models: Sequence[Any]
-    """Each setting of each model."""
+    """For each place on the model axis: each setting of each model, once with each of `companions`.
+    """
+    companions: Companions
     readers: SignalReaders
+    """With the first of `companions`. See `readers_at`."""
     keep_replicates: bool
     check_signals: Callable[[Sequence[str]], None]
     """Refuses signals that some cell cannot give."""
@@ -65,7 +69,12 @@ class Design:
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
-        return tuple(sum(len(sweep.settings) for sweep in self.sweeps[kind]) for kind in AXES)
+        others = (sum(len(sweep.settings) for sweep in self.sweeps[kind]) for kind in AXES[1:])
+        return (len(self.models), *others)
+
+    def readers_at(self, place: int) -> SignalReaders:
+        """With the predators and economics of a place on the model axis."""
+        return attrs.evolve(self.readers, followers=self.companions[place % len(self.companions)])
 
     @cached_property
     def first_years(self) -> list[int | None]:
@@ -124,9 +133,10 @@ def _sections(builder: Builder, content: Mapping[str, Any], size: Size) -> dict[
             )
     outlines = {
         kind: [outline(builder, kind, i, table) for i, table in enumerate(content.get(kind, []), 1)]
-        for kind in (*AXES, "predator", "economics")
+        for kind in (*AXES, *COMPANIONS)
     }
     cells = math.prod(sum(draft.size for draft in outlines[kind]) for kind in AXES)
+    cells *= math.prod(draft.size for kind in COMPANIONS for draft in outlines[kind])
     if cells > MOST_CELLS:
         raise InputError(
             f"the design has {cells:,} cells, and the limit is {MOST_CELLS:,}. "
@@ -189,8 +199,8 @@ def _design(
     size = Size(**{key: content[key] for key in attrs.fields_dict(Size) if key in content})
     sweeps = _sections(builder, content, size)
 
-    def named(*kinds: str) -> list[Named]:
-        return [(s.outline.label, made) for k in kinds for s in sweeps[k] for made in s.examples]
+    def named(kind: str) -> list[Named]:
+        return [(s.outline.label, made) for s in sweeps[kind] for made in s.examples]
 
     def every(kind: str) -> list[Named]:
         return [(s.outline.label, made) for s in sweeps[kind] for made in s.settings.components()]
@@ -198,10 +208,11 @@ def _design(
     models = every("model")
     runs = [driver(model).run(size.years, size.seed, range(1)) for _, model in models]
     usual_window = window(content.get("window", [1, size.years]), runs)
-    combinations = Combinations(models, every("assessment"), named("rule"))
-    riders = named("predator", "economics")
-    followers = [follower for _, follower in riders]
-    combinations.check(SignalReaders(followers=followers), riders, catalog)
+    companions = Companions([sweep for kind in COMPANIONS for sweep in sweeps[kind]])
+    companions.check(models, runs)
+    combinations = Combinations(models, every("assessment"), named("rule"), companions.distinct())
+    followers = companions[0]
+    combinations.check(SignalReaders(), catalog)
 
     tables = content.get("metrics")
     if tables is None:
@@ -219,7 +230,7 @@ def _design(
     usual = (s for s in _USUAL_SIGNALS if combinations.allow(SignalReaders(trajectories=[s])))
     signals = _names(content, "signals") or list(usual)
     readers = SignalReaders(followers=followers, scores=scores, trajectories=signals)
-    combinations.check(readers, riders, catalog)
+    combinations.check(readers, catalog)
 
     if any(set(OF_LENGTHS) & set(rule.needs) for _, rule in named("rule")):
         for sweep in sweeps["model"]:
@@ -230,7 +241,7 @@ def _design(
     notes = [*notes, *filter(None, (score.caution(size.replicates) for score in scores))]
 
     cells = math.prod(sum(len(sweep.settings) for sweep in sweeps[kind]) for kind in AXES)
-    lanes = cells * size.replicates
+    lanes = cells * len(companions) * size.replicates
     keep = {name.lower() for name in _names(content, "keep")}
     for name in keep - SMALL.keys():
         raise InputError(f"keep: {unknown('value', name, SMALL)}")
@@ -247,11 +258,12 @@ def _design(
     return Design(
         size=size,
         sweeps=sweeps,
-        models=[model for _, model in models],
+        models=[model for _, model in models for _ in range(len(companions))],
+        companions=companions,
         readers=readers if "trajectories" in kept else attrs.evolve(readers, trajectories=()),
         keep_replicates="replicates" in kept,
         check_signals=lambda names: combinations.check(
-            attrs.evolve(readers, trajectories=names), riders, catalog
+            attrs.evolve(readers, trajectories=names), catalog
         ),
         written=written,
         builder=builder,

@@ -15,7 +15,7 @@ from baranov.experiment import nested
 from baranov.experiment.document import LISTS, SETTINGS, tables
 from baranov.experiment.objectives import with_changes
 from baranov.formats.text import lower_keys
-from baranov.interfaces.component import KINDS
+from baranov.interfaces.component import COMPANIONS, KINDS
 from baranov.interfaces.parameters import Parameter
 
 
@@ -149,6 +149,9 @@ def _listed(content: Mapping[str, Any]) -> list[tuple[str, str, dict[str, Any]]]
 def split_key(content: Mapping[str, Any], key: str) -> tuple[str, str]:
     """The kind or label that a key starts with, and the rest. A label may hold dots itself."""
     key = key.strip().lower()
+    for kind, label, _ in _listed(content):  # Results call these columns predator.tern.acts.
+        if kind in COMPANIONS and key.startswith(f"{kind}.{label}."):
+            key = key.removeprefix(f"{kind}.")
     labels = [label for _, label, _ in _listed(content) if key.startswith(f"{label}.")]
     head = max(labels, key=len, default=key.partition(".")[0])
     return head, key[len(head) + 1 :]

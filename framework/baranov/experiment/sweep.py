@@ -15,7 +15,7 @@ from baranov.catalog.entry import Entry
 from baranov.errors import InputError, unknown
 from baranov.experiment import nested
 from baranov.experiment.document import SETTINGS
-from baranov.interfaces.component import AXES
+from baranov.interfaces.acting import Acting, ActingPredator
 from baranov.interfaces.limits import needs_with_limits
 
 MOST_CELLS = 2_000_000
@@ -138,7 +138,7 @@ def outline(builder: Builder, kind: str, position: int, table: Mapping[str, Any]
                 )
             else:
                 fixed[name] = value
-        if axes and kind not in AXES:
+        if axes and kind == "metric":
             raise InputError(
                 f"{next(iter(axes))} cannot be swept, as every cell has the same {kind}. "
                 "List one entry for each value instead"
@@ -252,6 +252,16 @@ def _axis(builder: Builder, draft: Outline, name: str, skip: bool) -> list[tuple
     return accepted
 
 
+def _warnings(draft: Outline, made: Any) -> Sequence[str]:
+    """Where `acts` is swept, the settings that only follow are meant to ignore the others."""
+    if not isinstance(made, Acting) or made.acts:
+        return list(made.warnings)
+    if "acts" in draft.axes:
+        return ()
+    idle = sorted(draft.given & {"predation_share", "known"}) * isinstance(made, ActingPredator)
+    return [*made.warnings, *(f"{name} has no effect without acts = true" for name in idle)]
+
+
 def _expand(builder: Builder, draft: Outline, examine: Examiner) -> Sweep:
     entry, skip = draft.entry, draft.options.get("skip_invalid", False)
     if not isinstance(skip, bool):
@@ -300,7 +310,7 @@ def _expand(builder: Builder, draft: Outline, examine: Examiner) -> Sweep:
         built += [made] if entry.kind == "model" else []
         examples.setdefault((needs_with_limits(made), tuple(made.provides)), made)
         notes |= {("assumption", sentence): None for sentence in made.assumptions}
-        notes |= {("warning", sentence): None for sentence in made.warnings}
+        notes |= {("warning", sentence): None for sentence in _warnings(draft, made)}
         cost = max(cost, made.cost)
     if not valid.any():
         raise InputError(f"no setting is left: {refusal}")

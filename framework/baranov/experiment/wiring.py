@@ -6,6 +6,15 @@ from typing import Any
 import attrs
 
 from baranov.errors import InputError
+from baranov.interfaces.acting import (
+    PREDATION_DEATHS,
+    UNPROFITABLE,
+    Acting,
+    ActingMarket,
+    ActingPredator,
+    hides_predation,
+    is_stepped,
+)
 from baranov.interfaces.assessment import Assessment
 from baranov.interfaces.component import Component
 from baranov.interfaces.driver import TOLD, driver
@@ -22,6 +31,8 @@ RETROSPECTIVES = {
 }
 """The loop's signals of `(year, peel, lane)`, each with the estimated series that it is about."""
 MOST_PEELS = 10
+_ACTORS = object()
+"""The provider of the totals over the predators and markets that act."""
 
 
 class MissingSignal(InputError):
@@ -81,6 +92,10 @@ class Wiring:
     """The observations that may have gaps, each with the further years that it takes to come."""
     followers: Sequence[tuple[Follower, Mapping[str, str], Mapping[str, int]]]
     """Each follower that is read, with the signals it needs and those wanted from it."""
+    actors: Sequence[tuple[Any, Mapping[str, str], Mapping[str, int]]]
+    """The same for those that the loop steps, whether or not they are read."""
+    from_actors: Mapping[str, int]
+    model_asks_market: bool
 
 
 def _all_needs(component: Component, wanted: Sequence[str]) -> list[str]:
@@ -98,7 +113,11 @@ def _providers(
     providers |= dict.fromkeys((*driver(model).provides, *driver(model).observes), model)
     for component in (rule, *followers):
         for signal in component.provides:
-            if providers.get(signal) is model and signal in driver(model).yielding:
+            if signal in providers and _gives_way(component, signal):
+                continue
+            if _gives_way(providers.get(signal), signal) or (
+                providers.get(signal) is model and signal in driver(model).yielding
+            ):
                 del providers[signal]
             other = providers.setdefault(signal, component)
             # The model's quota is the one in force, which may be a committed catch.
@@ -111,7 +130,21 @@ def _providers(
     for signal, series in RETROSPECTIVES.items():
         if series in assessment.provides:
             providers.setdefault(signal, None)
+    for signal, kind in ((PREDATION_DEATHS, ActingPredator), (UNPROFITABLE, ActingMarket)):
+        if any(isinstance(follower, kind) for follower in followers):
+            providers.setdefault(signal, _ACTORS)
     return providers
+
+
+def _gives_way(component: Any, signal: str) -> bool:
+    return isinstance(component, Acting) and signal in component.later_signals
+
+
+def _check_market(model: OperatingModel, rule: Rule, market: Follower) -> None:
+    """For a model that does not ask the market itself, the loop cuts the quota beforehand."""
+    for signal in ["next_biomass", *["true_stock"] * ("quota" not in rule.provides)]:
+        if signal not in model.provides:
+            raise MissingSignal(market, signal, "It acts on what the coming year's stock can give.")
 
 
 def _check_advice(model: OperatingModel, assessment: Assessment, rule: Rule) -> None:
@@ -167,19 +200,27 @@ def wire(
         read(None, signal, 1)
 
     followers: list[tuple[Follower, Mapping[str, str], Mapping[str, int]]] = []
+    actors: list[tuple[Any, Mapping[str, str], Mapping[str, int]]] = []
     for place, follower in reversed(list(enumerate(readers.followers))):
         wanted = {name: max(year, 1) for name, year in given_by(follower).items()}
         named = _all_needs(follower, list(wanted))
         needs = {name: source for need in named for name, source in sources(need).items()}
+        stepped = is_stepped(follower)
+        if stepped and isinstance(follower, ActingMarket) and not driving.asks_market:
+            _check_market(model, rule, follower)
         for signal in needs.values():
             if signal not in providers:
                 raise MissingSignal(follower, signal)
             if any(providers[signal] is later for later in readers.followers[place:]):
                 raise MissingSignal(follower, signal, "Its provider must be listed before it.")
-            if wanted:
+            if stepped and isinstance(by := providers[signal], Follower) and not is_stepped(by):
+                raise MissingSignal(
+                    follower, signal, "Its provider only follows, and so comes after the last year."
+                )
+            if wanted or stepped:
                 read(follower, signal, 1)
-        if wanted:
-            followers.insert(0, (follower, needs, wanted))
+        if wanted or stepped:
+            (actors if stepped else followers).insert(0, (follower, needs, wanted))
 
     start = 1 - model.past_years
     estimates, rule_data, rule_record = [], dict[str, str](), []
@@ -214,7 +255,8 @@ def wire(
         estimates += [series] if signal in given_by(None) and series not in estimates else []
 
     assessment_data: dict[str, str] = {}
-    hidden = driving.hides_changes and not assessment.knows_changes
+    hidden = driving.hides_changes or any(map(hides_predation, readers.followers))
+    hidden = hidden and not assessment.knows_changes
     for signal in _all_needs(assessment, estimates):
         if not (found := observed(signal)):
             if signal not in truths:
@@ -238,5 +280,8 @@ def wire(
         rule_data=rule_data,
         rule_record=rule_record,
         followers=followers,
+        actors=actors,
+        from_actors={name: max(year, 1) for name, year in given_by(_ACTORS).items()},
+        model_asks_market=driving.asks_market,
         lags=driving.lags,
     )

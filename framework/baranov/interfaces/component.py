@@ -12,7 +12,10 @@ from baranov.interfaces.late_parameters import keep_own_members
 AXES = ("model", "assessment", "rule")
 """A cell has one of each. Cells are numbered from 0, with the rule changing fastest."""
 
-KINDS = (*AXES, "predator", "economics", "metric")
+COMPANIONS = ("predator", "economics")
+"""A cell has all of these. Their settings lie on the axis of the models."""
+
+KINDS = (*AXES, *COMPANIONS, "metric")
 
 
 @attrs.frozen

@@ -26,6 +26,9 @@ Note = tuple[Literal["assumption", "warning"], str]
 class Driver:
     """For a model with no general settings. The age-structured stock has a driver of its own."""
 
+    asks_market = False
+    """Whether the model itself asks an acting market what is worth catching."""
+
     def __init__(self, model: Any) -> None:
         self.model = model
 

@@ -1,4 +1,4 @@
-"""Predators and economics. They do not act on the stock, so they take whole series."""
+"""Predators and economics that follow the stock, and so can take whole series."""
 
 from abc import abstractmethod
 from collections.abc import Mapping

@@ -50,6 +50,8 @@ def with_values(model: Any, values: Mapping[str, Any], drawn: Collection[str]) -
 class StockDriver(Driver):
     """For an `AgeStructuredModel`."""
 
+    asks_market = True
+
     @property
     def settings(self) -> dict[str, Any]:
         return {name: late_value(self.model, name, usual) for name, usual in _DEFAULTS.items()}

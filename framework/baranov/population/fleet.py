@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 KINDS = ("catch", "landings", "discards", "f", "shortfall")
 """A fleet's signals are NAME_ and each of these."""
+WILLING = "worth taking"
+"""Among the advice: the share of its part that a market lets each fleet take, `(fleet, lane)`."""
 
 
 @attrs.frozen(kw_only=True)
@@ -163,6 +165,8 @@ class Fishery:
         quotas = fleets.split(quota)
         if "committed" not in advice:
             quotas *= np.array([[fleet.uptake] for fleet in self.fleets])
+        if WILLING in advice:
+            quotas = quotas * advice[WILLING]
         rates, _, short = fleets.for_quotas(numbers, at_age, quotas, max_f)
         if error is not None and "committed" not in advice:
             rates, short = _under_ceiling(numbers, at_age, fleets, rates * error, short, max_f)

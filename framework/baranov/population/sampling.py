@@ -187,6 +187,10 @@ class _OwnData:
         if year.year < 1 and self._past_is_told:
             return year.as_told.at_age.combined(year.numbers).natural_mortality
         means = self._timeline.at(year.year, told=True).now.assumed
+        if year.known_predation is not None:
+            means = means.with_rates(
+                natural_mortality=means.natural_mortality * year.known_predation
+            )
         return means.combined(year.numbers).natural_mortality
 
     def known_catch_weight(self, year: "Year") -> Array:

@@ -17,7 +17,9 @@ from baranov.population import noise
 from baranov.population.change import Effect
 from baranov.population.collapse import Collapse
 from baranov.population.past import stacked
+from baranov.population.predation import PREDATION, Predation, with_factor
 from baranov.population.sampling import observers
+from baranov.population.selling import SELLING, Selling, selected_biomass
 from baranov.population.stock import Scenario, Stock, Variation
 from baranov.population.timeline import Timeline, in_lanes
 from baranov.population.year import Surroundings, Year
@@ -72,6 +74,7 @@ class Population(Simulation):
             errors = partial(fishery.errors, run, self._implementation)
             self._implementation = run.once(("errors of fleets", id(stock)), errors)
         self._newcomers: Array | None = None
+        self._selling: Selling | None = None
         self._recent_past: dict[int, Year] = {}
         self._collapse: Collapse | None = None
         if np.any(scenario.collapse_below):
@@ -168,6 +171,21 @@ class Population(Simulation):
             f, shortfall = self._under_ceiling(f, at_age, shortfall)
         return Fishing(f, at_age, shortfall, quota)
 
+    def aim_for_profit(self, at_age: AtAge, advice: Mapping[str, Array]) -> Mapping[str, Array]:
+        """The advice, less any catch that a market that acts would not pay for.
+
+        A fishery that sells only part of its catch returns the advice, and asks `worth_taking`.
+        """
+        if self._selling is None:
+            return advice
+        return self._selling.aim(self.numbers, at_age, self._own_fleets, advice)
+
+    def worth_taking(self, at_age: AtAge, catch: Array, landed: PerLane = 1.0) -> Array:
+        """What pays of a catch of which the share `landed` is sold: all, unless a market acts."""
+        if self._selling is None:
+            return catch
+        return self._selling.worth_taking(selected_biomass(self.numbers, at_age), catch, landed)
+
     def _under_ceiling(self, f: Array, at_age: AtAge, shortfall: Array) -> tuple[Array, Array]:
         """F cut to `max_f`, and the shortfall with the catch that this leaves untaken."""
         if f.max() <= self.max_f:
@@ -191,8 +209,10 @@ class Population(Simulation):
             )
 
     def _fish_as_aimed(self, year: int, at_age: AtAge, advice: Mapping[str, Array]) -> Fishing:
-        """Fish for what the fleet really aims at, which `uptake` and `reporting` may change."""
+        """Fish for what the fleet really aims at, which changes and a market may alter."""
         aim = _real_aim(self.numbers, at_age, advice, self._timeline.at(year).effect)
+        if self._selling is not None:
+            aim = self.aim_for_profit(at_age, aim)
         if self.stock.recruitment_lag == 0 and at_age.spawning_time:
             self._settle_recruits(year, at_age, aim)
         fishing = self.fish(year, at_age, aim)
@@ -209,14 +229,24 @@ class Population(Simulation):
             asked = biology.catch_at(self.numbers, at_age, advice["target_f"])
         return fishing._replace(quota=asked)
 
-    def step(self, year: int, advice: Mapping[str, Array]) -> Mapping[str, Any]:
-        at_age = self._varied(year)
+    def step(self, year: int, advice: Mapping[str, Any]) -> Mapping[str, Any]:
+        at_age, hidden, known = self._varied(year), self._hides_changes, None
+        predation: Predation | None = advice.get(PREDATION)
+        self._selling = advice.get(SELLING)
+        if predation or self._selling:
+            advice = {k: v for k, v in advice.items() if k not in (PREDATION, SELLING)}
+        if predation:
+            last_f = self.run.spread(self.stock.past.f[-1])
+            at_age = predation.onto(year, self.numbers, at_age, self._timeline.ages, last_f)
+            hidden, known = hidden or predation.is_hidden, predation.known_factor
         if self._collapse is not None:
             advice = self._collapse.closed(advice)
         fishing = self._fish_as_aimed(year, at_age, advice)
-        told = partial(self._as_told, year, at_age, fishing.at_age) if self._hides_changes else None
+        told = partial(self._as_told, year, at_age, fishing.at_age, known) if hidden else None
         signals = Year(year, self.numbers, *fishing, self._around, told)
-        signals.newcomers = self._newcomers
+        signals.newcomers, signals.known_predation = self._newcomers, known
+        if predation:
+            predation.share_out(signals)
         if self.stock.recruitment_lag:
             self._spawners.append(signals.spawners_on_curve)
         numbers = self._next_numbers(signals)
@@ -240,9 +270,9 @@ class Population(Simulation):
             at_age = means.fished(at_age.with_rates(selectivity=selectivity))
         return at_age
 
-    def _as_told(self, year: int, true: AtAge, fished: AtAge) -> AtAge:
+    def _as_told(self, year: int, true: AtAge, fished: AtAge, on_m: Array | None) -> AtAge:
         """The year's values without the hidden changes, but with a fishery's own selectivity."""
-        told = self._varied(year, told=True)
+        told = with_factor(self._varied(year, told=True), on_m)
         if true.fleets is None or told.fleets is None or fished.fleets is None:
             if fished.selectivity is true.selectivity:
                 return told

@@ -73,6 +73,8 @@ class Year(Mapping[str, Any]):
     """Those of a past year that follows, which need not be the means."""
     newcomers: Array | None = attrs.field(init=False, default=None)
     """The recruits of a stock of one age, where they join the survivors."""
+    known_predation: Array | None = attrs.field(init=False, default=None)
+    """What managers are told that predators multiply this year's M by."""
 
     def __getitem__(self, name: str) -> Any:
         if name in _STEADY:

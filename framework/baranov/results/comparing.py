@@ -7,7 +7,7 @@ import numpy as np
 
 from baranov.arrays import Array
 from baranov.errors import InputError
-from baranov.interfaces.component import AXES
+from baranov.interfaces.component import AXES, COMPANIONS
 from baranov.results import conditions
 from baranov.results.averaging import MOST_VALUES
 from baranov.results.conditions import Where
@@ -39,12 +39,13 @@ def baseline_cells(results: Comparable, cells: Array, baseline: Where) -> Array:
     names = [conditions.resolve("column", condition.name, columns) for condition in parsed]
     settings = list(np.unravel_index(cells, shape))
     for axis, kind in enumerate(AXES):
-        own = [c for c, name in zip(parsed, names, strict=True) if name.split(".")[0] == kind]
+        kinds = (kind, *COMPANIONS) if kind == "model" else (kind,)
+        own = [c for c, name in zip(parsed, names, strict=True) if name.split(".")[0] in kinds]
         if not own:
             continue
         stride = int(np.prod(shape[axis + 1 :]))
         of_kind = table.iloc[: shape[axis] * stride : stride]
-        of_kind = of_kind[[name for name in columns if name.split(".")[0] == kind]]
+        of_kind = of_kind[[name for name in columns if name.split(".")[0] in kinds]]
         candidates = np.flatnonzero(conditions.matching(of_kind, own))
         if len(candidates) == 1:
             settings[axis] = np.full(len(cells), candidates[0])

@@ -92,12 +92,33 @@ def setting_columns(design: Design) -> list[tuple[str, int, Any]]:
     for axis, kind in enumerate(AXES):
         sweeps = design.sweeps[kind]
         places = np.repeat(np.arange(len(sweeps)), [len(sweep.settings) for sweep in sweeps])
-        labels.append((kind, axis, pa.array([s.outline.label for s in sweeps]).take(places)))
+        settings = np.repeat(np.arange(len(places)), design.shape[axis] // len(places))
+        names = pa.array([sweep.outline.label for sweep in sweeps])
+        labels.append((kind, axis, names.take(places[settings])))
         given = (n for s in sweeps for n in s.settings.entry.parameters if n in s.outline.given)
         for name in dict.fromkeys(given):
             for path, column in _parameter_columns(sweeps, name, named).items():
-                parameters += [] if column is None else [(f"{kind}.{path}", axis, column)]
+                if column is not None:
+                    parameters.append((f"{kind}.{path}", axis, column.take(settings)))
+        if kind == "model":
+            parameters += [(name, axis, own) for name, own in _companion_columns(design, named)]
     return labels + parameters
+
+
+def _companion_columns(design: Design, named: Callable[[Any], Any]) -> Iterator[tuple[str, Any]]:
+    """Such as predator.acts or, where there are several predators, predator.tern.acts."""
+    companions = design.companions
+    for entry, sweep in enumerate(companions.sweeps):
+        kind, label = sweep.settings.entry.kind, sweep.outline.label
+        peers = design.sweeps[kind]
+        if sum(peer.outline.label == label for peer in peers) > 1:
+            label = f"{label}-{list(peers).index(sweep) + 1}"
+        head = f"{kind}.{label}" if len(peers) > 1 else kind
+        settings = np.resize(companions.settings_of(entry), design.shape[0])
+        for name in sweep.settings.axes:
+            for path, column in _parameter_columns([sweep], name, named).items():
+                if column is not None:
+                    yield f"{head}.{path}", column.take(settings)
 
 
 def check_weights(design: Design) -> None:

@@ -1,5 +1,6 @@
 """The contract suite: shapes, no NaN, only declared signals, repeatability, independent lanes."""
 
+import copy
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -18,6 +19,7 @@ from baranov.engine.loop import simulate
 from baranov.engine.work import in_lanes, lane_fields
 from baranov.errors import InputError, unknown
 from baranov.experiment.wiring import Score, wire
+from baranov.interfaces.acting import Acting, ActingMarket
 from baranov.interfaces.driver import driver
 from baranov.interfaces.metric import PooledMetric
 from baranov.interfaces.signals import History, Signals
@@ -111,12 +113,32 @@ def _part(outputs: dict[str, Array], setting: int, replicates: range) -> dict[st
     return {name: values[lanes] for name, values in outputs.items()}
 
 
+def _asked_twice(follower: Any) -> Any:
+    """A market that is asked twice a year, as it is while a stock's recruits are being found."""
+    if not isinstance(follower, ActingMarket):
+        return follower
+
+    def worth_landing(_: Any, state: Any, season: Any) -> Any:
+        follower.worth_landing(state, season)
+        return follower.worth_landing(state, season)
+
+    members = {"__slots__": (), "worth_landing": worth_landing}
+    again = copy.copy(follower)
+    object.__setattr__(again, "__class__", type("Twice", (type(follower),), members))
+    return again
+
+
 def _exercise(trial: Trial, years: int) -> None:
     rule, replicates = trial.rule, range(_REPLICATES)
     alone = _outputs(trial, [rule], replicates, years)
     sent = cloudpickle.loads(cloudpickle.dumps(trial))
     again = _outputs(sent, [sent.rule], replicates, years)
     _compare(alone, again, 0, "differs between two equal runs. Take random numbers from `run`")
+
+    if any(isinstance(each, ActingMarket) and each.acts for each in trial.readers.followers):
+        twice = attrs.evolve(trial.readers, followers=[*map(_asked_twice, trial.readers.followers)])
+        asked = _outputs(trial._replace(readers=twice), [rule], replicates, years)
+        _compare(alone, asked, 0, "changes if `worth_landing` is asked twice. Keep state in `step`")
 
     fewer = _outputs(trial, [rule], range(2, 4), years)
     _compare(
@@ -221,9 +243,12 @@ def check_component(component: Any, kind: str | None = None, /, **parameters: An
     """Run a component in the loop, and raise ContractError if it breaks the contract.
 
     `component` is a name, a class or an instance. Partners are found among the installed plugins.
+    One that can act is run both acting and only following.
     """
     made = Builder(current(), Path.cwd()).create(kind, {"use": component, **parameters})
     _check(made, current())
+    if isinstance(made, Acting):
+        _check(attrs.evolve(made, acts=not made.acts), current())
 
 
 def check_plugin(name: str, *, registry: str | Path | None = None) -> list[Finding]:

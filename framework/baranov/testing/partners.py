@@ -13,10 +13,12 @@ from baranov.catalog.building import Builder
 from baranov.catalog.catalog import Catalog
 from baranov.errors import InputError
 from baranov.experiment.wiring import Score, SignalReaders, wire
+from baranov.interfaces.acting import is_stepped
 from baranov.interfaces.assessment import Estimate
 from baranov.interfaces.driver import driver
 from baranov.interfaces.parameters import number
 from baranov.interfaces.rule import Advice, PeriodicRule, Situation
+from baranov.population import AgeStructuredModel
 
 
 @attrs.frozen
@@ -81,6 +83,10 @@ def trial_for(component: Any, catalog: Catalog, years: int) -> Trial | None:
     kind = component.kind
     follows = kind in ("predator", "economics")
     models = [component] if kind == "model" else _ready_made(catalog, "model")
+    stock_signals: list[str] = []
+    if follows and is_stepped(component):  # What it does to the stock is checked too.
+        models = [model for model in models if isinstance(model, AgeStructuredModel)]
+        stock_signals = ["spawning_biomass", "catch"]
     assessments = [component] if kind == "assessment" else _ready_made(catalog, "assessment")
     rules = [component] if kind == "rule" else [Witness(), *_ready_made(catalog, "rule")]
     followers = _ready_made(catalog, "predator", "economics")
@@ -97,7 +103,7 @@ def trial_for(component: Any, catalog: Catalog, years: int) -> Trial | None:
         readers = SignalReaders(
             followers=extra + [component] * follows,
             scores=scores,
-            trajectories=[*source.provides, *getattr(source, "observes", ())],
+            trajectories=[*source.provides, *getattr(source, "observes", ()), *stock_signals],
         )
         with suppress(InputError):
             wire(model, assessment, rule, readers)
