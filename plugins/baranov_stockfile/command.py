@@ -29,7 +29,13 @@ def import_stock(
         str | None, Option(help="Which stock to take, if the file holds several.")
     ] = None,
 ) -> None:
-    """Show what the model stock-file finds in a stock's file, and what it assumes."""
+    """Show what the model stock-file finds in a stock's file, and what it assumes.
+
+    With --out it writes a first evaluation, to edit and run: five rules (the recent F, F_MSY, 75%
+    of it, a ramp, and one that needs only a survey) in four scenarios (base, poor recruitment,
+    hidden natural mortality, and retrospective bias or unreported catch), for 30 years. Its
+    comments say which values are from your file and which are our assumptions.
+    """
     from baranov_stockfile import editable, summary
 
     named = {} if stock is None else {"stock_name": stock}

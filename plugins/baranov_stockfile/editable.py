@@ -1,7 +1,5 @@
 """Writing an imported stock as files that a user can change and run."""
 
-import json
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,39 +9,21 @@ import numpy as np
 from baranov import InputError
 from baranov.console import write_csv
 from baranov.formats import AssessedStock, read_bytes, read_text
-from baranov_stockfile import statement
+from baranov_stockfile import first_evaluation, statement
 from baranov_stockfile.model import StockFile
 from baranov_stockfile.readers.table import COLUMNS
 
 PLOT = "diagnostics.png"
 STATEMENT = "statement.json"
 
-_EXPERIMENT = """\
-# Two harvest rules on an imported stock. Change anything, then: baranov run experiment.toml
-years = 30
-replicates = 200
-seed = 1
-
-[[model]]
-use = "stock-file"
-{parameters}
-
-[[assessment]]
-use = "lognormal-error"
-
-[[rule]]
-use = "p-star"
-
-[[rule]]
-use = "hockey-stick"
-project = true
-"""
+_OPENINGS = (first_evaluation.OPENING, "# Two harvest rules on an imported stock")
+"""How the experiment starts, and how that of the first release did."""
 
 
 def _holds_an_import(folder: Path) -> bool:
     """Whether its experiment, however much edited, still starts as ours does."""
     try:
-        return read_text(folder / "experiment.toml").startswith(_EXPERIMENT.partition(".")[0])
+        return read_text(folder / "experiment.toml").startswith(_OPENINGS)
     except InputError:
         return False
 
@@ -73,7 +53,7 @@ def write(model: StockFile, folder: Path, overwrite: bool) -> list[Path]:
             )
         if file.exists() and not overwrite:
             raise InputError(f"'{file}' exists. Choose another folder, or add --overwrite.")
-    lines = [f"{name} = {_toml(value)}" for name, value in _parameters(model, data).items()]
+    text = first_evaluation.text_of(model, _parameters(model, data))
     try:
         folder.mkdir(parents=True, exist_ok=True)
         (folder / PLOT).unlink(missing_ok=True)
@@ -83,18 +63,10 @@ def write(model: StockFile, folder: Path, overwrite: bool) -> list[Path]:
             _write_table(stock, data)
         for file in beside:
             file.write_text(statement.text_of(stock), encoding="utf-8")
-        experiment.write_text(_EXPERIMENT.format(parameters="\n".join(lines)), encoding="utf-8")
+        experiment.write_text(text, encoding="utf-8")
     except OSError as error:
         raise InputError(f"cannot write '{error.filename or folder}': {error.strerror}") from None
     return [data, *beside, experiment]
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return f"{{ {', '.join(f'{key} = {_toml(item)}' for key, item in value.items())} }}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_toml, value))}]"
-    return json.dumps(str(value) if isinstance(value, Path) else value, ensure_ascii=False)
 
 
 def _parameters(model: StockFile, data: Path) -> dict[str, Any]:

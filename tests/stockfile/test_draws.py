@@ -143,4 +143,5 @@ def test_import_writes_nested_settings_that_run(tmp_path):
     options = [word for setting in settings for word in ("--set", setting)]
     file = saved(tmp_path, VALUES, "cod.toml")
     assert command("import", file, "--out", tmp_path / "out", *options).status == 0
-    assert len(run(tmp_path / "out" / "experiment.toml", years=2, replicates=3).draws()) == 3
+    draws = run(tmp_path / "out" / "experiment.toml", years=2, replicates=3).draws()
+    assert draws.groupby("model").size().tolist() == [3] * 4

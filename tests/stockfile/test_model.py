@@ -1,6 +1,7 @@
 """The imported stock in the closed loop, and the command that shows it."""
 
 import pickle
+import tomllib
 
 import numpy as np
 import pytest
@@ -124,9 +125,10 @@ def test_the_editable_files_give_the_same_stock(tmp_path, parts):
     for key in ("years", "ssb", "recruits", "catch"):
         assert again[key] == pytest.approx(first[key], rel=1e-6)
     size = {"years": 5, "replicates": 3, "set": {"metrics": ["yield"]}}
-    edited = run(tmp_path / "experiment.toml", **size).summary()
-    rules = ["p-star", {"use": "hockey-stick", "project": True}]
-    direct = run(experiment(file, rules, 5, 3, "lognormal-error")).summary()
+    written = tomllib.loads((tmp_path / "experiment.toml").read_text(encoding="utf-8"))
+    base = {key: value for key, value in written["model"][0].items() if key != "statement"}
+    edited = run(tmp_path / "experiment.toml", **size).summary(where="model=base")
+    direct = run(written | {"model": base | {"path": file}}, **size).summary()
     assert list(edited["mean"]) == pytest.approx(list(direct["mean"]), rel=1e-4)
     assert (tmp_path / "diagnostics.png").read_bytes().startswith(b"\x89PNG")
 

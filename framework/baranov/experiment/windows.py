@@ -23,8 +23,13 @@ def window(given: Any, runs: Sequence[Run]) -> tuple[int, int]:
     years = runs[0].years
     if isinstance(given, Mapping) and given.keys() == {"last"} and type(given["last"]) is int:
         given = [max(years - given["last"] + 1, 1), years]
+    if isinstance(given, Mapping) and given.keys() == {"first"} and type(given["first"]) is int:
+        given = [1, min(given["first"], years)]
     if not (isinstance(given, list | tuple) and [type(year) for year in given] == [int, int]):
-        raise InputError(f"window must be [first year, last year] or {{ last = N }}, not {given!r}")
+        raise InputError(
+            f"window must be [first year, last year], {{ first = N }} or {{ last = N }}, "
+            f"not {given!r}"
+        )
     try:
         first, last = (_counted(year, runs) for year in given)
     except InputError as error:
