@@ -44,6 +44,7 @@ def typed(line, replicates):
     program, *words = shlex.split(line, comments=True)
     if program == "Rscript":
         return in_r(*words)
+    words = [ROOT / word if word.startswith("plugins/") else word for word in words]
     if words[0] in ("run", "tune"):
         words += ["--workers", 1, *(["--replicates", replicates] if replicates else [])]
     reply = command(*words)
