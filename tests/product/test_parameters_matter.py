@@ -53,8 +53,11 @@ def build(entry, values):
 _usual_trial = cache(lambda entry: trial_for(build(entry, {}), current(), YEARS))
 
 
-def results(entry, made, partners):
-    """All that `made` gives in the loop, as one row of numbers."""
+def results(entry, made, partners, computed):
+    """All that `made` gives in the loop, as one row of numbers.
+
+    Rules and metrics reuse the draws and the past that are in `computed`, as they do in a task.
+    """
     trial = _usual_trial(entry)
     parts = {kind: getattr(trial, kind) for kind in PARTNERS}
     parts |= {kind: baranov.create(use, kind, **more) for kind, (use, more) in partners.items()}
@@ -74,6 +77,8 @@ def results(entry, made, partners):
     run = baranov.Run(
         years=YEARS, seed=1, replicates=range(REPLICATES), past_years=model.past_years
     )
+    if entry.kind in ("rule", "metric"):
+        run = attrs.evolve(run, shared=computed.setdefault(repr(partners), {}))
     wiring = wire(model, assessment, rule, readers)
     with np.errstate(all="ignore"):
         history = simulate(model, assessment, in_lanes([rule], REPLICATES), wiring, run).history
@@ -88,7 +93,7 @@ def results(entry, made, partners):
 
 def ignored(entry):
     """The parameters that neither change a result nor bring a warning, each with what was tried."""
-    found, baselines = {}, {}
+    found, baselines, computed = {}, {}, {}
     # One stock stands for all in the general parameters. tests/population tries them on each.
     shared = {n for n, p in entry.parameters.items() if p.inherited_late and entry.kind == "model"}
     skipped = parameter_trials.LABELS | (set() if entry.name == "herring" else shared)
@@ -100,7 +105,7 @@ def ignored(entry):
         partners = {kind: context.pop(kind) for kind in PARTNERS if kind in context}
         if key not in baselines:
             usual = build(entry, context)
-            baselines[key] = usual, results(entry, usual, partners)
+            baselines[key] = usual, results(entry, usual, partners, computed)
         usual, before = baselines[key]
         found[name] = tried = []
         for value in other_values(entry, name, getattr(usual, name)):
@@ -111,7 +116,7 @@ def ignored(entry):
                 continue
             if any(name in text for text in {*changed.warnings} - {*usual.warnings}):
                 break
-            after = results(entry, changed, partners)
+            after = results(entry, changed, partners, computed)
             if after.shape != before.shape or not np.allclose(after, before, 1e-9, 0, True):
                 break
             tried.append(f"{value!r} changes nothing")
