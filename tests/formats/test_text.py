@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import tracemalloc
 
 import pytest
 from hypothesis import given, settings
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 
 from baranov import InputError
 from baranov.formats import read_text, read_toml
+from baranov.formats.text import read_bytes
 
 TEXT = 'title = "Stratégie\u00a0A" # [0,5, 1]\n[[rule]]\nmax_f = { each = [0.5, 1,2] }\n'
 
@@ -126,3 +128,17 @@ def test_text_too_short_or_ambiguous_to_tell_is_warned_of(tmp_path, caplog, titl
 def test_no_guess_changes_a_number_or_a_separator(tmp_path, name):
     (tmp_path / "table.csv").write_bytes(b"1;" + name + b"25;0,5\n" + name + b"\t7")
     assert re.sub(r"[^0-9;,\t\n]", "", read_text(tmp_path / "table.csv")) == "1;25;0,5\n\t7"
+
+
+def test_reading_takes_memory_for_the_file_and_not_for_the_limit(tmp_path):
+    content = bytes(range(256)) * 1000
+    (file := tmp_path / "a.bin").write_bytes(content)
+    tracemalloc.start()
+    try:
+        assert read_bytes(file) == content
+        assert tracemalloc.get_traced_memory()[1] < 4 * len(content)
+    finally:
+        tracemalloc.stop()
+    assert read_bytes(file, len(content)) == content
+    with pytest.raises(InputError, match="larger than the limit"):
+        read_bytes(file, len(content) - 1)

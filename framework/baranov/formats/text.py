@@ -5,7 +5,7 @@ import logging
 import re
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from baranov.errors import InputError
 from baranov.formats import code_pages
@@ -14,6 +14,7 @@ MOST_BYTES = 200_000_000
 MOST_TOML_BYTES = 2_000_000
 MOST_NESTING = 20
 
+_PIECE_BYTES = 65_536
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,13 +26,22 @@ _TEXT_OR_COMMENT = r"""["]{3}[\s\S]*?"{3}|'{3}[\s\S]*?'{3}|"(?:[^"\\\n]|\\.)*+"?
 _WIDE_SPACES = "\u00a0\u2009\u202f\u3000"
 
 
+def _read_up_to(file: BinaryIO, size: int) -> bytes:
+    """In pieces, as `read` first claims all that it is asked for, which Windows must then find."""
+    pieces = []
+    while size and (piece := file.read(min(size, _PIECE_BYTES))):
+        pieces.append(piece)
+        size -= len(piece)
+    return b"".join(pieces)
+
+
 def read_bytes(path: Path, most_bytes: int = MOST_BYTES) -> bytes:
     """The file's contents, or an InputError that says why they cannot be had."""
     try:
         if path.is_dir():
             raise InputError(f"'{path}' is a folder, not a file")
         with path.open("rb") as file:
-            data = file.read(most_bytes + 1) if path.stat().st_size <= most_bytes else None
+            data = _read_up_to(file, most_bytes + 1) if path.stat().st_size <= most_bytes else None
     except FileNotFoundError:
         raise InputError(f"there is no file '{path}'") from None
     except OSError as error:
