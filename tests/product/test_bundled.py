@@ -3,12 +3,15 @@
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import baranov
 from baranov import testing
 from baranov.catalog.catalog import current
 from baranov.experiment.design import design
+from baranov.testing import contract
+from baranov.testing.partners import trial_for
 from tests.support import ROOT, command, run
 
 STOCK = str(Path(__file__).with_name("stock.toml"))
@@ -45,9 +48,42 @@ COMPONENTS = [pair for pair in LISTED if pair[0] not in ("experiment", "plugin")
 MODELS, ASSESSMENTS, RULES = map(names, ("model", "assessment", "rule"))
 
 
-@pytest.mark.parametrize(("kind", "name"), COMPONENTS)
-def test_it_keeps_the_contract_and_is_described(kind, name):
+def _metrics_like_an_earlier_one():
+    """Presets that give the code of an earlier metric another signal or threshold."""
+    seen = set()
+    for name in names("metric"):
+        code = current().find(name, "metric").component
+        if code in seen:
+            yield name
+        seen.add(code)
+
+
+LIKE_ANOTHER = list(_metrics_like_an_earlier_one())
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [
+        pytest.param(k, n, marks=[pytest.mark.full] * (k == "metric" and n in LIKE_ANOTHER))
+        for k, n in COMPONENTS
+    ],
+)
+def test_it_keeps_the_contract(kind, name):
     testing.check_component(name, kind, **filled(kind, name))
+
+
+@pytest.mark.parametrize("name", LIKE_ANOTHER)
+def test_a_preset_metric_finds_partners_and_scores_each_lane(name):
+    metric = made_from("metric", name)
+    years = contract._years_for(metric)
+    trial = trial_for(metric, current(), years)
+    with np.errstate(all="ignore"):
+        values = contract._outputs(trial, [trial.rule], range(3), years)["value"]
+    assert values.shape[-1] == 3
+
+
+@pytest.mark.parametrize(("kind", "name"), COMPONENTS)
+def test_it_is_described(kind, name):
     assert all(parameter["help"] for parameter in baranov.describe(name, kind)["parameters"])
     assert name in command("describe", name).out
 

@@ -93,6 +93,8 @@ def trial_for(component: Any, catalog: Catalog, years: int) -> Trial | None:
     # A general predator has no default values, but its presets can take its default prefix.
     followers += [attrs.evolve(f, prefix=f.kind) for f in followers if hasattr(f, "prefix")]
     riders: list[list[Any]] = [[], *([follower] for follower in followers)]
+    # A follower that gives what is needed comes first, to spare a search of all that cannot fit.
+    riders.sort(key=lambda extra: all(set(component.needs).isdisjoint(f.provides) for f in extra))
     scores = [Score("metric", component, 1, years)] if kind == "metric" else []
     for extra, model, assessment, rule in itertools.product(riders, models, assessments, rules):
         if kind == "assessment":
