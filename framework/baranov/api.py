@@ -73,6 +73,11 @@ def run(
     Without `out`, the results last only as long as the object returned. An unfinished run in `out`
     is resumed, unless `overwrite` starts it afresh. Cells that fail are named in a warning, and
     have their `error` in `Results.cells()`.
+
+    >>> experiment = {"model": "herring", "assessment": "perfect", "rule": "hockey-stick"}
+    >>> results = run(experiment, years=5, replicates=10, set={"rule.max_f": {"each": [0.5, 1]}})
+    >>> results.summary("yield")["rule.max_f"].tolist()
+    [0.5, 1.0]
     """
     made = _design(experiment, set, registry, replicates=replicates, years=years, seed=seed)
     try:
@@ -165,6 +170,9 @@ def reference_points(
     """A model's f_msy, ssb_msy, msy, ssb_unfished and recruits_unfished in year 1.
 
     Where they differ by replicate, these are their medians over the first 100.
+
+    >>> round(reference_points("herring")["f_msy"], 2)
+    0.31
     """
     driving = driver(create_model(model, set, registry))
     return driving.median_points(driving.run(1, 1, range(100)))

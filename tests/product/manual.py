@@ -29,6 +29,10 @@ def examples(page):
     return [block for block in blocks if block[1] not in ("", "text")]
 
 
+def shown(page):
+    return OUTPUT.findall(page.read_text(encoding="utf-8"))
+
+
 def in_r(*words):
     if not shutil.which("Rscript"):
         pytest.skip("Rscript is not on the PATH")
@@ -80,5 +84,5 @@ def write_outputs(page):
 
 if __name__ == "__main__":
     for each in [Path(name).resolve() for name in sys.argv[1:]] or PAGES:
-        if OUTPUT.search(each.read_text("utf-8")):
+        if shown(each):
             write_outputs(each)

@@ -1,12 +1,13 @@
 """The manual's examples run as they are written, and its links lead somewhere."""
 
+import doctest
 import importlib
 import re
 import runpy
 
 import pytest
 
-from tests.product.manual import PAGES, examples, follow
+from tests.product.manual import PAGES, examples, follow, shown
 from tests.support import ROOT
 
 PUBLIC_NAMES = (ROOT / "tests/product/public_names.txt").read_text("utf-8")
@@ -18,7 +19,15 @@ WITH_EXAMPLES = [page for page in PAGES if examples(page) and page.parent.name !
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
-    follow(page)
+    follow(page, replicates=10)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("page", [page for page in PAGES if shown(page)], ids=lambda p: p.name)
+def test_a_page_shows_what_its_commands_print(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    assert follow(page) == shown(page), "python -m tests.product.manual"
 
 
 def anchors(page):
@@ -78,3 +87,20 @@ def test_every_option_and_parameter_has_help():
     pages = [ROOT / f"docs/reference/{name}.md" for name in ("commands", *KINDS)]
     rows = [row for page in pages for row in page.read_text("utf-8").splitlines()]
     assert [row for row in rows if re.match(r"\| `.*\| (\. \(.*)? \|$", row)] == []
+
+
+def module_name(file):
+    return ".".join(file.relative_to(ROOT / "framework").with_suffix("").parts)
+
+
+@pytest.mark.parametrize(
+    "module",
+    [
+        module_name(f)
+        for f in sorted(ROOT.glob("framework/**/*.py"))
+        if ">>> " in f.read_text("utf-8")
+    ],
+)
+def test_the_examples_in_docstrings_give_what_they_show(module):
+    failed, tried = doctest.testmod(importlib.import_module(module))
+    assert (failed, tried > 0) == (0, True)

@@ -62,7 +62,14 @@ def _running_product(values: Array, out: Array) -> None:
 
 
 def per_recruit(at_age: AtAge, f: PerLane) -> PerRecruit:
-    """Numbers at age, spawning biomass and catch for each recruit, any plus group included."""
+    """Numbers at age, spawning biomass and catch for each recruit, any plus group included.
+
+    >>> at_age = AtAge(
+    ...     natural_mortality=[0.2, 0.2], selectivity=[0, 1], maturity=[0, 1], stock_weight=[1, 2]
+    ... )
+    >>> per_recruit(at_age, np.array([0.0, 0.2])).spawning_biomass.round(2)
+    array([9.03, 4.97])
+    """
     if (by_sex := at_age._by_sex) is not None:
         each = per_recruit(by_sex, f)
         return each._replace(numbers=by_sex.over_sexes(each.numbers))

@@ -48,7 +48,12 @@ class _Curve(Recruitment):
 
 @attrs.frozen(kw_only=True, eq=False)
 class BevertonHolt(_Curve):
-    """R = 4 h R0 S / ((1 - h) S0 + (5h - 1) S), for steepness h in (0.2, 1]."""
+    """R = 4 h R0 S / ((1 - h) S0 + (5h - 1) S), for steepness h in (0.2, 1].
+
+    >>> curve = BevertonHolt(steepness=0.75, recruits_unfished=1000, ssb_unfished=500)
+    >>> curve.expected(np.array([100, 500])).round()
+    array([ 750., 1000.])
+    """
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()

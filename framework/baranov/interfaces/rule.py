@@ -191,7 +191,15 @@ class Rule(Component):
 
 @attrs.frozen
 class PeriodicRule(Rule):
-    """A rule that advises in years 1, 1 + `interval`, and so on."""
+    """A rule that advises in years 1, 1 + `interval`, and so on.
+
+    >>> @attrs.frozen
+    ... class Tenth(PeriodicRule):
+    ...     def advise(self, estimate, situation):
+    ...         return Advice(quota=0.1 * estimate.stock.biomass)
+    >>> [year for year in range(1, 9) if Tenth(interval=3).due(year)]
+    [1, 4, 7]
+    """
 
     interval: int | Array = integer(1, unit="years", ge=1, help="Years between new advice")
 
