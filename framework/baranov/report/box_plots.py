@@ -95,7 +95,7 @@ def _panels(
     return figure, row
 
 
-def _labels(grid: Grid, metrics: Sequence[str]) -> list[str]:
+def labels_of(grid: Grid, metrics: Sequence[str]) -> list[str]:
     return (
         grid.results._labels(metrics)
         if metrics
@@ -110,7 +110,7 @@ def _key(grid: Grid, abouts: Sequence[Any], samples: Sequence[Sequence[_Sample]]
 
 def box(grid: Grid, metrics: Sequence[str], by: str | None) -> Figure:
     """Metrics by the values of one factor."""
-    results, cells, labels = grid.results, grid.cells.ravel(), _labels(grid, metrics)
+    results, cells, labels = grid.results, grid.cells.ravel(), labels_of(grid, metrics)
     table, columns = results.cells().iloc[cells], results.manifest["columns"]
     factors = varying(table, columns) or ["rule"]
     usual = next((name for name in factors if name.startswith("rule")), factors[0])
@@ -140,7 +140,7 @@ def box(grid: Grid, metrics: Sequence[str], by: str | None) -> Figure:
 
 def differences(grid: Grid, metrics: Sequence[str], baseline: Where) -> Figure:
     """Each rule less a baseline, in the same futures."""
-    labels = _labels(grid, metrics)
+    labels = labels_of(grid, metrics)
     rules, note = featured.rules(grid.results, grid.cells, metrics)
     cells = grid.cells[:, rules]
     try:

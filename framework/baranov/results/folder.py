@@ -24,7 +24,17 @@ from baranov.errors import InputError
 from baranov.results import manifest as manifests
 from baranov.results.manifest import MANIFEST, PARTS
 
-PLOTS = ("tradeoff", "fan", "kobe", "rules", "quartiles", "box", "differences")
+PLOTS = (
+    "tradeoff",
+    "fan",
+    "kobe",
+    "rules",
+    "quartiles",
+    "box",
+    "differences",
+    "histogram",
+    "lines",
+)
 REPORT = "report.html"
 
 _COLUMNS = {
