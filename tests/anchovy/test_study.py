@@ -1,5 +1,7 @@
 """The bundled experiments, the paper's findings, and the parts in other company."""
 
+import tomllib
+
 import numpy as np
 import pytest
 
@@ -14,11 +16,21 @@ STATISTICS = [*RISKS, "p_abc_below_25000", "p_abc_below_10000"]
 @pytest.fixture(scope="module")
 def means():
     """Means of the paper's five statistics, at the fixed parameters of an independent program."""
-    summary = run("anchovy-reference", set={"model.spread": 0}).summary(STATISTICS)
+    study = tomllib.loads(baranov.experiment_text("anchovy-reference"))
+    reference, *others = study["rule"]
+    # Only the cells that are compared: the other rules at one buffer, and without a cap on catch.
+    both = run(study | {"rule": reference}, set={"model.spread": 0}).summary(STATISTICS)
+    one = {"model.spread": 0, "model.max_catch": "none", "rule.buffer": 0.75}
+    varied = run(study | {"rule": others}, set=one).summary(STATISTICS)
 
     def select(rule="reference", buffer=0.75, capped=False, **settings):
-        rows = summary[(summary["rule"] == rule) & (summary["model.max_catch"].notna() == capped)]
-        for name, value in {"buffer": buffer, **settings}.items():
+        if rule == "reference":
+            rows = both[
+                (both["rule.buffer"] == buffer) & (both["model.max_catch"].notna() == capped)
+            ]
+        else:
+            rows = varied[varied["rule"] == rule]
+        for name, value in settings.items():
             rows = rows[rows[f"rule.{name}"] == value]
         assert len(rows) == len(STATISTICS)
         return rows.set_index("metric")["mean"]

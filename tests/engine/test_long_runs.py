@@ -266,6 +266,14 @@ def listening(pid):
     return {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN}
 
 
+def dask_cannot_set_its_clock():
+    """On Windows before Python 3.13 it waits for five equal readings, which Wine never gives."""
+    if os.name != "nt" or sys.version_info >= (3, 13):
+        return False
+    return len({time.time() for _ in range(1000)}) > 200
+
+
+@pytest.mark.skipif(dask_cannot_set_its_clock(), reason="Dask hangs on a clock as fine as Wine's")
 def test_dask_gives_the_same_bits_though_a_worker_is_killed(start, tmp_path, unbroken):
     from distributed import Client
 

@@ -2,6 +2,7 @@
 
 The study's page has our figures from a long run, in a CSV. A short run must agree with them within
 its sampling error, and they must agree with the paper but for the differences listed here.
+The default run has scup, and `make test-full` the other two stocks.
 """
 
 from pathlib import Path
@@ -97,7 +98,10 @@ def disorder(stock):
     return {measure: " ".join(where) for measure, where in found.items()}
 
 
-@pytest.fixture(scope="module", params=STOCKS)
+@pytest.fixture(
+    scope="module",
+    params=[pytest.param(s, marks=[pytest.mark.full] * (s != "scup")) for s in STOCKS],
+)
 def study(request):
     return request.param, run(f"mid-atlantic-{request.param}", replicates=REPLICATES)
 

@@ -161,8 +161,15 @@ def test_every_combination_works_or_is_refused_with_a_true_reason(model):
 
 @pytest.mark.parametrize("name", names("experiment"))
 def test_each_experiment_is_valid_and_has_a_summary(name):
-    assert baranov.check(name).cells > 1
+    assert design(name, {}, current()).cells > 1
     assert baranov.experiment_text(name).startswith("# ")
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[pytest.mark.full] * (n != "demo")) for n in names("experiment")]
+)
+def test_each_experiment_can_be_timed(name):
+    assert baranov.check(name).cpu_seconds > 0
 
 
 def test_no_plugin_fails_to_load_and_each_is_in_the_import_rules():

@@ -1,7 +1,8 @@
 """The two published evaluations, against every figure that we have of their authors'.
 
 Their standard errors are not given, so each is taken as ours at their number of replicates. The
-limit is three standard errors of the difference, since there are 96 figures.
+limit is three standard errors of the difference, since there are 96 figures. Of Fischer's
+stocks the default run has plaice, and `make test-full` the other two.
 """
 
 import tomllib
@@ -66,6 +67,7 @@ def fischers_figures():
         for column, metric in FISCHER_METRICS.items():
             missed = (stock, rule, metric) == ("herring", "default", "catch_variation")
             marks = [pytest.mark.xfail(reason="see docs/studies/rfb-rule.md", strict=True)] * missed
+            marks += [pytest.mark.full] * (stock != "plaice")
             yield pytest.param(stock, rule, metric, row[column], marks=marks)
 
 
@@ -74,6 +76,7 @@ def test_fischers_figure_is_within_monte_carlo_error(stock, rule, metric, theirs
     assert errors_apart(fischer(stock).loc[stock, rule, metric], theirs, REPLICATES, 500) < 3
 
 
+@pytest.mark.full
 def test_the_default_rules_risk_is_within_005_of_fischers():
     ours = by_cell(run("rfb-rule"))["mean"]
     for row in published("fischer_2021_results"):

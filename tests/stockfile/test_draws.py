@@ -61,8 +61,8 @@ def uniform(*names):
 def test_draws_are_solved_together_and_equal_the_values_set(tmp_path, content, names, others):
     file = saved(tmp_path, content, "stock")
     design = experiment(file, draws=uniform(*names), **others)
-    assert "run alone" not in " ".join(baranov.check(design).warnings)
     results = run(design)
+    assert "run alone" not in " ".join(results.manifest["warnings"])
     last = results.draws().query("replicate == replicate.max()")
     values = dict(zip(last["parameter"], last["value"], strict=True))
     fixed = run(experiment(file, **others, **values)).trajectories()
