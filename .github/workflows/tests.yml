@@ -44,6 +44,17 @@ jobs:
       - run: python -m pip install --constraint lowest.txt --editable ".[dev]"
       - run: pytest -n auto --dist loadfile --no-loadscope-reorder
 
+  full:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+          cache: pip
+      - run: make test-full
+
   lint:
     runs-on: ubuntu-latest
     timeout-minutes: 15
