@@ -1,9 +1,11 @@
 """The library's functions. Each does what the command of its name does."""
 
+import gc
 import shutil
 import tempfile
 import weakref
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -43,6 +45,17 @@ def changes(settings: Settings, **size: Any) -> dict[str, Any]:
     return {**settings, **{key: value for key, value in size.items() if value is not None}}
 
 
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Importing numba and pandas makes many lasting objects, which there is no use in scanning."""
+    usual = gc.get_threshold()
+    gc.set_threshold(usual[0] and max(usual[0], 100_000))
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
 def _design(experiment: Source, settings: Settings, registry: Registry, **size: Any) -> Design:
     made = design(experiment, changes(settings, **size), current(registry))
     if "weights" in made.written:
@@ -53,6 +66,7 @@ def _design(experiment: Source, settings: Settings, registry: Registry, **size: 
     return made
 
 
+@_collecting_seldom()
 def run(
     experiment: Source,
     out: str | Path | None = None,
@@ -104,6 +118,7 @@ def run(
     return results
 
 
+@_collecting_seldom()
 def check(
     experiment: Source,
     *,

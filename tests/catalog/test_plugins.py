@@ -1,11 +1,15 @@
+import subprocess
+import sys
+
 import attrs
 import numpy as np
 import pytest
 
 import baranov
 from baranov import testing
+from baranov.catalog.catalog import Catalog
 from baranov.interfaces.component import KINDS
-from tests.support import command, refusal
+from tests.support import ROOT, command, refusal
 
 RULE = """
 import attrs, baranov
@@ -128,3 +132,28 @@ def test_the_contract_catches_each_kind_of_fault(quota, fault):
 
     with pytest.raises(testing.ContractError, match=fault):
         testing.check_component(Faulty)
+
+
+def test_a_name_is_found_alike_before_and_after_all_plugins_are_loaded():
+    whole = Catalog()
+    for entry in whole.entries:
+        assert whole.matching(entry.name, entry.kind) == [entry]
+    for entry in {(e.plugin, e.kind, bool(e.preset)): e for e in whole.entries}.values():
+        fresh = Catalog()
+        found = fresh.find(entry.name, entry.kind)
+        assert (found.plugin, found.component, found.preset) == (
+            entry.plugin,
+            entry.component,
+            entry.preset,
+        )
+        assert found in fresh.entries
+        assert not fresh.warnings
+
+
+def test_a_small_run_imports_no_other_study_and_no_part_of_scipy_that_is_slow():
+    stock = {"use": "stock-file", "path": str(ROOT / "tests/pinned/stocks/cod.csv")}
+    experiment = {"model": stock, "rule": "constant-f", "metrics": ["ssb"], "years": 2}
+    code = f"import baranov, sys; baranov.run({experiment!r}, replicates=2); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "baranov_stockfile.model" in loaded
+    assert not {"baranov_herring.model", "scipy.optimize", "matplotlib"}.intersection(loaded)

@@ -1,7 +1,7 @@
 """Everything that the plugins give, by name."""
 
 import logging
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, cached_property
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from baranov.catalog.entry import Entry
 
 _ACTIVE: "ContextVar[Catalog | None]" = ContextVar("catalog", default=None)
+_GENERAL = "standard"
 
 
 class Catalog:
@@ -27,6 +28,9 @@ class Catalog:
     def __init__(self, registry: Path | None = None) -> None:
         self.plugins: dict[str, Plugin] = {}
         self.warnings: list[str] = []
+        self._components: dict[str, list[Any]] = {}
+        self._entries: dict[tuple[str, int], Entry] = {}
+        self._is_changed = registry is not None
         self._manager = pluggy.PluginManager("baranov")
         self._manager.add_hookspecs(hooks)
         for plugin in discover(registry and registry.expanduser()):
@@ -56,11 +60,13 @@ class Catalog:
             cause = f"{type(error).__name__}: {error}"
             self.warn(f"plugin '{plugin.name}' ({plugin.module}) failed to load: {cause}")
 
-    def _gather(self, hook: str) -> list[tuple[Plugin, Any]]:
+    def _gather(self, hook: str, only: str | None = None) -> list[tuple[Plugin, Any]]:
         """Call each plugin's hook by itself, so that a failure has a name and stops no other."""
         found = []
         for implementation in getattr(self._manager.hook, hook).get_hookimpls():
             plugin = self.plugins[implementation.plugin_name]
+            if only not in (None, plugin.name):
+                continue
             with self._guard(plugin):
                 given = implementation.function()
                 items = given.items() if isinstance(given, Mapping) else given
@@ -114,12 +120,24 @@ class Catalog:
 
     @cached_property
     def entries(self) -> "list[Entry]":
+        return self._entries_of(self.plugins)
+
+    def _entries_of(self, plugins: Iterable[str]) -> "list[Entry]":
+        """Each plugin is asked once, and each of its components has one entry."""
         from baranov.catalog.entry import Entry, key_of
         from baranov.interfaces.component import Preset
 
-        given = self._gather("register_components") + self._unhooked()
+        given = []
+        for name in plugins:
+            if name not in self._components:
+                self._components[name] = self._gather("register_components", only=name)
+            given += self._components[name]
+        given += self._unhooked()
         entries: list[Entry] = []
         for plugin, item in sorted(given, key=lambda pair: isinstance(pair[1], Preset)):
+            if (key := (plugin.name, id(item))) in self._entries:
+                entries.append(self._entries[key])
+                continue
             with self._guard(plugin):
                 if isinstance(item, Preset):
                     bases = _matching(entries, item.of, item.kind)
@@ -134,11 +152,25 @@ class Catalog:
                     if (other.kind, other.gives_way, key_of(other.name)) == claim:
                         self.warn(_claimed_twice(other, entry))
                 entries.append(entry)
+                self._entries[key] = entry
         return entries
 
     def matching(self, name: str, kind: str | None = None) -> "list[Entry]":
         """The entries called `name` or `plugin:name`: at least one."""
-        return _preferred(_matching(self.entries, name, kind))
+        return _preferred(self._near_at_hand(name, kind) or _matching(self.entries, name, kind))
+
+    def _near_at_hand(self, name: str, kind: str | None) -> "list[Entry]":
+        """Look first in the general plugin, and in any that the name starts with.
+
+        Importing all the others would take much of a small run. Bundled plugins never share a name
+        of one kind, so while there are no others the first match is the only one.
+        """
+        bundled = not self._is_changed and all(each.bundled for each in self.plugins.values())
+        if not bundled or "entries" in vars(self):
+            return []
+        start = "".join(filter(str.isalnum, name.lower()))
+        likely = [each for each in self.plugins if each == _GENERAL or start.startswith(each)]
+        return [entry for entry in _named(self._entries_of(likely), name) if entry.kind == kind]
 
     def name_of(self, entry: "Entry") -> str:
         """Its name, with its plugin's if the name alone would not find it."""
