@@ -8,7 +8,11 @@ PICTURE_MARK = "Drawn by Baranov"
 """In the metadata of every picture."""
 
 _HEAD_BYTES = 20_000
-_REPORT = re.compile(rb'<link rel="icon" href="data:,">.*Each point is a rule, placed by', re.S)
+_REPORT = re.compile(
+    rb'<meta name="generator" content="Baranov">'
+    rb'|<link rel="icon" href="data:,">.*Each point is a rule, placed by',  # The first release's.
+    re.S,
+)
 _CSV_HEADER = re.compile(
     rb"\xef\xbb\xbf(cell,model,assessment,rule,.*,error"
     rb"|(model|assessment|rule)\b.*,metric,(mean,se,.*,n|mean|se|min|median|max|n|q\d\d))\n"

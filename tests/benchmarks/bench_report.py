@@ -17,8 +17,8 @@ def main():
         actions = {
             "load": page.reload,
             "change an axis": lambda: page.select_option("#y", "3"),
-            "add a limit": lambda: (page.click("#add-limit"), page.fill(".limit-value", "0.3")),
-            "sort the table": lambda: page.click("#by-scenario th:last-child button"),
+            "add a limit": lambda: (page.click("#add-limit"), page.fill(".limit-value", "30")),
+            "sort the table": lambda: page.locator("#by-scenario th button").last.click(),
         }
         for name, act in actions.items():
             start = time.perf_counter()

@@ -6,8 +6,9 @@ import pytest
 import baranov
 from baranov.catalog.catalog import current
 from baranov.catalog.describing import own_words
-from baranov.experiment.descriptions import descriptions, in_words
+from baranov.experiment.descriptions import in_words
 from baranov.experiment.design import design
+from baranov.results import manifest
 from tests.support import ROOT, command, small
 
 NEEDED = {"stock-file": {"path": ROOT / "tests/product/stock.toml"}, "fixed-catch": {"catch": 5}}
@@ -86,9 +87,9 @@ def test_a_subclass_does_not_inherit_words_that_may_be_untrue_of_it(caplog):
 def test_of_a_large_sweep_only_the_first_and_those_asked_for_are_described():
     swept = {"use": "constant-f", "f": {"from": 0.01, "to": 1, "step": 0.01}}
     made = design(small(rule=["constant-catch", swept]), {}, current())
-    entry = descriptions(made, [30])["rule"][1]
+    entry = manifest.in_words(made, [30])["rule"][1]
     assert (entry["count"], list(entry["described"])) == (100, ["1", "30"])
-    assert entry["described"]["30"]["settings"] == "f = 0.3"
+    assert entry["described"]["30"]["settings"] == ["f = 0.3"]
     assert "30% of F_MSY" in entry["described"]["30"]["words"][0]
 
 

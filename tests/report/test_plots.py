@@ -89,10 +89,9 @@ def test_letters_that_the_usual_font_lacks_come_from_another(caplog, tmp_path):
     assert caplog.text == ""
 
 
-def test_letters_in_no_font_get_one_warning_and_a_note_in_the_report(tmp_path, monkeypatch):
+def test_letters_in_no_font_get_one_warning(tmp_path, monkeypatch):
     monkeypatch.setattr(figures, "_fonts", list)
     run(small(rule={"use": "constant-f", "label": "鱈"}), tmp_path)
     with warnings.catch_warnings(action="error", category=UserWarning):
-        for words in (["plot", tmp_path, "fan"], ["report", tmp_path]):
-            assert command(*words).err.count("No font on this computer has the letters 鱈") == 1
-    assert "No font on this computer" in (tmp_path / "report.html").read_text("utf-8")
+        said = command("plot", tmp_path, "fan").err
+    assert said.count("No font on this computer has the letters 鱈") == 1

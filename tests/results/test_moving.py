@@ -3,7 +3,6 @@
 import hashlib
 import json
 import pickletools
-import re
 import shutil
 from pathlib import Path
 
@@ -20,6 +19,8 @@ from baranov.engine import excerpt, executors
 from baranov.engine.tasks import TaskPlan
 from baranov.experiment import design
 from baranov.report.plots import KINDS
+from baranov.results import featured
+from tests.report.reading import data, page, section
 from tests.support import ROOT, command, refusal, run, small
 
 STOCK = (ROOT / "tests/product/stock.toml").read_text()
@@ -70,12 +71,9 @@ def opened(project):
     return baranov.open_results(project / "out", registry=project / "share.py")
 
 
-def page(results, **options):
-    return baranov.write_report(results, **options).read_text("utf-8")
-
-
 def pictures(text):
-    return re.findall('src="data:image/png;base64,(.*?)"', text)
+    """What the page draws year by year, and the rules' shapes."""
+    return data(text)["years"] and (data(text)["years"], data(text)["shapes"])
 
 
 def test_results_without_their_inputs_or_plugins_give_the_report_and_every_plot(project, tmp_path):
@@ -83,9 +81,11 @@ def test_results_without_their_inputs_or_plugins_give_the_report_and_every_plot(
     sent = shutil.move(project / "out", tmp_path / "sent")
     shutil.rmtree(project)
     assert baranov.open_results(sent).manifest["tables"] == ["summary", "cells"]
-    assert len(at_home) == 3
+    assert (len(at_home[0]["rules"]), len(at_home[0]["pasts"]), len(at_home[1])) == (20, 2, 4)
+    assert "share: 0.3." in section(page(sent), "rules")
     assert pictures(page(sent)) == at_home
-    assert len(pictures(page(sent, metrics=["yield_iav"], where="model.path=hake.toml"))) == 3
+    years, _ = pictures(page(sent, metrics=["yield_iav"], where="model.path=hake.toml"))
+    assert years["scenarios"] == [1]
     for kind in KINDS:
         assert command("plot", sent, kind).status == 0
     assert "Only the 8 of 40 cells" in baranov.plot(sent, "box").get_suptitle()
@@ -114,10 +114,12 @@ def test_the_excerpt_is_the_same_on_two_workers(project):
 
     first = files()
     assert command(*running(project), "--overwrite", "--workers", 2).status == 0
-    assert (len(first), files()) == (3, first)
+    assert (len(first), files()) == (5, first)
 
 
 def test_a_changed_rule_changes_no_picture_and_gives_no_new_values(project, monkeypatch):
+    monkeypatch.setattr(featured, "_MOST_CELLS", 8)
+    assert command(*running(project), "--overwrite").status == 0
     before = pictures(page(opened(project)))
     monkeypatch.setenv("FACTOR", "0.5")
     results = opened(project)
@@ -127,7 +129,7 @@ def test_a_changed_rule_changes_no_picture_and_gives_no_new_values(project, monk
         with pytest.raises(baranov.InputError, match="does not give the stored results"):
             ask(where=other)
     text = page(results, where=other)
-    assert (text.count("Not drawn"), pictures(text)) == (3, [])
+    assert (text.count("Not drawn"), pictures(text)) == (1, None)
 
 
 def test_a_renamed_project_with_other_line_ends_is_the_same_experiment(project, tmp_path):
@@ -153,9 +155,9 @@ def test_format_1_finds_its_moved_inputs_by_their_old_digests(project):
     file, cod = project / "out/manifest.json", STOCK.replace("\n", "\r\n").encode()
     manifest = json.loads(file.read_text().replace("../", "C:\\\\Users\\\\ann\\\\study\\\\"))
     manifest["files"]["C:\\Users\\ann\\study\\cod.toml"] = hashlib.sha256(cod).hexdigest()
-    del manifest["excerpt"]
+    del manifest["excerpt"], manifest["descriptions"]
     file.write_text(json.dumps(manifest | {"format_version": 1}))
-    assert len(pictures(page(opened(project)))) == 3
+    assert len(pictures(page(opened(project)))[0]["pasts"]) == 2
 
 
 @pytest.mark.parametrize("kept", [["replicates", "trajectories"], ["replicates"], []])
@@ -173,8 +175,8 @@ def test_format_1_is_never_drawn_from_code_that_gives_other_values(tmp_path, mon
         assert "what happened" in baranov.plot(old, "rules").axes[0].get_title("left")
     else:
         reply = command("report", old)
-        assert "the report lacks a picture" in reply.err
-        assert (old / "report.html").read_text("utf-8").count("does not give the stored") == 3
+        assert "the report lacks its yearly pictures" in reply.err
+        assert (old / "report.html").read_text("utf-8").count("does not give the stored") == 1
     assert "does not give the stored" in refusal("plot", old, "fan", "--signal", "recruits")
 
 
@@ -188,7 +190,7 @@ def test_a_rule_that_fails_outside_its_table_is_drawn_as_it_turned_out(tmp_path)
 
     for out in (None, tmp_path):
         results = run(small(rule=[Table, "constant-f"], assessment="perfect"), out)
-        assert len(pictures(page(results))) == 3
+        assert [shape["rule"] for shape in pictures(page(results))[1]] == [1]
         table, constant = baranov.plot(results, "rules").axes[0].lines[:2]
         assert len(table.get_xdata()) == 12
         assert_allclose(constant.get_ydata(), 1, rtol=1e-6)

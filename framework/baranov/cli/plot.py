@@ -23,7 +23,8 @@ def plot(
         Option(metavar="FILE", help="A .png, .svg or .pdf; by default FOLDER/KIND.png."),
     ] = None,
     metric: Annotated[
-        list[str] | None, Option(help="x and y, or the panels; by default the first two metrics.")
+        list[str] | None,
+        Option(help="x and y, or the panels; by default yield and risk, or the first two."),
     ] = None,
     where: o.Where = None,
     by: Annotated[

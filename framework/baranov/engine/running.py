@@ -165,7 +165,7 @@ def _simulate(
 
         finished = folder.manifest | assemble(plan, folder, finish) | {"complete": True}
     if not options.temporary:
-        finished["excerpt"] = store_excerpt(plan, folder, finished)
+        finished |= store_excerpt(plan, folder, finished)
     folder.publish(finished)
 
 

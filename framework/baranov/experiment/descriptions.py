@@ -2,7 +2,7 @@
 
 import inspect
 import json
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -37,7 +37,7 @@ def _brief(value: Any) -> str:
     return text if len(text) <= _LONGEST_VALUE else "(see the experiment)"
 
 
-def settings_text(written: Mapping[str, Any], places: Mapping[str, int] | None = None) -> str:
+def settings_of(written: Mapping[str, Any], places: Mapping[str, int] | None = None) -> list[str]:
     """The parameters of a stored entry: of one setting, given its place on each axis, or of all."""
 
     def shown(name: str, value: Any) -> str:
@@ -51,7 +51,7 @@ def settings_text(written: Mapping[str, Any], places: Mapping[str, int] | None =
         return f"is {' or '.join(each)}"
 
     given = ((name, value) for name, value in written.items() if name not in _OPTIONS)
-    return "; ".join(f"{name} {shown(name, value)}" for name, value in given)
+    return [f"{name} {shown(name, value)}" for name, value in given]
 
 
 def _from_parameters(made: Any) -> Iterator[str]:
@@ -80,43 +80,49 @@ def in_words(made: Any, years: int) -> list[str]:
     return list(dict.fromkeys([*_own(made), *general_words(made, years)]))
 
 
-def _setting(sweep: Sweep, index: int, years: int) -> dict[str, Any]:
+def _setting(design: Design, sweep: Sweep, index: int, place: int, written: Any) -> dict[str, Any]:
+    """One of a sweep's settings, which has that `place` among all those of its kind."""
     one = sweep.settings.only([index])
+    # Making a model again could mean reading its file again.
+    made = (
+        design.models[place * len(design.companions)]
+        if one.entry.kind == "model"
+        else one.components()[0]
+    )
     places = {name: int(at[0]) for name, at in one.positions().items()}
-    return {
-        "words": in_words(one.components()[0], years),
-        "settings": settings_text(sweep.written, places),
-    }
+    return {"words": in_words(made, design.size.years), "settings": settings_of(written, places)}
 
 
-def _entries(sweeps: Sequence[Sweep], wanted: Collection[int], years: int) -> list[dict[str, Any]]:
-    entries, first = [], 0
-    few = sum(len(sweep.settings) for sweep in sweeps) <= MOST
-    for sweep in sweeps:
-        count = len(sweep.settings)
+def _entries(
+    design: Design, kind: str, wanted: Collection[int], tidied: Callable[[Any], Any]
+) -> Iterator[dict[str, Any]]:
+    first, few = 0, sum(len(sweep.settings) for sweep in design.sweeps[kind]) <= MOST
+    for sweep in design.sweeps[kind]:
+        count, written = len(sweep.settings), tidied(sweep.written)
         own = {0, *(place - first for place in wanted if 0 <= place - first < count)}
-        entries.append(
-            {
-                "label": sweep.outline.label,
-                "summary": sweep.outline.entry.summary,
-                "count": count,
-                "described": {
-                    str(first + index): _setting(sweep, index, years)
-                    for index in (range(count) if few else sorted(own))
-                },
-            }
-        )
+        indices = (range(count) if few else sorted(own)) if kind in AXES else ()
+        yield {
+            "label": sweep.outline.label,
+            "summary": sweep.outline.entry.summary,
+            "count": count,
+            "described": {
+                str(first + index): tidied(_setting(design, sweep, index, first + index, written))
+                for index in indices
+            },
+        }
         first += count
-    return entries
 
 
-def descriptions(design: Design, rules: Collection[int] = ()) -> dict[str, list[dict[str, Any]]]:
+def descriptions(
+    design: Design, rules: Collection[int], tidied: Callable[[Any], Any]
+) -> dict[str, list[dict[str, Any]]]:
     """By kind, each entry with its `described` settings, which are numbered through the kind.
 
-    `rules` are those that must be described, however many there are.
+    `rules` are those that must be described, however many there are. `tidied` takes the paths of
+    this computer out of a table.
     """
     with design.builder.catalog.active():
         return {
-            kind: _entries(design.sweeps[kind], rules if kind == "rule" else (), design.size.years)
+            kind: list(_entries(design, kind, rules if kind == "rule" else (), tidied))
             for kind in (*AXES, "predator", "economics")
         }

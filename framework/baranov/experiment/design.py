@@ -26,6 +26,7 @@ from baranov.interfaces.driver import driver
 from baranov.interfaces.limits import doubts_about_limits
 from baranov.interfaces.parameters import integer
 from baranov.interfaces.run import Run
+from baranov.population.catch_parts import parts_of_catch
 from baranov.population.sampling import OF_LENGTHS
 
 MOST_STOCK_YEARS = 10**12
@@ -227,7 +228,8 @@ def _design(
         if labels.count(label) > 1:
             raise InputError(f"the metric '{label}' is listed twice; give one of them a `label`")
 
-    usual = (s for s in _USUAL_SIGNALS if combinations.allow(SignalReaders(trajectories=[s])))
+    wanted = (*_USUAL_SIGNALS, *parts_of_catch(models[0][1]))
+    usual = (s for s in wanted if combinations.allow(SignalReaders(trajectories=[s])))
     signals = _names(content, "signals") or list(usual)
     readers = SignalReaders(followers=followers, scores=scores, trajectories=signals)
     combinations.check(readers, catalog)

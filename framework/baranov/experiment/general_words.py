@@ -51,11 +51,11 @@ def _of_assessment(assessment: Any) -> Iterator[str]:
 def _changes(settings: Mapping[str, Any], run: Run) -> Iterator[str]:
     for table in settings["changes"]:
         change = Change(**table).counted(run)
-        yield change.in_words(run, _step(change.factor))
-        if change.what == "reporting":
-            yield f"So the real catch is {_step(1 / change.factor)} than the reported catch."
-    if settings["changes"] and settings["status_against"] == "initial":
-        yield "Status is judged against the reference points from before the change."
+        real = f" So the real catch is {_step(1 / (change.factor or 1))} than the reported catch."
+        hides_catch = change.what == "reporting" and change.factor != 1
+        yield change.in_words(run, _step(change.factor)) + real * hides_catch
+    if settings["status_against"] == "initial":
+        yield "Status is judged against the reference points from before any change."
 
 
 def _start(settings: Mapping[str, Any]) -> Iterator[str]:

@@ -36,7 +36,7 @@ def tradeoff(grid: Grid, metrics: Sequence[str]) -> Figure:
     labels = featured.axes(grid.results, metrics)
     values = grid.average("mean", labels)
     figure, axes = _two_metrics(grid, labels)
-    names, group = style.groups(grid)
+    names, group = featured.groups(grid)
     size, alpha = (
         (70, 1.0)
         if len(group) <= style.FEW_POINTS

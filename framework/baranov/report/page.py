@@ -1,105 +1,82 @@
 """The report: one HTML file that needs nothing else."""
 
-import base64
-import json
-import logging
-import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 from string import Template
 from typing import Any
 
-import matplotlib
 import tomli_w
-from matplotlib.figure import Figure
 
-from baranov.arrays import Array
 from baranov.engine.resimulate import Results, opened
-from baranov.errors import InputError
 from baranov.experiment.weights import Weights
-from baranov.figures import picture
 from baranov.files import at_home, refuse_foreign, replacing
-from baranov.report import rule_shapes, style, time_plots
-from baranov.results import averaging, featured, inputs
+from baranov.interfaces.component import KINDS
+from baranov.report import markup, precision
+from baranov.report.briefing import Briefing
+from baranov.report.described import described
+from baranov.report.findings import Finding, findings, terms
+from baranov.report.markup import Html, bullets, tag
+from baranov.report.page_data import page_data
+from baranov.report.scorecard import scorecard
+from baranov.report.years import gather
+from baranov.results import inputs
 from baranov.results.conditions import Where
 from baranov.results.folder import REPORT
-from baranov.results.grid import Grid
-from baranov.results.naming import (
-    cell_name,
-    counted,
-    is_year,
-    span,
-    troubles,
-    unlike_yardsticks,
-    value_text,
+from baranov.results.naming import cell_name, counted, troubles, unlike_yardsticks
+
+_FILES = Path(__file__).with_name("web")
+_SCRIPTS = (
+    "data",
+    "numbers",
+    "elements",
+    "chart",
+    "tables",
+    "tradeoff",
+    "years",
+    "status",
+    "catches",
+    "page",
 )
 
-_HERE = Path(__file__).parent
+
+def _file(name: str) -> str:
+    return (_FILES / name).read_text("utf-8")
 
 
-def _data(grid: Grid, metrics: Sequence[str]) -> str:
-    """What the page's script needs, as JSON that cannot end its element."""
-    results, (names, group) = grid.results, style.groups(grid)
-
-    def packed(values: Array) -> str:
-        return base64.b64encode(values.astype("<f4").tobytes()).decode()
-
-    labels, few, parameters = results.metrics, len(group) <= style.FEW_POINTS, {}
-    for name, column in grid.rules.items():
-        codes, values = column.factorize(use_na_sentinel=False)
-        levels = [value_text(value) for value in values]
-        parameters[name.removeprefix("rule.")] = {"levels": levels, "codes": codes.tolist()}
-    data = {
-        "metrics": [about | {"year": is_year(about)} for about in results.manifest["metrics"]],
-        "axes": results._places(featured.axes(results, metrics)).tolist(),
-        "scenarios": grid.scenario_names,
-        "weights": averaging.shares(grid.weights).tolist(),
-        "settings": list(parameters.items()),
-        "groups": names,
-        "group": group.tolist(),
-        "colours": style.COLOURS,
-        "means": packed(grid.statistic("mean", labels)),
-        "errors": packed(grid.statistic("se", labels)) if few else "",
-        "averageErrors": packed(grid.average_errors(labels)) if few else "",
-    }
-    return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+def _summary(found: Sequence[Finding]) -> Html:
+    return markup.joined(tag("p", tag("strong", f"{head}. "), text) for head, text in found)
 
 
-def _picture(
-    draw: Callable[[time_plots.Series], Figure], series: time_plots.Series, alt: str
-) -> str:
-    try:
-        with matplotlib.rc_context(style.SETTINGS):
-            figure = draw(series)
-            drawn, lack = picture(figure, "png", dpi=130)
-    except InputError as error:
-        logging.getLogger("baranov").warning(f"the report lacks a picture: {error}")
-        return f'<p class="note">Not drawn: {escape(str(error))}.</p>'
-    source = f"data:image/png;base64,{base64.b64encode(drawn).decode()}"
-    image = f'<img alt="{alt}" width="{figure.get_figwidth() * 96:.0f}" src="{source}">'
-    return image + (f'<p class="note">{escape(lack)}.</p>' if lack else "")
+def _glossary(briefing: Briefing) -> Html:
+    rows = ([m.title, m.years, m.unit, m.better, m.label] for m in briefing.measures.values())
+    return markup.table(["Metric", "Years", "Unit", "Better", "Name in the files"], rows)
 
 
-def _items(lines: Iterable[str], otherwise: str = "None.") -> str:
-    items = "".join(f"<li>{escape(line)}</li>" for line in lines)
-    return f"<ul>{items}</ul>" if items else f"<p>{otherwise}</p>"
+def _grouped(lines: Sequence[str]) -> Html:
+    """Lines that are about the same entries stand under one heading."""
+    groups: dict[str, list[str]] = {}
+    for line in lines:
+        about, _, said = line.partition(": ")
+        groups.setdefault(about if said and about.split(" ")[0] in KINDS else line, []).append(line)
+    items = [
+        own[0]
+        if len(own) == 1
+        else markup.joined([f"{about}:", bullets([line[len(about) + 2 :] for line in own])])
+        for about, own in groups.items()
+    ]
+    return bullets(items)
 
 
-def _glossary(manifest: Any, metrics: Sequence[Any]) -> str:
-    rows = (
-        (
-            m["title"],
-            m["label"],
-            m["unit"],
-            m["better"],
-            span(manifest, m["window"], " to "),
-        )
-        for m in metrics
-    )
-    return "".join(
-        f"<tr>{''.join(f'<td>{escape(text)}</td>' for text in row)}</tr>" for row in rows
-    )
+def _cautions(warnings: Sequence[str], assumptions: Sequence[str]) -> Html:
+    counts = [
+        counted(len(lines), noun)
+        for noun, lines in (("warning", warnings), ("assumption", assumptions))
+        if lines
+    ]
+    link = Html(f'<a href="#cautions">{" and ".join(counts)}</a>')
+    said = tag("p", "Read the ", link, " before you rely on these numbers.", kind="caution")
+    return said if counts else Html()
 
 
 def _warnings(results: Results) -> list[str]:
@@ -126,48 +103,53 @@ def write_report(
     metrics: Sequence[str] = (),
     where: Where = None,
     weights: Weights = None,
+    require: str | Sequence[str] = (),
+    maximize: str | None = None,
+    minimize: str | None = None,
+    across: str | None = None,
 ) -> Path:
     """Write the report, by default as report.html in the results folder, and return its path.
 
-    `metrics` are the first axes of the trade-off plot. `where` chooses the cells whose trajectories
-    and shapes are drawn; the trade-offs and tables always have all cells. `weights` on operating
-    models, as in "model=base:3", replace those of the experiment.
+    `metrics` are the two sides of the trade-off, by default yield and risk. `where` chooses the
+    cells that are drawn year by year; the summary and tables always have all cells. `weights` on
+    operating models, as in "model=base:3", replace those of the experiment. The other arguments
+    are those of `select`, and each replaces that part of the experiment's `objectives`.
     """
     results = opened(results)._weighted(weights)
+    objectives = results._objectives(require, maximize, minimize, across)
     file = results.folder / REPORT if out is None else at_home(out)
     refuse_foreign(file)
     # The page is for sending to others, so it has no absolute path.
     paths = inputs.relative_paths(results.manifest["files"], results.folder)
-    manifest, grid = inputs.renamed(results.manifest, paths, results._shortened), Grid(results)
-    experiment, shape = manifest["experiment"], manifest["shape"]
+    manifest = inputs.renamed(results.manifest, paths, results._shortened)
+    experiment = manifest["experiment"]
     if weights is not None:
         experiment = experiment | {"weights": results._weights_given}
-    note = results._shortened(results._weights_note())
-    series = time_plots.Series(Grid(results, where), metrics)
+    if objectives != results._objectives():
+        experiment = experiment | {"objectives": objectives.table()}
+    briefing = Briefing(results, [metrics] if isinstance(metrics, str) else metrics, objectives)
+    years, enough = gather(briefing, where), precision.answer(briefing)
+    weighting = results._shortened(results._weights_note())
     warnings = list(map(results._shortened, _warnings(results)))
     versions = manifest["versions"] | manifest["packages"]
-    page = Template((_HERE / "page.html").read_text("utf-8")).substitute(
-        style=(_HERE / "page.css").read_text("utf-8"),
-        script="\n".join(
-            (_HERE / n).read_text("utf-8") for n in ("data.js", "chart.js", "page.js")
-        ),
-        data=_data(grid, metrics),
+    page = Template(_file("page.html")).substitute(
+        described(briefing, years.together.tolist()),
+        style=_file("page.css"),
+        script="\n".join(_file(f"{name}.js") for name in _SCRIPTS),
+        data=page_data(briefing, years),
         title=escape(experiment["title"]),
-        rules=counted(shape[2], "rule"),
-        scenarios=counted(math.prod(shape[:2]), "operating model"),
-        weights=note
-        and f"\n  <p>{escape(note)}. Any others count 1. Averages use these weights.</p>",
-        replicates=counted(experiment["replicates"], "replicate"),
-        years=counted(experiment["years"], "year"),
-        warning_count=counted(len(warnings), "warning"),
-        assumption_count=counted(len(manifest["assumptions"]), "assumption"),
-        fan=_picture(time_plots.fan, series, "Biomass, catch and fishing mortality by year"),
-        kobe=_picture(time_plots.kobe, series, "Kobe plot"),
-        shapes=_picture(rule_shapes.shapes, series, "The shapes of the rules"),
-        glossary=_glossary(results.manifest, manifest["metrics"]),
-        warnings=_items(warnings),
-        assumptions=_items(manifest["assumptions"]),
-        citations=_items(manifest["citations"]),
+        summary=_summary([*findings(briefing), Finding("Replicates", enough)]),
+        terms=escape(terms(briefing)),
+        scorecard=scorecard(briefing),
+        weights=weighting and tag("p", f"{weighting}. Any others count 1.", kind="note"),
+        cautions=_cautions(warnings, manifest["assumptions"]),
+        years_note=escape(results._shortened(years.note)),
+        enough=escape(enough),
+        margins=precision.margins_table(briefing),
+        glossary=_glossary(briefing),
+        warnings=_grouped(list(dict.fromkeys(warnings))),
+        assumptions=_grouped(manifest["assumptions"]),
+        citations=bullets(manifest["citations"]),
         experiment=escape(tomli_w.dumps(_without_none(experiment))),
         versions=escape(", ".join(f"{name} {version}" for name, version in versions.items())),
     )

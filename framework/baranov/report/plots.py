@@ -47,10 +47,11 @@ def plot(
 ) -> Figure:
     """Draw tradeoff, fan, kobe, rules, quartiles, box, differences, histogram or lines.
 
-    `metrics` are x and y, or the panels; by default the experiment's first two. `signals` are for
-    the fan chart. Plots of a few rules take them from along the Pareto front, unless `where` leaves
-    eight or fewer; fan, kobe and rules show the first operating model that it leaves. `weights` on
-    operating models, as in "model=base:3", replace those of the experiment.
+    `metrics` are x and y, or the panels; by default yield and risk for the trade-off, and otherwise
+    the experiment's first two. `signals` are for the fan chart. Plots of a few rules take them from
+    along the Pareto front, unless `where` leaves eight or fewer; fan, kobe and rules show the first
+    operating model that it leaves. `weights` on operating models, as in "model=base:3", replace
+    those of the experiment.
 
     `by` is the factor of a box plot, and `baseline` what differences are taken from. A histogram
     is of the cells' means, or of the replicates if cells are few, less those of any `baseline`.

@@ -10,9 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from baranov.arrays import Array
 from baranov.console import COLOURS as COLOURS
-from baranov.results.grid import Grid
 from baranov.results.naming import is_year
 
 MARKERS = "os^Dv<>P"
@@ -79,14 +77,6 @@ def panels(count: int, width: float, height: float, across: int = 4) -> tuple[Fi
         spare.remove()
         grid[index - columns].tick_params(labelbottom=True)
     return figure, list(grid[:count])
-
-
-def groups(grid: Grid) -> tuple[list[str], Array]:
-    """What colour stands for: each rule if they are few, and otherwise their labels."""
-    names = grid.rule_names() if len(grid.rules) <= len(COLOURS) else list(grid.rules["rule"])
-    distinct = list(dict.fromkeys(names))
-    places = {name: index for index, name in enumerate(distinct)}
-    return distinct, np.array([places[name] for name in names])
 
 
 def lettered(names: Sequence[str]) -> tuple[list[str], str]:

@@ -54,7 +54,7 @@ def average(values: Array, weights: Array, axis: int = 0) -> Array:
     return np.asarray(np.clip(total / weights.sum(), counted.min(axis=0), counted.max(axis=0)))
 
 
-def _departures(values: Array) -> Array:
+def departures(values: Array) -> Array:
     """Each replicate's part in the error of a mean, such that their squares add to its variance."""
     defined = ~np.isnan(values)
     n = defined.sum(axis=-1, keepdims=True)
@@ -81,7 +81,7 @@ def errors_of_averages(
     unfinished: dict[int, Array] = {}
     for some in (order[start : start + step] for start in range(0, len(order), step)):
         part = parts[some][..., None]
-        weighted = np.where(part > 0, part * _departures(values_of(cells[some])), 0.0)
+        weighted = np.where(part > 0, part * departures(values_of(cells[some])), 0.0)
         found, starts = np.unique(groups[some], return_index=True)
         sums = np.add.reduceat(weighted, starts)
         sums[0] += unfinished.get(found[0], 0.0)

@@ -6,10 +6,18 @@ import numpy as np
 
 from baranov.arrays import Array
 from baranov.results.averaging import average
-from baranov.results.grid import pareto_front, sign
+from baranov.results.estimates import Evidence
+from baranov.results.grid import Grid, pareto_front, sign
+from baranov.results.objectives import Objectives
 from baranov.results.reading import StoredResults
+from baranov.results.roles import yield_and_risk
+from baranov.results.verdicts import judge
 
 MOST = 8
+MOST_SIDE_BY_SIDE = 12
+"""In the report."""
+_MOST_CELLS, _MOST_CELL_YEARS, _MOST_SCENARIOS = 300, 15_000, 40
+"""That the report holds year by year, at about 200 bytes for each year of a cell."""
 
 
 def has_no_spread(results: StoredResults, label: str) -> bool:
@@ -19,8 +27,11 @@ def has_no_spread(results: StoredResults, label: str) -> bool:
 
 
 def axes(results: StoredResults, chosen: Sequence[str], spread: bool = False) -> list[str]:
-    """Two metrics: those chosen, then the experiment's first that have any `spread` to show."""
-    usual = sorted(results.metrics, key=lambda label: spread and has_no_spread(results, label))
+    """Two metrics: those chosen, then yield and risk, or the first that have a `spread` to show."""
+    if spread:
+        usual = sorted(results.metrics, key=lambda label: has_no_spread(results, label))
+    else:
+        usual = yield_and_risk(results)
     labels = list(dict.fromkeys([*(results._labels(chosen) if chosen else []), *usual]))
     return (labels * 2)[:2]
 
@@ -61,3 +72,35 @@ def stored(results: StoredResults, cells: Array) -> tuple[Array, Array]:
     held = np.isin(cells, results._excerpt["cells"])
     scenarios, places = np.flatnonzero(held.any(axis=1)), np.flatnonzero(held.any(axis=0))
     return scenarios, places[:MOST]
+
+
+def side_by_side(grid: Grid, chosen: Sequence[str], objectives: Objectives) -> Array:
+    """The rules that the report draws together. Of many, the best by any objectives is one."""
+    if len(grid.rules) <= MOST_SIDE_BY_SIDE:
+        return np.arange(len(grid.rules))
+    picked = rules(grid.results, grid.cells, chosen)[0]
+    best = judge(Evidence(grid), objectives).order[:1] if objectives else picked[:0]
+    return np.union1d(picked, best)
+
+
+def by_year(grid: Grid, together: Array) -> Array:
+    """The `(scenario, rule)` cells that the report holds year by year.
+
+    They are all of them if there is room, or else the rules drawn `together`, in as many scenarios
+    as will fit.
+    """
+    room = min(_MOST_CELLS, _MOST_CELL_YEARS // grid.results.manifest["experiment"]["years"])
+    cells = grid.cells[:_MOST_SCENARIOS]
+    return (
+        cells
+        if cells.size <= room
+        else np.asarray(cells[: max(room // len(together), 1), together])
+    )
+
+
+def groups(grid: Grid, most: int = MOST) -> tuple[list[str], Array]:
+    """What colour stands for: each rule if they are few, and otherwise their labels."""
+    names = grid.rule_names() if len(grid.rules) <= most else list(grid.rules["rule"])
+    distinct = list(dict.fromkeys(names))
+    places = {name: index for index, name in enumerate(distinct)}
+    return distinct, np.array([places[name] for name in names])

@@ -44,11 +44,14 @@ _COLUMNS = {
     "trajectories": {"cell", "replicate", "year"},
     "draws": {"replicate", "parameter", "value"},
     "shapes": {"cell", "ssb_over_ssb_msy", "f_over_f_msy"},
+    "yearly": {"cell", "signal", "year", "replicate_1"},
+    "past": {"model", "signal", "year", "replicate_1"},
 }
 """Some columns of each table, by which it is known for Baranov's."""
+_ONLY_IN_EXCERPT = ("shapes", "yearly", "past")
 _TABLES = [
-    *(f"{name}.parquet" for name in _COLUMNS if name != "shapes"),
-    *(f"excerpt/{name}.parquet" for name in ("replicates", "trajectories", "shapes")),
+    *(f"{name}.parquet" for name in _COLUMNS if name not in _ONLY_IN_EXCERPT),
+    *(f"excerpt/{name}.parquet" for name in ("replicates", "trajectories", *_ONLY_IN_EXCERPT)),
 ]
 _DRAWN = [REPORT, *(f"{kind}.png" for kind in PLOTS)]
 

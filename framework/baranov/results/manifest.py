@@ -3,7 +3,7 @@
 import json
 import platform
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -46,6 +46,15 @@ def _installed_version(package: str) -> str:
     return metadata.version(package)
 
 
+def _level(metric: Any) -> dict[str, Any] | None:
+    """The spawning biomass that it compares with, in its unit or as a multiple `of` SSB_MSY."""
+    signal, threshold, over = (getattr(metric, n, None) for n in ("signal", "threshold", "over"))
+    plain = over in (None, "ssb_msy") and getattr(metric, "over_year", "same") == "same"
+    if signal == "spawning_biomass" and isinstance(threshold, float) and plain:
+        return {"threshold": threshold, "of": over}
+    return None
+
+
 def describe(design: "Design", tasks: int, folder: Path) -> dict[str, Any]:
     """The manifest of a run that has not yet finished. It holds no absolute path."""
     from baranov.experiment import provenance
@@ -58,6 +67,8 @@ def describe(design: "Design", tasks: int, folder: Path) -> dict[str, Any]:
             "better": score.metric.better,
             "window": [score.first, score.last],
             "status": "ssb_msy" in score.metric.needs,
+            "reads": list(score.metric.needs),
+            "level": _level(score.metric),
             "pooled": score.is_pooled,
             "caution": score.caution(design.size.replicates),
         }
@@ -93,6 +104,14 @@ def describe(design: "Design", tasks: int, folder: Path) -> dict[str, Any]:
     files = design.builder.files.digests
     paths, shortened = inputs.relative_paths(files, folder), inputs.shortener(files)
     return dict(inputs.renamed(json.loads(json.dumps(manifest)), paths, shortened))
+
+
+def in_words(design: "Design", rules: Sequence[int]) -> dict[str, Any]:
+    """Its `descriptions`, which have these rules at least, and no absolute path."""
+    from baranov.experiment.descriptions import descriptions
+
+    shortened = inputs.shortener(design.builder.files.digests)
+    return descriptions(design, rules, lambda table: inputs.renamed(table, {}, shortened))
 
 
 def save(file: Path, manifest: dict[str, Any]) -> None:

@@ -27,6 +27,11 @@ class Objectives:
     def scope(self) -> str:
         return "on average" if self.across == "average" else "in every operating model"
 
+    def table(self) -> dict[str, Any]:
+        """As an experiment would have them."""
+        goal = {"maximize" if self.maximize else "minimize": self.goal} if self.goal else {}
+        return {"require": list(map(str, self.limits)), **goal, "across": self.across}
+
     def lines(self) -> list[str]:
         """One for each objective, in the metrics' labels."""
         ranked = [f"the {'highest' if self.maximize else 'lowest'} {self.goal}"]
