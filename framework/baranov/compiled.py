@@ -7,6 +7,7 @@ addition but never reorder a sum, so a lane's result does not depend on its plac
 import hashlib
 import logging
 import os
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -14,15 +15,16 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from llvmlite import ir
-from numba.core import caching, event, types
+from numba.core import caching, event
 from numba.core.runtime import rtsys
-from numba.extending import intrinsic
+
+from baranov.numerics import vectors
 
 __all__ = ["decay", "inline", "kernel"]
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_IMPORT = re.compile(rb"^[ \t]*(?:from|import) [^(\n]*(?:\([^)]*)?", re.MULTILINE)
 _OPTIONS = {"fastmath": {"contract"}, "error_model": "numpy", "nogil": True}
 _NEWEST_NUMBA_TRIED = (0, 68)
 """Later versions load cached code in their own, slower way."""
@@ -104,20 +106,28 @@ class _DiskCache(caching.FunctionCache):  # type: ignore[misc]
 
 
 @cache
-def _stamp(folder: Path) -> str:
-    digest = hashlib.sha256(Path(__file__).read_bytes())
-    for file in sorted(folder.glob("*.py")):
-        digest.update(file.read_bytes())
-    return digest.hexdigest()[:8]
+def _stamp(file: Path) -> str:
+    """A digest of this file, and of those in its folder that it imports, however indirectly."""
+    folder = {each.stem: each for each in file.parent.glob("*.py")}
+    found, waiting = dict[Path, bytes](), [file] * file.is_file()
+    while waiting:
+        if (each := waiting.pop()) not in found:
+            found[each] = each.read_bytes()
+            imports = b" ".join(_IMPORT.findall(found[each])).decode(errors="replace")
+            waiting += [folder[word] for word in re.findall(r"\w+", imports) if word in folder]
+    tools = [Path(own).read_bytes() for own in (__file__, vectors.__file__)]
+    return hashlib.sha256(b"".join([*tools, *(found[own] for own in sorted(found))])).hexdigest()[
+        :8
+    ]
 
 
 def kernel(function: F) -> F:
     """Compile `function` on its first call, and cache it on disk if any folder can be written.
 
     It may call the kernels of its own folder. Numba would notice a change to its own file alone,
-    and go on running old code, so the name that it is cached under covers the whole folder.
+    and go on running old code, so the name that it is cached under covers those that it imports.
     """
-    function.__qualname__ += f"_{_stamp(Path(function.__code__.co_filename).parent)}"
+    function.__qualname__ += f"_{_stamp(Path(function.__code__.co_filename))}"
     compiled = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError, OSError):  # No folder can be written.
         compiled._cache = _DiskCache(function)
@@ -130,17 +140,6 @@ def inline(function: F) -> F:
     return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _power_of_two(context: Any, biased: Any) -> Any:
-    """Move the lowest bits of a float into its exponent."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        bits = builder.bitcast(arguments[0], ir.IntType(64))
-        return builder.bitcast(builder.shl(bits, ir.IntType(64)(52)), ir.DoubleType())
-
-    return types.float64(types.float64), generate
-
-
 # Adding 1.5 x 2^52 rounds to a whole number, left in the lowest bits; 1023 is the exponent's bias.
 _ROUND = 6755399441055744.0 + 1023.0
 
@@ -151,7 +150,7 @@ def decay(z: float) -> tuple[float, float]:
 
     `math.exp` stops a loop from vectorising. This is a Taylor series after taking out a power of 2.
     """
-    z = 700.0 if z > 700.0 else z
+    z = vectors.where(z > 700.0, 700.0, z)
     biased = _ROUND - z * 1.4426950408889634
     n = biased - _ROUND
     x = (-z - n * 0.6931471803691238) - n * 1.9082149292705877e-10
@@ -161,5 +160,5 @@ def decay(z: float) -> tuple[float, float]:
     middle = (1 / 720 + x * (1 / 5040)) + x2 * (1 / 40320 + x * (1 / 362880))
     high = (1 / 3628800 + x * (1 / 39916800)) + x2 * (1 / 479001600)
     series = x + x2 * (low + x4 * (middle + x4 * high))
-    scale = _power_of_two(biased)
+    scale = vectors.power_of_two(biased)
     return scale + scale * series, (1.0 - scale) - scale * series

@@ -84,20 +84,25 @@ class PStar(PeriodicRule):
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
         points, taken = estimate.reference_points, 1 + self.assumed_overage
         years = int(np.max(self.interval))
+        start = situation.bring_forward(estimate.stock, taken)
         ofl, abc = np.empty((2, years, situation.run.lanes))
 
+        def fill(rows: slice, stock: biology.StockState) -> None:
+            spawners, ofl[rows] = stock.outlook(points.f_msy, rows.stop - rows.start)
+            status = spawners / np.maximum(points.ssb_msy, 1e-100)
+            abc[rows] = biology.abc_from_ofl(
+                ofl[rows], biology.p_star(self.policy, status), self.cv
+            )
+
         def f_of(year: int, stock: biology.StockState) -> Array:
-            status = stock.fished_at(points.f_msy).spawning_biomass / np.maximum(
-                points.ssb_msy, 1e-100
-            )
-            ofl[year] = stock.catch_at(points.f_msy)
-            abc[year] = biology.abc_from_ofl(
-                ofl[year], biology.p_star(self.policy, status), self.cv
-            )
+            fill(slice(year, year + 1), stock)
             goes_on = self.projection == "abc" and year + 1 < years
             return stock.f_for(abc[year] * taken) if goes_on else points.f_msy
 
-        situation.project(situation.bring_forward(estimate.stock, taken), years, f_of)
+        if self.projection == "ofl" and situation.committed_catch(situation.year) is None:
+            fill(slice(0, years), start)
+        else:
+            situation.project(start, years, f_of)
 
         # Should the next fit fail, a lane keeps its own last year, not another lane's longer view.
         for year in range(int(np.min(self.interval)), years):

@@ -1,9 +1,11 @@
+import attrs
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import brentq
+from scipy.special import ndtri
 
 from baranov import biology
 from baranov.testing.strategies import stock_states
@@ -113,3 +115,35 @@ def test_shapes_that_do_not_fit_are_refused(lasting, many):
     for numbers, f in ((np.ones((4, 3)), 0.1), (np.ones((5, 3)), np.ones(2))):
         with pytest.raises(ValueError, match="do not fit"):
             biology.catch_at(numbers, at_age, f)
+
+
+@pytest.mark.parametrize("sexes", [1, 2])
+@given(stock_states(), st.booleans(), st.sampled_from([0.0, 0.4]), st.floats(0.2, 5))
+def test_an_outlook_is_a_projection_at_one_f(sexes, stock, plus_group, time, error):
+    at_age, numbers = (
+        attrs.evolve(stock.at_age, plus_group=plus_group, spawning_time=time),
+        stock.numbers,
+    )
+    if sexes == 2:
+        males = at_age.with_rates(natural_mortality=1.3 * at_age.natural_mortality)
+        at_age, numbers = biology.AtAge.of_sexes(at_age, males, 0.4), np.vstack([numbers] * 2)
+    true = attrs.evolve(stock, numbers=numbers, at_age=at_age)
+    factor = np.full(numbers.shape[1], error)
+    years = biology.project(true.scaled(factor), 4, lambda *_: stock.f)
+    spawners, catches = true.as_estimated(factor).outlook(stock.f, 4)
+    assert_allclose(spawners, [year.spawning_biomass for year in years], rtol=1e-11)
+    assert_allclose(catches, [year.catch_at(stock.f) for year in years], rtol=1e-11)
+
+
+@given(st.floats(1e-300, 1, exclude_max=True), st.floats(0, 10))
+def test_the_buffer_has_scipys_normal_quantile(p, cv):
+    chances = np.array([p, 0.3, 1e-5, 1e-20, 0.97, 0.0])
+    expected = 7 * np.exp(ndtri(np.maximum(chances, 1e-300)) * np.sqrt(np.log1p(cv**2)))
+    assert_allclose(biology.abc_from_ofl(7.0, chances, cv), expected * (chances > 0), rtol=1e-12)
+
+
+@given(st.lists(st.floats(-1, 4), min_size=1, max_size=70))
+def test_p_star_joins_its_points_as_numpy_does(statuses):
+    policy = ((0.1, 0.0), (0.5, 0.2), (0.5, 0.3), (1.5, 0.49))
+    given = np.array([*statuses, 0.1, 0.5, 1.5, np.inf, np.nan])
+    assert_allclose(biology.p_star(policy, given), np.interp(given, *zip(*policy, strict=True)))

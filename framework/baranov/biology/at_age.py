@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from baranov.arrays import Array, PerLane, read_only
+from baranov.biology import polynomials
 from baranov.biology.fleets import Fleets
 
 
@@ -19,6 +20,17 @@ def _columns(values: ArrayLike) -> Array:
 def _as_columns(values: ArrayLike, copy: bool) -> Array:
     array = np.array(values, dtype=np.float64, order="C", ndmin=1, copy=copy or None)
     return read_only(array.reshape(len(array), -1))
+
+
+@attrs.frozen(eq=False)
+class _Later:
+    """Polynomials that are fitted when they are first used."""
+
+    rates: list[Array]
+
+    @cached_property
+    def table(self) -> Array:
+        return polynomials.fitted(*self.rates)
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -54,7 +66,9 @@ class AtAge:
     and their catch is what the quota counts. The year itself goes by `selectivity` x F."""
 
     _by_sex: "AtAge | None" = attrs.field(init=False, default=None, repr=False)
-    _derived: dict[str, Any] | None = attrs.field(init=False, default=None, repr=False)
+    _polynomials: _Later | None = attrs.field(init=False, default=None, repr=False)
+    _groups: int = attrs.field(init=False, default=1, repr=False)
+    """If above 1, the lanes of its mean values fall into so many equal groups that share them."""
 
     @catch_weight.default
     @spawning_weight.default
@@ -135,7 +149,7 @@ class AtAge:
 
         both = copy.copy(self)
         values = {name: mean(name, own) for name, own in self.arrays().items()}
-        others = {"female_share": None, "fleets": None, "_derived": None, "_by_sex": self}
+        others = {"female_share": None, "fleets": None, "_polynomials": None, "_by_sex": self}
         for name, value in {**values, **others}.items():
             object.__setattr__(both, name, value)
         return both
@@ -154,10 +168,21 @@ class AtAge:
         """The values at age, by name."""
         return {name: getattr(self, name) for name in _ARRAYS}
 
+    @property
+    def _rates(self) -> tuple[Array, ...]:
+        return self.natural_mortality, self.selectivity, self.catch_weight, self.stock_weight
+
+    @property
+    def _shares_rates(self) -> bool:
+        return all(each.shape[1] == 1 for each in self._rates)
+
     def _lasting(self) -> Self:
-        """A copy that will serve many years, and so is worth the faster method of `catch.py`."""
+        """A copy that will serve many years, and so is worth fitting polynomials to."""
+        if self._groups == 1 and not self._shares_rates:
+            return self
         lasting = copy.copy(self)
-        object.__setattr__(lasting, "_derived", {})
+        firsts = [each[:, :: max(each.shape[1] // self._groups, 1)] for each in self._rates]
+        object.__setattr__(lasting, "_polynomials", _Later(firsts))
         return lasting
 
     def with_rates(
@@ -177,15 +202,19 @@ class AtAge:
         return changed
 
     def _with(self, **arrays: Array) -> Self:
+        return self._holding(**{name: _columns(values) for name, values in arrays.items()})
+
+    def _holding(self, **arrays: Array) -> Self:
+        """A copy with these very arrays, which nothing else may change."""
         changed = copy.copy(self)
-        object.__setattr__(changed, "_derived", None)
+        object.__setattr__(changed, "_polynomials", None)
         object.__setattr__(changed, "_by_sex", None)
         if "selectivity" in arrays:
             object.__setattr__(changed, "fleets", None)
         for name, values in arrays.items():
             if len(values) != self.ages:
                 raise ValueError(f"{name} has {len(values)} ages, not {self.ages}")
-            object.__setattr__(changed, name, _columns(values))
+            object.__setattr__(changed, name, _as_columns(values, copy=False))
         return changed
 
 

@@ -12,9 +12,11 @@ from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from baranov.arrays import Array, PerLane, read_only
 from baranov.biology.at_age import AtAge
+from baranov.biology.polynomials import NO_POLYNOMIALS
 
 _UNWANTED = np.empty((0, 0))
 _FLOAT = np.dtype(np.float64)
@@ -42,19 +44,12 @@ class YearOn(NamedTuple):
     """At the start of the next year, before any recruits."""
 
 
-class _Polynomials(NamedTuple):
-    reach: float
-    alive: Array
-    caught: Array
-    rates: Array
-
-
 @cache
 def _kernels(name: str) -> ModuleType:
     return import_module(f"baranov.biology._{name}_kernels")
 
 
-def _plain(values: PerLane) -> Array:
+def _plain(values: ArrayLike) -> Array:
     """The one array type that the kernels are compiled for."""
     if (
         type(values) is np.ndarray
@@ -78,90 +73,46 @@ def _lane_count(numbers: Array, ages: int, *others: Array) -> int:
     return widths.pop() if widths else 1
 
 
-def _inputs(numbers: Array, at_age: AtAge, per_lane: PerLane) -> tuple[tuple[Array, ...], int]:
-    inputs = (
-        _plain(numbers),
-        at_age.natural_mortality,
-        at_age.selectivity,
-        at_age.catch_weight,
-        _plain(per_lane).reshape(1, -1),
-    )
-    return inputs, _lane_count(inputs[0], at_age.ages, *inputs[1:])
+def _inputs(
+    numbers: Array, at_age: AtAge, per_lane: PerLane
+) -> tuple[tuple[Array, ...], Array, int]:
+    """The numbers with M, selectivity and catch weight; the value for each lane; and the lanes."""
+    inputs = (_plain(numbers), at_age.natural_mortality, at_age.selectivity, at_age.catch_weight)
+    values = _plain(per_lane).ravel()
+    return inputs, values, _lane_count(inputs[0], at_age.ages, *inputs[1:], values)
 
 
-def _in_every_lane(numbers: Array, ages: int, per_lane: PerLane) -> tuple[Array, Array]:
-    numbers, values = _plain(numbers), _plain(per_lane)
-    if values.ndim == 1 and numbers.shape == (ages, len(values)):
-        return numbers, values
-    lanes = _lane_count(numbers, ages, values.ravel())
-    if numbers.shape[1] < lanes:
-        numbers = np.repeat(numbers, lanes, axis=1)
-    return numbers, np.full(lanes, values.ravel())
-
-
-def _fit_polynomials(at_age: AtAge) -> _Polynomials | None:
-    columns = (
-        at_age.natural_mortality,
-        at_age.selectivity,
-        at_age.catch_weight,
-        at_age.stock_weight,
-    )
-    if any(column.shape[1] > 1 for column in columns):
-        return None
-    kernels = _kernels("polynomial")
-    mortality, selectivity, weight, _ = columns
-    if mortality.max() > kernels.MOST_U or selectivity.max() < 1e-3:
-        return None
-    reach = kernels.MOST_U / float(selectivity.max())
-    alive = kernels.fit(mortality, selectivity, reach)
-    return _Polynomials(reach, alive, alive * selectivity * weight, np.hstack(columns))
-
-
-def _polynomials(at_age: AtAge) -> _Polynomials | None:
-    """Where they apply: to a stock's mean values, if all lanes share them."""
-    derived = at_age._derived
-    if derived is None:
-        return None
-    if "polynomials" not in derived:
-        derived["polynomials"] = _fit_polynomials(at_age)
-    fitted: _Polynomials | None = derived["polynomials"]
-    return fitted
+def _table(at_age: AtAge) -> Array:
+    return NO_POLYNOMIALS if at_age._polynomials is None else at_age._polynomials.table
 
 
 def sum_over_ages(numbers: Array, weight: Array) -> Array:
     """Sum numbers x weight over ages. Unlike a matrix product, it rounds alike in every lane."""
     numbers = _plain(numbers)
-    if weight.shape != (len(numbers), 1) or numbers.ndim != 2:
-        lanes = _lane_count(numbers, len(weight), weight)
-        if numbers.shape[1] < lanes:
-            numbers, weight = _plain(weight), numbers
-    total = np.zeros(numbers.shape[1])
     if weight.flags.writeable or not weight.flags.c_contiguous or weight.dtype is not _FLOAT:
         weight = read_only(np.ascontiguousarray(weight))
-    _kernels("sum").weighted_sum(numbers, weight, total)
+    shared = numbers.ndim == 2 and weight.shape == (len(numbers), 1)
+    total = np.empty(numbers.shape[1] if shared else _lane_count(numbers, len(weight), weight))
+    _kernels("catch").weighted_sum(numbers, weight, total)
     return total
 
 
-def _general_catch(numbers: Array, at_age: AtAge, f: PerLane) -> Array:
-    inputs, lanes = _inputs(numbers, at_age, f)
-    catch = np.empty(lanes)
-    _kernels("catch").fish(*inputs, catch[None], _UNWANTED, _UNWANTED)
-    return catch
+def _lived(numbers: Array, at_age: AtAge, f: PerLane, ageing: bool) -> YearOn:
+    inputs, f, lanes = _inputs(numbers, at_age, f)
+    weight = at_age.stock_weight if ageing else at_age.catch_weight
+    if weight.shape[1] not in (1, lanes):
+        lanes = _lane_count(inputs[0], at_age.ages, *inputs[1:], f, weight)
+    totals, older = np.empty((2, lanes)), np.empty((at_age.ages, lanes)) if ageing else _UNWANTED
+    shape = (at_age.ages // at_age.sexes, bool(at_age.plus_group))
+    _kernels("catch").live(*inputs, weight, _table(at_age), f, *shape, totals, older)
+    return YearOn(totals[0], totals[1], older)
 
 
 def catch_at(numbers: Array, at_age: AtAge, f: PerLane) -> Array:
     """The weight caught at a fully selected fishing mortality `f`; with fleets, under the quota."""
     if at_age.fleets is not None:
         return at_age.fleets.at_f(numbers, at_age, f).quota
-    fitted = _polynomials(at_age)
-    if fitted is None:
-        return _general_catch(numbers, at_age, f)
-    numbers, f = _in_every_lane(numbers, at_age.ages, f)
-    catch = np.zeros(len(f))
-    if _kernels("polynomial").catch_at(numbers, fitted.caught, fitted.reach, f, catch):
-        beyond = np.isnan(catch)
-        catch[beyond] = _general_catch(numbers[:, beyond], at_age, f[beyond])
-    return catch
+    return _lived(numbers, at_age, f, ageing=False).catch
 
 
 def spawning_biomass(numbers: Array, at_age: AtAge, f: PerLane) -> Array:
@@ -169,53 +120,34 @@ def spawning_biomass(numbers: Array, at_age: AtAge, f: PerLane) -> Array:
     if not at_age.spawning_time:
         return sum_over_ages(numbers, at_age.fecundity)
     rates = (at_age.natural_mortality, at_age.selectivity)
-    inputs = (_plain(numbers), *rates, at_age.fecundity, _plain(f).reshape(1, -1))
+    inputs = (_plain(numbers), *rates, at_age.fecundity, _plain(f).ravel())
     total = np.empty(_lane_count(inputs[0], at_age.ages, *inputs[1:]))
-    _kernels("catch").spawn(*inputs, float(at_age.spawning_time), total[None])
+    _kernels("catch").spawn(*inputs, float(at_age.spawning_time), total)
     return total
 
 
 def harvest(numbers: Array, at_age: AtAge, f: PerLane) -> Harvest:
     """Fish for one year at `f`."""
-    inputs, lanes = _inputs(numbers, at_age, f)
-    catch = np.empty(lanes)
-    survivors, mean_numbers = np.empty((at_age.ages, lanes)), np.empty((at_age.ages, lanes))
-    _kernels("catch").fish(*inputs, catch[None], survivors, mean_numbers)
-    return Harvest(catch, survivors, mean_numbers)
+    inputs, f, lanes = _inputs(numbers, at_age, f)
+    fished = Harvest(np.empty(lanes), *np.empty((2, at_age.ages, lanes)))
+    _kernels("catch").by_age(*inputs, f, *fished)
+    return fished
 
 
 def year_on(numbers: Array, at_age: AtAge, f: PerLane) -> YearOn:
     """Fish for one year at `f`. Cohorts then move up an age, and a plus group keeps its own."""
+    return _lived(numbers, at_age, f, ageing=True)
 
-    def general(numbers: Array, f: PerLane) -> tuple[Array, Array, Array]:
-        catch, survivors, mean_numbers = harvest(numbers, at_age, f)
-        died = sum_over_ages(mean_numbers, at_age.natural_mortality * at_age.stock_weight)
-        return catch, died, survivors
 
-    fitted = _polynomials(at_age)
-    if fitted is None:
-        catch, died, survivors = general(numbers, f)
-        older = np.empty((at_age.ages + 1, len(catch)))
-        older[1:] = survivors
-    else:
-        numbers, f = _in_every_lane(numbers, at_age.ages, f)
-        catch, died, older = (
-            np.zeros(len(f)),
-            np.zeros(len(f)),
-            np.empty((len(numbers) + 1, len(f))),
-        )
-        live = _kernels("polynomial").live
-        if live(numbers, fitted.alive, fitted.rates, fitted.reach, f, catch, died, older):
-            beyond = np.isnan(catch)
-            catch[beyond], died[beyond], older[1:, beyond] = general(numbers[:, beyond], f[beyond])
-    older[0] = 0.0
-    if at_age.female_share is not None:
-        oldest_females = at_age.ages // 2
-        older[oldest_females - 1] += older[oldest_females] * at_age.plus_group
-        older[oldest_females] = 0.0
-    if at_age.plus_group:
-        older[-2] += older[-1]
-    return YearOn(catch, died, older[:-1])
+def years_at(numbers: Array, at_age: AtAge, f: PerLane, recruits: Array, years: int) -> Array:
+    """For one fleet at `f`: a row of spawning biomass for each year, then as many of catch."""
+    given = (*_inputs(numbers, at_age, f)[0], at_age.fecundity, _plain(f).ravel(), _plain(recruits))
+    both = np.empty((2 * years, _lane_count(given[0], at_age.ages, *given[1:])))
+    females = at_age.female_share
+    shares = np.array([1.0] if females is None else [females, 1.0 - females])
+    timing = (float(at_age.spawning_time), bool(at_age.plus_group))
+    _kernels("catch").look_ahead(*given, shares, *timing, both[:years], both[years:])
+    return both
 
 
 def f_for_catch(numbers: Array, at_age: AtAge, catch: PerLane, max_f: float) -> tuple[Array, Array]:
@@ -226,20 +158,7 @@ def f_for_catch(numbers: Array, at_age: AtAge, catch: PerLane, max_f: float) -> 
     if (fleets := at_age.fleets) is not None:
         found = fleets.for_quotas(numbers, at_age, fleets.split(catch), max_f)
         return np.asarray(sum(found.rates)), np.asarray(sum(found.shortfalls))
-
-    def general(numbers: Array, catch: PerLane) -> tuple[Array, Array]:
-        inputs, lanes = _inputs(numbers, at_age, catch)
-        f, shortfall = np.empty(lanes), np.empty(lanes)
-        _kernels("catch").solve(*inputs, float(max_f), f[None], shortfall[None])
-        return f, shortfall
-
-    fitted = _polynomials(at_age)
-    if fitted is None:
-        return general(numbers, catch)
-    numbers, catch = _in_every_lane(numbers, at_age.ages, catch)
-    f, shortfall = np.empty(len(catch)), np.empty(len(catch))
-    solve = _kernels("polynomial").solve
-    if solve(numbers, fitted.caught, fitted.reach, catch, float(max_f), f, shortfall):
-        beyond = np.isnan(f)
-        f[beyond], shortfall[beyond] = general(numbers[:, beyond], catch[beyond])
-    return f, shortfall
+    inputs, quotas, lanes = _inputs(numbers, at_age, catch)
+    solved = np.empty((2, lanes))
+    _kernels("catch").solve(*inputs, _table(at_age), quotas, float(max_f), solved)
+    return solved[0], solved[1]

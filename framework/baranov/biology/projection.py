@@ -9,7 +9,14 @@ import numpy as np
 
 from baranov.arrays import Array, PerLane
 from baranov.biology.at_age import AtAge
-from baranov.biology.catch import catch_at, f_for_catch, spawning_biomass, sum_over_ages, year_on
+from baranov.biology.catch import (
+    catch_at,
+    f_for_catch,
+    spawning_biomass,
+    sum_over_ages,
+    year_on,
+    years_at,
+)
 from baranov.biology.equilibria import HIGHEST_F
 from baranov.biology.fleets import Fleets, Solution
 
@@ -24,12 +31,26 @@ def grow_older(survivors: Array, recruits: PerLane, plus_group: bool = True) -> 
     return numbers
 
 
+@attrs.frozen(eq=False)
+class _Scaled:
+    """Numbers at age times a factor for each lane. They are multiplied out only if they are read.
+
+    Catch and biomass are in proportion to the numbers, so the factor can go on their totals.
+    """
+
+    unscaled: Array
+    factor: Array
+
+    @cached_property
+    def numbers(self) -> Array:
+        return np.asarray(self.unscaled * self.factor)
+
+
 @attrs.frozen(kw_only=True, eq=False)
 class StockState:
     """A stock, true or estimated, in one year. A biomass model is one age of weight 1."""
 
-    numbers: Array
-    """Numbers at the start of the year, `(age, lane)`."""
+    _numbers: Array | _Scaled
     at_age: AtAge
     """That year's M, selectivity, maturity and weights."""
     _f: Array | Callable[[], Array]
@@ -37,7 +58,19 @@ class StockState:
     """What a projection adds each year. The truth is what this year's spawners should give."""
 
     _stated_ssb: Array | None = attrs.field(init=False, default=None, repr=False)
+    _stated_catch: Array | None = attrs.field(init=False, default=None, repr=False)
     _solved: tuple[Any, Solution] | None = attrs.field(init=False, default=None, repr=False)
+
+    @property
+    def numbers(self) -> Array:
+        """Numbers at the start of the year, `(age, lane)`."""
+        return self._numbers.numbers if isinstance(self._numbers, _Scaled) else self._numbers
+
+    def _total(self, of: Callable[..., Array], *given: Any) -> Array:
+        """Something that is in proportion to the numbers."""
+        if isinstance(held := self._numbers, _Scaled):
+            return np.asarray(of(held.unscaled, *given) * held.factor)
+        return of(held, *given)
 
     @property
     def f(self) -> Array:
@@ -49,14 +82,14 @@ class StockState:
         """Spawning biomass at spawning time."""
         if self._stated_ssb is not None:
             return self._stated_ssb
-        return spawning_biomass(
-            self.numbers, self.at_age, self.f if self.at_age.spawning_time else 0.0
+        return self._total(
+            spawning_biomass, self.at_age, self.f if self.at_age.spawning_time else 0.0
         )
 
     @cached_property
     def biomass(self) -> Array:
         """Biomass of all ages at the start of the year."""
-        return sum_over_ages(self.numbers, self.at_age.stock_weight)
+        return self._total(sum_over_ages, self.at_age.stock_weight)
 
     def _fleets_at(self, fleets: Fleets, f: PerLane) -> Solution:
         """The last answer is kept, since a rule asks several things of one F."""
@@ -70,11 +103,13 @@ class StockState:
         """The catch that `f` would take from these numbers. With fleets, what the quota counts."""
         if self.at_age.fleets is not None:
             return self._fleets_at(self.at_age.fleets, f).quota
-        return catch_at(self.numbers, self.at_age, f)
+        return self._total(catch_at, self.at_age, f)
 
     def f_for(self, catch: PerLane) -> Array:
         """The F that would take `catch`; 10 where nothing less would."""
-        return f_for_catch(self.numbers, self.at_age, catch, HIGHEST_F)[0]
+        if isinstance(held := self._numbers, _Scaled):
+            return f_for_catch(held.unscaled, self.at_age, catch / held.factor, HIGHEST_F)[0]
+        return f_for_catch(held, self.at_age, catch, HIGHEST_F)[0]
 
     def fished_at(self, f: Array) -> Self:
         """The same year, with another F."""
@@ -119,10 +154,18 @@ class StockState:
         An assessment is fitted to the real catch, so its F is the one that takes that catch from
         the wrong numbers. Its spawning biomass is wrong by just `factor`.
         """
-        stated = self.spawning_biomass * factor if self.at_age.spawning_time else None
-        return self.scaled(factor)._explaining(
-            lambda: self._as_one_fleet().catch_at(self.f), stated
-        )
+        if np.ndim(factor) == 1 and factor.min() > 1e-100:
+            recruits = self.mean_recruitment * factor
+            seen = attrs.evolve(
+                self, numbers=_Scaled(self.numbers, factor), mean_recruitment=recruits
+            )
+        else:
+            seen = self.scaled(factor)
+        return seen._explaining(self._dead_catch, self.spawning_biomass * factor)
+
+    def _dead_catch(self) -> Array:
+        known = self._stated_catch
+        return self._as_one_fleet().catch_at(self.f) if known is None else known
 
     def _as_one_fleet(self) -> Self:
         if self.at_age.fleets is None:
@@ -144,12 +187,38 @@ class StockState:
 
     def next_year(self) -> Self:
         """The stock a year on, with mean recruitment and the same F."""
-        numbers = year_on(self.numbers, self.at_age, self.f).numbers
-        if numbers.shape[1] == 1:  # The lanes may differ in nothing but their recruits.
-            numbers = self.at_age.with_recruits(numbers, self.mean_recruitment)
+        held, recruits = self._numbers, self.mean_recruitment
+        if isinstance(held, _Scaled):
+            numbers, recruits = held.unscaled, recruits / held.factor
         else:
-            self.at_age._recruit(numbers, self.mean_recruitment)
-        return attrs.evolve(self, numbers=numbers)
+            numbers = held
+        numbers = year_on(numbers, self.at_age, self.f).numbers
+        if numbers.shape[1] == 1:  # The lanes may differ in nothing but their recruits.
+            numbers = self.at_age.with_recruits(numbers, recruits)
+        else:
+            self.at_age._recruit(numbers, recruits)
+        return attrs.evolve(
+            self, numbers=_Scaled(numbers, held.factor) if isinstance(held, _Scaled) else numbers
+        )
+
+    def outlook(self, f: Array, years: int = 1) -> tuple[Array, Array]:
+        """Spawning biomass and `catch_at(f)`, each `(year, lane)`, if it is fished at `f` from now.
+
+        It gives what `project` would, in one pass over the numbers.
+        """
+        if self.at_age.fleets is not None or type(self) is not StockState:
+            spawners, catches, stock = [], [], self
+            for year in range(years):
+                catches.append(stock.catch_at(f))
+                spawners.append((fished := stock.fished_at(f)).spawning_biomass)
+                stock = fished.next_year() if year + 1 < years else stock
+            both = np.stack(np.broadcast_arrays(*spawners, *catches))
+        elif isinstance(held := self._numbers, _Scaled):
+            recruits = self.mean_recruitment / held.factor
+            both = years_at(held.unscaled, self.at_age, f, recruits, years) * held.factor
+        else:
+            both = years_at(held, self.at_age, f, self.mean_recruitment, years)
+        return both[:years], both[years:]
 
 
 def project(

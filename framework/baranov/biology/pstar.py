@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from baranov.arrays import Array, PerLane
+from baranov.biology.catch import _kernels, _plain
 from baranov.errors import InputError, unknown
 
 Policy: TypeAlias = str | Sequence[Sequence[float]]
@@ -53,15 +54,21 @@ def read_policy(given: Any) -> Policy:
 def p_star(policy: Policy, status: PerLane) -> Array:
     """The policy's P* at this SSB / SSB_MSY. On a step it is the later point's."""
     statuses, values = zip(*(POLICIES[policy] if isinstance(policy, str) else policy), strict=True)
-    return np.asarray(np.interp(status, statuses, values))
+    given, found = _plain(status).ravel(), np.empty(np.shape(status))
+    _kernels("pstar").interpolate(_plain(statuses), _plain(values), given, found.reshape(-1))
+    return found
 
 
 def abc_from_ofl(ofl: PerLane, p: PerLane, cv: PerLane) -> Array:
     """ABC = OFL x exp(z(P*) x sigma). At P* = 0 the fishery is closed."""
-    from scipy.special import ndtri
-
-    z = ndtri(np.maximum(p, 1e-300))
-    return np.where(np.greater(p, 0), ofl * np.exp(z * np.sqrt(np.log1p(np.square(cv)))), 0.0)
+    given = (ofl, p, np.sqrt(np.log1p(np.square(cv))))
+    abc = np.empty(np.broadcast(*given).shape)
+    laid_out = (
+        each if np.size(each) in (1, abc.size) else np.broadcast_to(each, abc.shape)
+        for each in given
+    )
+    _kernels("pstar").buffered(*(_plain(each).ravel() for each in laid_out), abc.reshape(-1))
+    return abc
 
 
 def realised_p_star(catch: PerLane, ofl: PerLane, cv: PerLane) -> Array:

@@ -51,6 +51,9 @@ class _BothSexes(StockState):
     def as_estimated(self, factor: Array) -> Any:
         return summed(self._apart.as_estimated(factor))
 
+    def outlook(self, f: Array, years: int = 1) -> tuple[Array, Array]:
+        return self._apart.outlook(f, years)
+
     def next_year(self) -> Any:
         return summed(self._apart.next_year())
 

@@ -246,12 +246,16 @@ class Year(Mapping[str, Any]):
     @property
     def _state(self) -> StockState:
         recruits, coming = self.expected_recruits, self._view(1).effect
-        return StockState(
+        state = StockState(
             numbers=self.numbers,
             at_age=self.with_fleets,
             f=self.f,
             mean_recruitment=recruits * coming.on("recruitment") if coming.key else recruits,
         )
+        if state.at_age is self.at_age and not self._is_told:
+            object.__setattr__(state, "_stated_ssb", self.spawning_biomass)
+            object.__setattr__(state, "_stated_catch", self.catch)
+        return state
 
     @property
     def true_reference_points(self) -> ReferencePoints:
