@@ -1,6 +1,7 @@
 """Shortcut assessments, which read the truth instead of fitting a model to data."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, ClassVar
 
 import attrs
@@ -24,6 +25,7 @@ class Perfect(Assessment):
     name: ClassVar[str] = "perfect"
     reads_truth: ClassVar[bool] = True
     knows_changes: ClassVar[bool] = True
+    takes_arrays: ClassVar[bool] = True
     cost: ClassVar[float] = 1.0
 
     @property
@@ -70,6 +72,7 @@ class LognormalError(Perfect):
 
     name: ClassVar[str] = "lognormal-error"
     knows_changes: ClassVar[bool] = False
+    takes_arrays: ClassVar[bool] = True
     cost: ClassVar[float] = 5.0
 
     bias: float = number(0.0, gt=-1, le=100, help="Mean relative error; 0.6 is 60% too high")
@@ -81,7 +84,7 @@ class LognormalError(Perfect):
 
     @property
     def is_exact(self) -> bool:
-        return not (self.bias or self.variance or self.reference_point_cv)
+        return not any(map(np.any, (self.bias, self.variance, self.reference_point_cv)))
 
     def in_words(self) -> Sequence[str]:
         said = ["No assessment is fitted: managers see the true stock."]
@@ -100,21 +103,21 @@ class LognormalError(Perfect):
 
     def start(self, run: Run) -> Assessor:
         truth = super().start(run)
-        error = (1 + self.bias) * run.lognormal(
-            "assessment error", np.sqrt(self.variance), self.autocorrelation
-        )
+        lognormal = partial(run.lognormal, since=-self.data_lag)
+        error = lognormal("assessment error", np.sqrt(self.variance), self.autocorrelation)
         point_sd = np.sqrt(np.log1p(self.reference_point_cv**2))
+        points_err = bool(np.any(point_sd))
 
         def assess(request: Request) -> Estimate:
             year, true = request.data.last_year, truth(request)
-            factor, stock, points = run.spread(error[year]), None, None
-            on_f = run.spread(run.lognormal("F_MSY error", point_sd)[year]) if point_sd else 1.0
+            factor, stock, points = run.spread((1 + self.bias) * error[year]), None, None
+            on_f = run.spread(lognormal("F_MSY error", point_sd)[year]) if points_err else 1.0
             if "estimated_stock" in request.wanted:
                 stock = true.stock.as_estimated(factor)
             if "estimated_reference_points" in request.wanted:
                 points = true.reference_points
-                if point_sd:
-                    on_ssb = run.spread(run.lognormal("SSB_MSY error", point_sd)[year])
+                if points_err:
+                    on_ssb = run.spread(lognormal("SSB_MSY error", point_sd)[year])
                     points = attrs.evolve(
                         points,
                         f_msy=points.f_msy * on_f,

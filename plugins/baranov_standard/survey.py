@@ -31,6 +31,7 @@ class Survey(Assessment):
         "Frequency of Updates to OFLs and ABCs for the CSNA."
     )
     reads_truth: ClassVar[bool] = True
+    takes_arrays: ClassVar[bool] = True
     cost: ClassVar[float] = 1.0
 
     emsy_cv: float = number(
@@ -69,7 +70,7 @@ class Survey(Assessment):
     def _errors(self, run: Run) -> Array:
         """Multipliers of E_MSY, `(assessment, replicate)`. There is at most one a year."""
         sd, count = np.sqrt(np.log1p(self.emsy_cv**2)), np.arange(1, run.years + 1)[:, None]
-        total = np.cumsum(run.normal("E_MSY error")[1 : run.years + 1], axis=0)
+        total = np.cumsum(run.normal("E_MSY error", since=0)[1 : run.years + 1], axis=0)
         return np.asarray(np.exp((sd * total - sd**2 / 2) / count))
 
     def start(self, run: Run) -> Assessor:
@@ -89,7 +90,7 @@ class Survey(Assessment):
                 full = request.benchmarks > assessed
                 if full.any():
                     found = request.data.latest("e_msy")
-                    if self.emsy_cv:
+                    if np.any(self.emsy_cv):
                         errors = run.once("E_MSY errors", lambda: self._errors(run))
                         found = found * errors[request.benchmarks - 1, replicate]
                     e_msy = found if full.all() else np.where(full, found, e_msy)

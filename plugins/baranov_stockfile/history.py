@@ -45,6 +45,21 @@ def full_f(stock: AssessedStock) -> Array:
 
 def assessed_past(stock: AssessedStock, years: int, usual: AtAge) -> Past:
     """The last years, exactly as assessed. A year without fishing has the usual selectivity."""
+    return _assessed_past(stock, years, _Usual(usual))
+
+
+@attrs.frozen
+class _Usual:
+    """Values at age that count as equal if they give the same past, so a sweep makes it once."""
+
+    at_age: AtAge = attrs.field(
+        eq=lambda a: (a.selectivity.tobytes(), a.spawning_time, a.plus_group, a.female_share)
+    )
+
+
+@lru_cache(maxsize=16)
+def _assessed_past(stock: AssessedStock, years: int, given: _Usual) -> Past:
+    usual = given.at_age
     parts, names = apart(stock), ("numbers", "fishing_mortality", "season_correction", *_BIOLOGY)
     values = {name: rows(parts, name)[-years:] for name in names}
     values["spawning_weight"] *= values.pop("season_correction")

@@ -293,7 +293,7 @@ class StockFile(SampledModel):
         sd, rho = variation.sd, variation.autocorrelation
         if last is None or not np.any(sd * rho):
             return None
-        drawn = run.lognormal("recruitment", sd, rho)[0]
+        drawn = run.lognormal("recruitment", sd, rho, since=0)[0]
         if not variation.bias_correction:
             drawn = drawn * np.exp(np.square(sd) / 2)
         memory = (rho * (sd > 0)) ** np.arange(run.years + 2)[:, None]

@@ -7,7 +7,7 @@ import numpy as np
 
 import baranov
 from baranov import biology
-from baranov.engine.work import in_lanes
+from baranov.engine.lanes import in_lanes
 from baranov.interfaces.signals import History, Signals
 from tests.support import shared
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import baranov
 from baranov.engine import probing
+from baranov.engine.lanes import structure_of
 from baranov.engine.limiting import Limiter
-from baranov.engine.work import _structure
 from tests.support import command, run, series, small
 
 
@@ -92,7 +92,7 @@ def test_settings_share_a_pass_and_give_what_each_gives_alone():
     assert np.array_equal(together, apart)
     assert len({cell.tobytes() for cell in apart}) == 3
     one, other = (baranov.create("p-star", limits={"max_quota": most}) for most in (1, 2))
-    assert _structure(one) == _structure(other)
+    assert structure_of(one) == structure_of(other)
 
 
 def test_a_limit_is_set_swept_and_named_in_the_results():

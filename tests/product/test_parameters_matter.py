@@ -14,8 +14,8 @@ import baranov
 from baranov import number
 from baranov.catalog.catalog import current
 from baranov.catalog.entry import Entry
+from baranov.engine.lanes import in_lanes
 from baranov.engine.loop import simulate
-from baranov.engine.work import in_lanes
 from baranov.experiment.wiring import wire
 from baranov.interfaces.signals import Signals
 from baranov.testing.partners import trial_for

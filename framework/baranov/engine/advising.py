@@ -10,8 +10,8 @@ from baranov.arrays import Array
 from baranov.biology import ReferencePoints
 from baranov.engine.causes import cause_of
 from baranov.engine.counts import COUNTS
+from baranov.engine.lanes import in_lanes
 from baranov.engine.loop import simulate
-from baranov.engine.work import in_lanes
 from baranov.errors import InputError, RunError
 from baranov.experiment.wiring import MissingSignal, SignalReaders, wire
 from baranov.formats.observations import Observations

@@ -19,6 +19,7 @@ _SLOW_SECONDS = 0.5
 """For one replicate."""
 _SHORT_YEARS = 4
 _SAMPLED = 200
+_FEW = 8
 _MOST_TRIALS = 8
 _SECONDS_TO_STORE = {"task": 3e-3, "value": 4e-8}
 
@@ -118,6 +119,17 @@ def _task_seconds(task: Task, tasks: float) -> float:
     return _over_replicates(task, _seconds(task, 1), tasks)
 
 
+def _whole_seconds(task: Task, tasks: float) -> float:
+    """A task's time, on a straight line through that of its first scenario and of a few more."""
+    count = len(task.scenarios)
+    one = _task_seconds(attrs.evolve(task, scenarios=task.scenarios[:1]), tasks * count)
+    if count == 1 or one > _SLOW_SECONDS:
+        return one * count
+    few = min(count, _FEW)
+    more = _task_seconds(attrs.evolve(task, scenarios=task.scenarios[:few]), tasks * count / few)
+    return more + max(more - one, 0) / (few - 1) * (count - few)
+
+
 def _sorts(plan: TaskPlan) -> list[list[int]]:
     """A sample of the tasks, in groups with the same model, assessment and kinds of rule."""
     blocks, rules = len(plan) // plan.tasks_per_block, plan.design.sweeps["rule"]
@@ -137,13 +149,9 @@ def _sorts(plan: TaskPlan) -> list[list[int]]:
 def _timed_seconds(plan: TaskPlan) -> float:
     """From trials of a task of each of the commonest sorts."""
     tried, seconds = _sorts(plan)[:_MOST_TRIALS], 0.0
-    scenarios = plan.design.shape[0] * plan.design.shape[1]
     for indices in tried:
-        share, start = len(indices) / sum(map(len, tried)), time.thread_time()
-        task = plan.task(indices[len(indices) // 2])
-        # A model is made once to check it, once to fit it to the rest, and once to run it.
-        seconds += share * 3 * scenarios * (time.thread_time() - start)
-        seconds += share * len(plan) * _task_seconds(task, len(plan))
+        share, task = len(indices) / sum(map(len, tried)), plan.task(indices[len(indices) // 2])
+        seconds += share * len(plan) * _whole_seconds(task, len(plan))
     return seconds
 
 

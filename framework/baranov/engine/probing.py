@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from baranov.arrays import Array
+from baranov.engine.lanes import in_lanes
 from baranov.engine.limiting import Limiter
 from baranov.engine.tasks import TaskPlan
-from baranov.engine.work import in_lanes
 from baranov.interfaces.assessment import Estimate
 from baranov.interfaces.driver import driver
 from baranov.interfaces.limits import limits_of
@@ -64,7 +64,7 @@ def shape(plan: TaskPlan, cell: int) -> Array | None:
     task = plan.task_for([cell], range(1))
     try:
         with np.errstate(all="ignore"):
-            f = advised(task.model, task.rules[0].components()[0], STATUSES)
+            f = advised(task.scenarios[0].model, task.rules[0].components()[0], STATUSES)
     except Exception:
         # These stocks may lie outside all that the rule was written for, such as its table.
         return None

@@ -14,6 +14,9 @@ from baranov.interfaces.model import Simulation
 from baranov.interfaces.run import Run
 from baranov.interfaces.signals import History, Signals
 
+_RECORDS = ("true_stock", "true_reference_points", "known_biology", "known_lengths")
+"""Signals that are not arrays, so that only their latest year can be read."""
+
 
 def _past(values: Mapping[str, Any], name: str) -> Any:
     """A model's past need not have every signal, nor anything that managers were not told."""
@@ -44,7 +47,10 @@ class Recorder:
 
     def past(self, simulation: Simulation) -> Mapping[str, Any]:
         """Keep the past, and return the signals of year 0."""
-        read = self._wiring.from_model
+        read = {
+            name: max(first, -self._lag) if name.removeprefix(TOLD) in _RECORDS else first
+            for name, first in self._wiring.from_model.items()
+        }
         for year in range(max(min([0, *read.values()]), self._start), 1):
             signals = simulation.past(year)
             self._keep(year, signals, read)

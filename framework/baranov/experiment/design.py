@@ -58,8 +58,10 @@ class Design:
     """For each place on the model axis: each setting of each model, once with each of `companions`.
     """
     companions: Companions
+    assessments: Sequence[Any]
+    """Each setting of each assessment."""
     readers: SignalReaders
-    """With the first of `companions`. See `readers_at`."""
+    """With the first of `companions`. See `followers_at`."""
     keep_replicates: bool
     check_signals: Callable[[Sequence[str]], None]
     """Refuses signals that some cell cannot give."""
@@ -73,9 +75,9 @@ class Design:
         others = (sum(len(sweep.settings) for sweep in self.sweeps[kind]) for kind in AXES[1:])
         return (len(self.models), *others)
 
-    def readers_at(self, place: int) -> SignalReaders:
-        """With the predators and economics of a place on the model axis."""
-        return attrs.evolve(self.readers, followers=self.companions[place % len(self.companions)])
+    def followers_at(self, place: int) -> Sequence[Any]:
+        """The predators and economics of a place on the model axis."""
+        return self.companions[place % len(self.companions)]
 
     @cached_property
     def first_years(self) -> list[int | None]:
@@ -206,12 +208,12 @@ def _design(
     def every(kind: str) -> list[Named]:
         return [(s.outline.label, made) for s in sweeps[kind] for made in s.settings.components()]
 
-    models = every("model")
+    models, assessments = every("model"), every("assessment")
     runs = [driver(model).run(size.years, size.seed, range(1)) for _, model in models]
     usual_window = window(content.get("window", [1, size.years]), runs)
     companions = Companions([sweep for kind in COMPANIONS for sweep in sweeps[kind]])
     companions.check(models, runs)
-    combinations = Combinations(models, every("assessment"), named("rule"), companions.distinct())
+    combinations = Combinations(models, assessments, named("rule"), companions.distinct())
     followers = companions[0]
     combinations.check(SignalReaders(), catalog)
 
@@ -262,6 +264,7 @@ def _design(
         sweeps=sweeps,
         models=[model for _, model in models for _ in range(len(companions))],
         companions=companions,
+        assessments=[assessment for _, assessment in assessments],
         readers=readers if "trajectories" in kept else attrs.evolve(readers, trajectories=()),
         keep_replicates="replicates" in kept,
         check_signals=lambda names: combinations.check(

@@ -96,6 +96,10 @@ class Assessment(Component):
     knows_changes: ClassVar[bool] = False
     """Whether the truth that it reads shows the changes that managers are not told of."""
 
+    takes_arrays: ClassVar[bool] = False
+    """Whether `start` works when its numeric parameters are arrays over the run's replicates. A
+    sweep of them then shares one pass. A subclass must say so again."""
+
     data_lag: int = integer(
         0, unit="years", ge=0, help="Advice for year y uses data up to year y - 1 - data_lag"
     )

@@ -4,7 +4,7 @@ This stands apart from `OperatingModel` so that it can grow without taking names
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 import attrs
 import numpy as np
@@ -21,6 +21,16 @@ APPLIED = "scenario applied"
 """Among what a run shares, once a model's `given` settings have taken effect."""
 
 Note = tuple[Literal["assumption", "warning"], str]
+
+
+class Member(Protocol):
+    """A model that is ready to lie beside others in one pass."""
+
+    def suits(self, other: Any) -> bool:
+        """Whether the two differ in nothing but numbers."""
+
+    def joined(self, members: Sequence[Any], copies: int) -> Any:
+        """One model for these, which suit it, with each one's replicates so many times over."""
 
 
 class Driver:
@@ -128,6 +138,10 @@ class Driver:
     def as_drawn(self, run: Run) -> Iterator[tuple[Any, Run]]:
         """The model with its drawn parameters: once for all the replicates, or once for each."""
         yield self.model, run
+
+    def member(self, run: Run) -> "Member | None":
+        """The model as it can share a pass with others, or None if it must run alone."""
+        return None
 
     def median_points(self, run: Run, year: int = 1) -> dict[str, float]:
         """Its true reference points in a year, as medians over the replicates."""

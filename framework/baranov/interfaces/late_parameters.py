@@ -6,6 +6,7 @@ Its own use wins, and the framework then acts as if the new parameter were left 
 
 import inspect
 from collections import ChainMap
+from functools import lru_cache
 from typing import Any
 
 import attrs
@@ -58,8 +59,12 @@ def is_parameter(cls: Any, name: str) -> bool:
     return name not in getattr(cls, "_own_members", ())
 
 
+@lru_cache(maxsize=256)
+def _late_names(cls: Any) -> frozenset[str]:
+    late = (field.name for field in attrs.fields(cls) if parameter_of(field).inherited_late)
+    return frozenset(name for name in late if is_parameter(cls, name))
+
+
 def late_value(component: Any, name: str, default: Any = None) -> Any:
     """The value of a late parameter, or `default` if the component has its own use for the name."""
-    field = getattr(attrs.fields(type(component)), name, None)
-    ours = field is not None and parameter_of(field).inherited_late
-    return getattr(component, name) if ours and is_parameter(type(component), name) else default
+    return getattr(component, name) if name in _late_names(component.__class__) else default

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import attrs
 import numpy as np
 
-from baranov.arrays import Array, PerLane
+from baranov.arrays import Array, PerLane, read_only
 from baranov.errors import InputError
 from baranov.interfaces import streams
 
@@ -19,6 +19,9 @@ class Run:
 
     Lanes are ordered by setting, then replicate. Random draws and whatever else is the same for
     every rule have one column for each replicate; `spread` lays them over the lanes.
+
+    Where several models or assessments share the pass, `replicates` lists the same numbers again
+    for each of them. It is then a sequence, and not a range.
     """
 
     years: int
@@ -35,6 +38,7 @@ class Run:
     """The calendar year of year 1, if the model has one."""
     _prepare: Callable[[Any, "Run"], Any] | None = attrs.field(default=None, repr=False)
     _shared: dict[Hashable, Any] = attrs.field(factory=dict, repr=False)
+    _drawn: streams.Kept = attrs.field(factory=streams.Kept, repr=False)
 
     @property
     def lanes(self) -> int:
@@ -86,32 +90,45 @@ class Run:
         """
         return streams.draw(self.seed, stream, year, self.replicates, values)
 
-    def normal(self, stream: str, autocorrelation: PerLane = 0.0) -> Array:
+    def normal(
+        self, stream: str, autocorrelation: PerLane = 0.0, *, since: int | None = None
+    ) -> Array:
         """Standard normal deviates, `(year, replicate)`, stationary AR(1) if autocorrelated.
 
         Index them by the year itself, from `1 - past_years` to `years + 1`: the past lies at the
-        end of the array, where negative indices find it.
+        end of the array, where negative indices find it. With `since`, the years before it are not
+        drawn, which changes no other.
         """
-
-        def independent() -> Array:
-            future = self.draw(stream, lambda rng: rng.standard_normal(self.years + 2))
-            past = self.draw(stream, lambda rng: rng.standard_normal(self.past_years - 1), -1)
-            deviates = np.concatenate([future, past[::-1]])
-            deviates.flags.writeable = False
-            return deviates
-
-        deviates = self.once(("normal", stream), independent)
+        past = self._years_before_0(since)
+        deviates = self.once(("normal", stream, past), lambda: self._independent(stream, past))
         if not np.any(autocorrelation):
             return deviates
-        return streams.autocorrelate(deviates, self.past_years, autocorrelation)
+        return streams.autocorrelate(deviates, past + 1, autocorrelation)
 
-    def lognormal(self, stream: str, sd: PerLane, autocorrelation: PerLane = 0.0) -> Array:
+    def _years_before_0(self, since: int | None) -> int:
+        return self.past_years - 1 if since is None else min(max(-since, 0), self.past_years - 1)
+
+    def _independent(self, stream: str, past: int) -> Array:
+        future = streams.normals(self.seed, stream, 0, self.replicates, self.years + 2, self._drawn)
+        if not past:
+            return future
+        before = streams.normals(self.seed, stream, -1, self.replicates, past, self._drawn)
+        return read_only(np.concatenate([future, before[::-1]]))
+
+    def lognormal(
+        self, stream: str, sd: PerLane, autocorrelation: PerLane = 0.0, *, since: int | None = None
+    ) -> Array:
         """Multipliers exp(sd x e - sd^2 / 2), with mean 1, laid out like `normal`."""
 
         def compute() -> Array:
-            multipliers = np.exp(sd * self.normal(stream, autocorrelation) - np.square(sd) / 2)
-            multipliers.flags.writeable = False
-            return np.asarray(multipliers)
+            replicates = self.replicates
+            if isinstance(replicates, streams.Repeated) and np.size(sd * autocorrelation) == 1:
+                alone = attrs.evolve(self, replicates=replicates.once, shared={})
+                once = alone.lognormal(stream, sd, autocorrelation, since=since)
+                return read_only(np.tile(once, replicates.times))
+            logs = sd * self.normal(stream, autocorrelation, since=since)
+            logs -= np.square(sd) / 2
+            return read_only(np.exp(logs, out=logs))
 
         settings = (np.asarray(sd).tobytes(), np.asarray(autocorrelation).tobytes())
-        return self.once(("lognormal", stream, settings), compute)
+        return self.once(("lognormal", stream, settings, self._years_before_0(since)), compute)

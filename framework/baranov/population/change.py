@@ -1,5 +1,6 @@
 """Changes that an experiment makes to a stock, its fishery or its data."""
 
+import copy
 from collections.abc import Iterable, Mapping
 from typing import Self
 
@@ -74,7 +75,7 @@ class Change:
             raise InputError(f"`end` ({self.end}) cannot be before `full` ({self.full})")
         return attrs.evolve(self, start=start, full=full, end=end)
 
-    def multiplier(self, year: int) -> float:
+    def multiplier(self, year: int) -> PerLane:
         if year < self.start or (self.end is not None and year > self.end):
             return 1.0
         if self.full is None or year >= self.full:
@@ -98,19 +99,33 @@ class Effect:
     """What some changes do together in one year."""
 
     def __init__(self, changes: Iterable[Change], year: int, ages: Array) -> None:
-        acting = [(c, by) for c in changes if (by := c.multiplier(year)) != 1]
-        self.key = tuple((c.what, c.ages, c.survey, by) for c, by in acting)
+        each = ((change, change.multiplier(year)) for change in changes)
+        self._settle([(c, by) for c, by in each if isinstance(by, np.ndarray) or by != 1], ages)
+
+    def _settle(self, acting: list[tuple[Change, PerLane]], ages: Array) -> None:
+        self._acting, self._ages = acting, ages
+        self.key = tuple(
+            (c.what, c.ages, c.survey, by.tobytes() if isinstance(by, np.ndarray) else by)
+            for c, by in acting
+        )
         self._factors: dict[tuple[str, str | None], PerLane] = {}
         for change, by in acting:
             span, what = change.ages, (change.what, change.survey and change.survey.lower())
             factor = np.where((ages >= span[0]) & (ages <= span[-1]), by, 1.0) if span else by
             self._factors[what] = self._factors.get(what, 1.0) * factor
 
+    def of_lanes(self, lanes: int | slice) -> Self:
+        """Where stocks lie side by side, each with its own factors: the effect on some of them."""
+        own = copy.copy(self)
+        acting = [(c, by[lanes] if isinstance(by, np.ndarray) else by) for c, by in self._acting]
+        own._settle(acting, self._ages)
+        return own
+
     def __contains__(self, what: str) -> bool:
         return (what, None) in self._factors
 
     def on(self, what: str, survey: str | None = None) -> PerLane:
-        """The multiplier: a number, or a column by age."""
+        """The multiplier: a number, or a column by age. Joined stocks may have one a lane."""
         own = self._factors.get((what, survey), 1.0) if survey else 1.0
         return self._factors.get((what, None), 1.0) * own
 

@@ -18,6 +18,7 @@ from baranov.interfaces.run import Run
 from baranov.population import declared, scenario
 from baranov.population.draws import Draws
 from baranov.population.fleet import Fleet, shares_of
+from baranov.population.joining import StockMember
 from baranov.population.lengths import Lengths
 from baranov.population.sampling import IN_QUOTA, OF_LENGTHS
 from baranov.population.settings import StockSettings
@@ -271,6 +272,14 @@ class StockDriver(Driver):
             raise InputError("draws: this model can take them only one replicate at a time")
         key = ("stock", repr(self.model))
         return run.once(key, lambda: type(self)(model).prepared(model.stock(own), own))
+
+    def member(self, run: Run) -> StockMember | None:
+        if self.model.needs or not getattr(self.model.start, "only_describes", False):
+            return None
+        (model, own), *others = islice(self.as_drawn(run), 2)
+        if others or np.ndim(model.max_f):
+            return None
+        return StockMember(model, model.stock_as_set(own), own)
 
     def start(self, run: Run) -> Any:
         # A model may make a `Population` of its own, which then finds the settings in the run.

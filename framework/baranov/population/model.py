@@ -93,6 +93,9 @@ class AgeStructuredModel(StockSettings):
     def start(self, run: Run) -> Simulation:
         return Population(self.stock_as_set(run), run, self.max_f)
 
+    # The stock of a model that keeps this `start` is all of it, and so can be joined to others.
+    start.only_describes = True  # type: ignore[attr-defined]
+
 
 @attrs.frozen
 class SampledModel(AgeStructuredModel):

@@ -8,11 +8,11 @@ from baranov.interfaces.run import Run
 from baranov.population.stock import Stock, Variation
 
 
-def multipliers(run: Run, stream: str, variation: Variation) -> Array | None:
+def multipliers(run: Run, stream: str, variation: Variation, since: int = 0) -> Array | None:
     """`(year, replicate)`, laid out as `Run.normal` does; None if nothing varies."""
     if not np.any(variation.sd):
         return None
-    drawn = run.lognormal(stream, variation.sd, variation.autocorrelation)
+    drawn = run.lognormal(stream, variation.sd, variation.autocorrelation, since=since)
     return drawn if variation.bias_correction else drawn * np.exp(np.square(variation.sd) / 2)
 
 

@@ -1,7 +1,7 @@
 """The years before year 1: assessed, or simulated."""
 
 from collections.abc import Callable, Sequence
-from typing import Self
+from typing import Any, Self
 
 import attrs
 import numpy as np
@@ -57,17 +57,25 @@ class Past:
         `by_year` holds values at age by AtAge's names. The spawning time, plus group and sexes are
         those of `usual`, as is the selectivity of a year without fishing.
         """
-        at_age = [
-            AtAge(
-                **{name: values[year] for name, values in by_year.items()},
-                selectivity=f / f.max() if f.any() else usual.selectivity,
-                spawning_time=usual.spawning_time,
-                plus_group=usual.plus_group,
-                female_share=usual.female_share,
-            )
-            for year, f in enumerate(fishing_mortality)
-        ]
         f = fishing_mortality.max(axis=1, keepdims=True)
+        selectivity = fishing_mortality / np.where(f > 0, f, 1.0)
+        # The years are checked together, as if they were lanes.
+        given: dict[str, Any] = {name: values.T for name, values in by_year.items()}
+        every = AtAge(
+            **given,
+            selectivity=selectivity.T,
+            spawning_time=usual.spawning_time,
+            plus_group=usual.plus_group,
+            female_share=usual.female_share,
+        )
+        columns = {n: read_only(v.T[:, :, None].copy()) for n, v in every.arrays().items()}
+        at_age = [
+            every._holding(
+                **{name: values[year] for name, values in columns.items()}
+                | ({} if f[year, 0] else {"selectivity": usual.selectivity})
+            )
+            for year in range(len(f))
+        ]
         return cls(numbers=numbers[:, :, None], f=f, at_age=at_age)
 
     def replayed(

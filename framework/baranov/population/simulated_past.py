@@ -121,7 +121,7 @@ def with_history(stock: Stock, points: Points, settled: bool, geometric: bool, r
         luck = luck * noise.resampled(stock.recruitment, run, "past recruitment", len(years))[::-1]
     else:
         longer = attrs.evolve(run, past_years=len(years), shared={})
-        varying = noise.multipliers(longer, "recruitment", stock.recruitment_variation)
+        varying = noise.multipliers(longer, "recruitment", stock.recruitment_variation, years[0])
         luck = luck if varying is None else luck * varying[years]
     past = Past(
         numbers=np.broadcast_to(first, (len(years), *first.shape)),

@@ -263,11 +263,11 @@ class Population(Simulation):
         at_age = means.at_age
         if self._mortality_noise is not None:
             mortality = at_age.natural_mortality * spread(self._mortality_noise[year])
-            at_age = at_age.with_rates(natural_mortality=mortality)
+            at_age = at_age._holding(natural_mortality=mortality)
         if self._selectivity_noise is not None and self.stock.selectivity_curve is not None:
             selectivity = self.stock.selectivity_curve(self._selectivity_noise[year])
             selectivity = spread(selectivity * means.effect.on("selectivity"))
-            at_age = means.fished(at_age.with_rates(selectivity=selectivity))
+            at_age = means.fished(at_age._holding(selectivity=selectivity))
         return at_age
 
     def _as_told(self, year: int, true: AtAge, fished: AtAge, on_m: Array | None) -> AtAge:
@@ -319,14 +319,14 @@ def _real_aim(
 ) -> Mapping[str, Array]:
     """The quota counts reported catch. A committed catch is taken whatever the uptake."""
     over = (1.0 if "committed" in advice else effect.on("uptake")) / effect.on("reporting")
-    if over == 1:
+    if not isinstance(over, np.ndarray) and over == 1:
         return advice
     quota = advice.get("quota")
     if quota is None:
         quota = biology.catch_at(numbers, at_age, advice["target_f"])
     return {name: v for name, v in advice.items() if name != "target_f"} | {
         "quota": quota * over,
-        "overage": np.full(1, over),
+        "overage": np.atleast_1d(over),
     }
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from baranov.arrays import Array, PerLane
 from baranov.biology import AtAge, Recruitment, ReferencePoints, f_at_msy, reference_points
-from baranov.population.change import Change
+from baranov.population.change import Change, Effect
 from baranov.population.curves import Frame
 from baranov.population.fleet import Fishery
 from baranov.population.lengths import Lengths
@@ -118,6 +118,8 @@ class Stock:
     sampling: Sampling | None = None
     """How it is observed. With none, it gives no data."""
     _scenario: Scenario | None = None
+    _points_of_members: Callable[[int, Effect], ReferencePoints] | None = None
+    """For several stocks side by side: their reference points, as `MeanValues` asks for them."""
 
     @recruitment_lag.default
     def _first_age(self) -> int:

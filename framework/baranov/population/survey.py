@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from baranov.arrays import Array
+from baranov.arrays import Array, PerLane
 from baranov.biology import sum_over_ages
 from baranov.errors import InputError
 from baranov.interfaces.parameters import choice, integer, number, numbers, text
@@ -119,7 +119,7 @@ class Surveying:
                 return False
         return year not in self.missing and (year < 1 or (year - 1) % self.survey.every == 0)
 
-    def _met(self, year: "Year") -> tuple[Array, float]:
+    def _met(self, year: "Year") -> tuple[Array, PerLane]:
         """The fish that it selects, and a hidden change in its catchability at all ages."""
         at_age, change = year.at_age, year.hidden.on("catchability", self.survey.name.lower())
         alive = year.numbers * self.selectivity
@@ -127,7 +127,7 @@ class Surveying:
             alive = alive * np.exp(
                 -self.survey.timing * (at_age.natural_mortality + at_age.selectivity * year.f)
             )
-        return (alive * change, 1.0) if np.ndim(change) else (alive, float(change))
+        return (alive * change, 1.0) if np.ndim(change) > 1 else (alive, change)
 
     def _amount(self, alive: Array, units: str, year: "Year") -> Array:
         weight = year.at_age.stock_weight if units == "biomass" else np.ones((len(alive), 1))

@@ -23,7 +23,7 @@ STEADY = (*attrs.fields_dict(ReferencePoints), "abundance_unfished", "e_msy")
 def spread_fields(record: T, run: Run) -> T:
     """Lay the arrays of an attrs record over the lanes."""
     kind: Any = type(record)
-    if not hasattr(kind, "__attrs_attrs__"):
+    if run.settings == 1 or not hasattr(kind, "__attrs_attrs__"):
         return record
     values = {f.alias: getattr(record, f.name) for f in attrs.fields(kind) if f.init}
     arrays = {name: v for name, v in values.items() if isinstance(v, np.ndarray)}
@@ -38,7 +38,9 @@ def spread_fields(record: T, run: Run) -> T:
 def in_lanes(at_age: AtAge, run: Run) -> AtAge:
     """Values that will serve many passes. The cache holds `at_age`, so its id is not reused."""
     _, lasting = run.once(("at age", id(at_age)), lambda: (at_age, at_age._lasting()))
-    return spread_fields(lasting, run)
+    spread = spread_fields(lasting, run)
+    object.__setattr__(spread, "_polynomials", lasting._polynomials)
+    return spread
 
 
 def changed_points(stock: Stock, at_age: AtAge, effect: Effect) -> ReferencePoints:
@@ -102,11 +104,13 @@ class MeanValues:
     @cached_property
     def points(self) -> ReferencePoints:
         """By replicate."""
+        return self._run.once(("points", self._key), self._solved)
+
+    def _solved(self) -> ReferencePoints:
+        if self._stock._points_of_members is not None:
+            return self._stock._points_of_members(self._key[1], self.effect)
         given, k = (self._stock, self.by_replicate, self.effect), self._worth
-        return self._run.once(
-            ("points", self._key),
-            lambda: changed_points(*given) if k is None else _on_moved_curve(*given, k),
-        )
+        return changed_points(*given) if k is None else _on_moved_curve(*given, k)
 
     @cached_property
     def reference_points(self) -> ReferencePoints:

@@ -15,8 +15,8 @@ from baranov.catalog.building import Builder
 from baranov.catalog.catalog import Catalog, current
 from baranov.engine import scoring
 from baranov.engine.causes import cause_of
+from baranov.engine.lanes import in_lanes, lane_fields
 from baranov.engine.loop import simulate
-from baranov.engine.work import in_lanes, lane_fields
 from baranov.errors import InputError, unknown
 from baranov.experiment.wiring import Score, wire
 from baranov.interfaces.acting import Acting, ActingMarket
