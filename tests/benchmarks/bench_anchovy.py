@@ -1,11 +1,10 @@
-"""The anchovy study. Its budget is 100 np.exp units a stock-year."""
+"""The anchovy study."""
 
-from tests.benchmarks.timing import exp_nanoseconds, report, stock_year_nanoseconds
+from tests.benchmarks.timing import report, stock_year_nanoseconds
 
 
 def main():
-    unit = exp_nanoseconds()
-    report("anchovy, 24 tasks of the full grid", stock_year_nanoseconds("anchovy", tasks=24), unit)
+    report("anchovy, 24 tasks of the full grid", stock_year_nanoseconds("anchovy", tasks=24))
 
     # With few replicates, each pass of the loop mixes intervals and averaging windows. If those
     # ran one cell at a time, this would cost tens of times as much as the line above.
@@ -20,4 +19,4 @@ def main():
         "rule.abc_threshold": 0.2,
     }
     mixed = stock_year_nanoseconds("anchovy", whole_numbers)
-    report("only whole numbers swept, 20 replicates", mixed, unit)
+    report("only whole numbers swept, 20 replicates", mixed)

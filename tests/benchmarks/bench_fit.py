@@ -5,7 +5,7 @@ from scipy.optimize import minimize
 
 import baranov
 from baranov_catchatage.fit.search import search
-from tests.benchmarks.timing import cpu_seconds, exp_nanoseconds
+from tests.benchmarks.timing import cpu_seconds
 from tests.catchatage.helpers import compiled_objective, one_lane, recorded_searches
 from tests.midatlantic.helpers import STOCKS, experiment
 from tests.support import run
@@ -87,7 +87,6 @@ def compare_surveys():
 
 
 def main():
-    print(f"np.exp takes {exp_nanoseconds():.2f} ns an element")
     for stock in STOCKS:
         measure(stock)
     compare_surveys()

@@ -9,7 +9,7 @@ from baranov_foodweb.dynamics import TOLERANCE, simulate
 from baranov_foodweb.ensemble import perturb
 from baranov_foodweb.scenarios import Scenario
 from baranov_foodweb.tables import read_folder
-from tests.benchmarks.timing import cpu_seconds, exp_nanoseconds, report, stock_year_nanoseconds
+from tests.benchmarks.timing import cpu_seconds, report, stock_year_nanoseconds
 from tests.foodweb.twin import lsoda
 
 COMPARED, TIMED = 50, 2000
@@ -38,7 +38,6 @@ def main():
     print(f"{TIMED:,} draws and a scenario: {seconds:.1f} s of CPU")
     print(f"  so 32,000 take about {seconds * 32_000 / TIMED:.0f} s, shared among the cores")
 
-    unit = exp_nanoseconds()
     for name, uncertain in (("the balanced web", False), ("a web for each replicate", True)):
         cost = stock_year_nanoseconds("marine-mammals", {"predator.uncertain": uncertain})
-        report(f"marine-mammals, {name}", cost, unit)
+        report(f"marine-mammals, {name}", cost)

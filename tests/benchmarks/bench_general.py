@@ -1,6 +1,6 @@
-"""What the general stock costs: nothing where it is not used, and little where it is."""
+"""What fleets, sexes and draws cost, beside the same stock without them."""
 
-from tests.benchmarks.beside import against_first, against_release
+from tests.benchmarks.beside import against_first
 from tests.support import ROOT
 
 COD = {"use": "stock-file", "path": str(ROOT / "tests/pinned/stocks/cod.csv"), "steepness": 0.8}
@@ -24,9 +24,6 @@ def experiment(model, rule="hockey-stick", swept="max_f", settings=20, **size):
 
 
 def main():
-    against_release("Herring under hockey-stick", experiment("herring"))
-    against_release("A stock file under p-star", experiment(COD, "p-star", "cv", 8))
-    against_release("Flounder under p-star", experiment("summer-flounder", "p-star", "cv", 2))
     herring = {"use": "herring"}
     fleets, sexes = {"fleets": FLEETS}, {"male_factors": {"natural_mortality": 1.1}}
     against_first(

@@ -4,7 +4,7 @@ import numpy as np
 
 import baranov
 from tests import twins
-from tests.benchmarks.timing import cpu_seconds, exp_nanoseconds, report, stock_year_nanoseconds
+from tests.benchmarks.timing import cpu_seconds, report, stock_year_nanoseconds
 
 
 def numpy_nanoseconds():
@@ -29,11 +29,5 @@ def main():
         ),
         "plain NumPy twin: stock, no metrics": numpy_nanoseconds,
     }
-    units, times = [exp_nanoseconds()], {}
     for name, measure in measures.items():
-        times[name] = measure()
-        units.append(exp_nanoseconds())
-    unit = float(np.median(units))
-    print(f"One element of np.exp costs {unit:.2f} ns")
-    for name, nanoseconds in times.items():
-        report(name, nanoseconds, unit)
+        report(name, measure())

@@ -5,7 +5,7 @@ import sys
 
 import psutil
 
-from tests.benchmarks.timing import exp_nanoseconds, report, stock_year_nanoseconds
+from tests.benchmarks.timing import report, stock_year_nanoseconds
 
 COMMANDS = (
     "--version",
@@ -29,9 +29,8 @@ def _cpu_seconds(words):
 
 
 def main():
-    unit = exp_nanoseconds()
     for method in ("varying", "average", "optimal"):
         nanoseconds = stock_year_nanoseconds("multi-year-abc", {"rule.method": method})
-        report(f"summer flounder, {method} ABCs", nanoseconds, unit)
+        report(f"summer flounder, {method} ABCs", nanoseconds)
     for words in COMMANDS:
         print(f"baranov {words[:43]:<44}{min(_cpu_seconds(words) for _ in range(3)):9.2f} s of CPU")

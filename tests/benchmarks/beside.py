@@ -56,17 +56,18 @@ def _once(checkout, experiment, **options):
     return float(timer.stdout.readline())
 
 
-def least_seconds(*runs, rounds=3):
+def least_seconds(*runs, rounds=3, **options):
     """The least CPU time of each (checkout, experiment), once its code is compiled and loaded."""
     for checkout, experiment in runs:
         _once(checkout, experiment, replicates=2)
-    times = [[_once(*run) for run in runs] for _ in range(rounds)]
+    times = [[_once(*run, **options) for run in runs] for _ in range(rounds)]
     return [min(own) for own in zip(*times, strict=True)]
 
 
-def against_release(name, experiment, rounds=3):
-    now, then = least_seconds((ROOT, experiment), (release_folder(), experiment), rounds=rounds)
-    print(f"{name:<62}{now:7.2f} s against {then:6.2f} s: {now / then:5.2f} of the release's time")
+def against_release(name, experiment, rounds=3, **options):
+    both = (ROOT, experiment), (release_folder(), experiment)
+    now, then = least_seconds(*both, rounds=rounds, **options)
+    print(f"{name:<62}{now:7.2f} s against {then:6.2f} s: {now / then:5.2f} of it", flush=True)
 
 
 def against_first(experiments, rounds=3):

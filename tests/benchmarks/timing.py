@@ -1,4 +1,4 @@
-"""CPU time, and the unit that makes it comparable between machines and between runs."""
+"""CPU time. Only figures from one run can be compared."""
 
 import time
 from functools import partial
@@ -21,14 +21,6 @@ def cpu_seconds(function, repeats=1):
     return min(times)
 
 
-def exp_nanoseconds():
-    """The cost of one element of np.exp, on an array that stays in the cache."""
-    values = np.linspace(-3, 0, 32_768)
-    out = np.empty_like(values)
-    seconds = cpu_seconds(lambda: [np.exp(values, out=out) for _ in range(300)], repeats=7)
-    return seconds * 1e9 / (300 * values.size)
-
-
 def stock_year_nanoseconds(experiment, settings=None, tasks=12):
     """CPU for a stock-year, over evenly spaced tasks of an experiment: loop, metrics, summaries."""
     plan = TaskPlan(design(experiment, settings or {}, current()))
@@ -38,11 +30,11 @@ def stock_year_nanoseconds(experiment, settings=None, tasks=12):
     def one(index):
         assert not any(perform(plan.task(index))["errors"])
 
-    # Each task counts at the better of two rounds, as the unit does at the best of seven.
+    # Each task counts at the better of two rounds.
     rounds = [[cpu_seconds(partial(one, index)) for index in chosen] for _ in range(2)]
     seconds = np.min(rounds, axis=0).sum()
     return seconds * 1e9 / (sum(map(plan.lanes, chosen)) * plan.design.size.years)
 
 
-def report(name, nanoseconds, unit):
-    print(f"{name:<52}{nanoseconds:9.1f} ns a stock-year {nanoseconds / unit:8.1f} np.exp units")
+def report(name, nanoseconds):
+    print(f"{name:<52}{nanoseconds:9.1f} ns a stock-year")
