@@ -17,6 +17,10 @@ _CSV_HEADER = re.compile(
     rb"\xef\xbb\xbf(cell,model,assessment,rule,.*,error"
     rb"|(model|assessment|rule)\b.*,metric,(mean,se,.*,n|mean|se|min|median|max|n|q\d\d))\n"
 )
+_SHEETS = (
+    [b"results"],
+    [b"results", b"summary", b"decision table", b"yearly values", b"definitions"],
+)
 _UNMARKED_RESULTS = re.compile(rb'\{\s*"format_version": 1,\s*"complete"')
 
 
@@ -34,7 +38,7 @@ def _is_our_workbook(file: Path) -> bool:
             about = book.read("docProps/core.xml")
     except (KeyError, zipfile.BadZipFile):
         return False
-    return sheets == [b"results"] and b">openpyxl<" in about and b"lastModifiedBy" not in about
+    return sheets in _SHEETS and b">openpyxl<" in about and b"lastModifiedBy" not in about
 
 
 def _is_our_picture(file: Path, start: bytes) -> bool:

@@ -32,8 +32,14 @@ def show(
     ] = None,
     format: FormatOption = Format.table,
 ) -> None:
-    """Show or export the results in a folder."""
+    """Show or export the results in a folder.
+
+    A workbook (--out FILE.xlsx) has five sheets: results, which is the CSV's table; summary, with a
+    column for each metric; decision table, with each rule in each scenario, the average and the
+    worst case; yearly values; and definitions. With --cells it has the first alone.
+    """
     from baranov.cli import views
+    from baranov.cli.exporting import write_workbook
     from baranov.results import export
     from baranov.results.naming import varying
 
@@ -58,7 +64,10 @@ def show(
         split=split,
     )
     if out is not None:
-        export.write(results.cells(where) if cells else view.frame(results), out)
+        if cells or not export.is_workbook(out):
+            export.write(results.cells(where) if cells else view.frame(results), out)
+        else:
+            write_workbook(results, view, out)
         note(f"Wrote '{out}'.")
     elif cells and format is Format.table:
         table, naming = results.cells(where), results.manifest["columns"]

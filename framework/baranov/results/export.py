@@ -1,16 +1,16 @@
 """Files for Excel, in which users' text stays text."""
 
-import io
-from collections.abc import Generator, Iterable, Iterator
-from contextlib import closing, suppress
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from baranov.console import note, progress, write_csv
 from baranov.errors import InputError
 from baranov.files import refuse_foreign, replacing
+from baranov.results.workbook import FIRST_SHEET, MOST_ROWS, Number, Sheet, as_bytes
 
-_EXCEL_ROWS = 1_048_575
 _LONG = 500_000
 """Values that take long enough to write for the user to be told."""
 
@@ -27,7 +27,7 @@ def _rows_with_progress(frame: Any, file: Path) -> Generator[tuple[Any, ...], No
     if frame.size < _LONG:
         yield from rows(frame)
         return
-    hint = " A .csv file is much quicker." * (file.suffix.lower() == ".xlsx")
+    hint = " A .csv file is much quicker." * is_workbook(file)
     note(f"Writing {len(frame):,} rows to '{file}'.{hint}")
     with progress("Writing", len(frame)) as advance:
         for number, row in enumerate(rows(frame), 1):
@@ -36,37 +36,14 @@ def _rows_with_progress(frame: Any, file: Path) -> Generator[tuple[Any, ...], No
                 advance(1000)
 
 
-def _workbook(columns: Iterable[str], values: Iterable[Iterable[Any]]) -> bytes:
-    """The file is made in memory, since openpyxl does not recover from a failure to write it."""
-    from openpyxl import Workbook
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
-
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet("results")
-    sheet.freeze_panes = "A2"
-
-    def cell(value: Any) -> Any:
-        if not isinstance(value, str):
-            return value
-        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
-        text.data_type = "s"
-        return text
-
-    data = io.BytesIO()
-    try:
-        sheet.append([cell(name) for name in columns])
-        for row in values:
-            sheet.append([cell(value) for value in row])
-        sheet.close()
-    except BaseException:
-        # Its rows go to a temporary file, on a disk that may be full. Left open, its writers would
-        # each print a traceback as they are deleted.
-        for writer in (sheet._rows, sheet._writer):
-            with suppress(Exception):
-                writer.close()
-        raise
-    book.save(data)
-    return data.getvalue()
+def _with_formats(
+    values: Iterable[Sequence[Any]], columns: Sequence[str], formats: Mapping[str, Sequence[str]]
+) -> Iterator[list[Any]]:
+    places = [(columns.index(name), each) for name, each in formats.items()]
+    for number, row in enumerate(map(list, values)):
+        for place, each in places:
+            row[place] = None if row[place] is None else Number(row[place], each[number])
+        yield row
 
 
 def check_name(file: Path) -> None:
@@ -76,17 +53,33 @@ def check_name(file: Path) -> None:
     refuse_foreign(file)
 
 
-def write(frame: Any, file: Path) -> None:
-    """Write .xlsx, or .csv with the byte-order mark by which Excel knows UTF-8."""
+def is_workbook(file: Path) -> bool:
+    return file.suffix.lower() == ".xlsx"
+
+
+def write(
+    frame: Any,
+    file: Path,
+    formats: Mapping[str, Sequence[str]] | None = None,
+    sheets: Iterable[Sheet] = (),
+) -> None:
+    """Write .xlsx, or .csv with the byte-order mark by which Excel knows UTF-8.
+
+    In a workbook, `formats` has a number format for each row of some columns, which a long table
+    goes without for speed; and more `sheets` follow the table.
+    """
     check_name(file)
-    suffix = file.suffix.lower()
-    if len(frame) > _EXCEL_ROWS and suffix == ".xlsx":
+    columns = list(frame.columns)
+    if len(frame) > MOST_ROWS and is_workbook(file):
         raise InputError(
-            f"{len(frame):,} rows do not fit a sheet; choose some with --metric or --where"
+            f"{len(frame):,} rows do not fit a sheet of Excel, which has {MOST_ROWS:,} under its "
+            "header; choose some with --metric or --where, or write a .csv file"
         )
     with replacing(file) as partial, closing(_rows_with_progress(frame, file)) as values:
-        if suffix == ".xlsx":
-            partial.write_bytes(_workbook(frame.columns, values))
+        if is_workbook(file):
+            shown = formats if formats and frame.size < _LONG else {}
+            first = Sheet(FIRST_SHEET, columns, _with_formats(values, columns, shown))
+            partial.write_bytes(as_bytes(chain([first], sheets)))
         else:
             with partial.open("w", encoding="utf-8-sig", newline="") as opened:
-                write_csv(opened, list(frame.columns), values)
+                write_csv(opened, columns, values)
