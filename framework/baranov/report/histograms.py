@@ -32,8 +32,9 @@ def _edges(values: Array, centred: bool) -> Array:
     edges = np.asarray(MaxNLocator(_BINS, steps=[1, 2, 5, 10]).tick_values(low, high))
     step = edges[1] - edges[0]
     if centred:
-        return np.append(edges, edges[-1] + step) - step / 2
-    return np.concatenate([[min(edges[0], low)], edges[1:-1], [max(edges[-1], high)]])
+        return np.asarray(np.append(edges, edges[-1] + step) - step / 2)
+    edges[[0, -1]] = min(edges[0], low), max(edges[-1], high)
+    return edges
 
 
 def _draw(axes: Any, values: Array, weights: Array, edges: Array) -> None:

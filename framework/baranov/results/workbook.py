@@ -116,13 +116,15 @@ def as_bytes(sheets: Iterable[Sheet]) -> bytes:
     from openpyxl import Workbook
 
     book, data = Workbook(write_only=True), io.BytesIO()
+    pages: list[Any] = []
     try:
         for sheet in sheets:
-            _fill(book.create_sheet(sheet.name), sheet)
+            pages.append(book.create_sheet(sheet.name))
+            _fill(pages[-1], sheet)
     except BaseException:
         # Rows go to a temporary file, on a disk that may be full. Left open, its writers would
         # each print a traceback as they are deleted.
-        for page in book.worksheets:
+        for page in pages:
             for writer in (page._rows, page._writer):
                 with suppress(Exception):
                     writer.close()
