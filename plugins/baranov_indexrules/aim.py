@@ -70,7 +70,7 @@ class Aim(IndexRule):
 
     @property
     def needs(self) -> Sequence[str]:
-        return (*super().needs, "observed_catch")
+        return (*super().needs, "quota_catch")
 
     @property
     def assumptions(self) -> Sequence[str]:

@@ -109,7 +109,8 @@ class Evidence:
         return index
 
     def catch(self, lag: int = 0) -> Series:
-        return self.series("observed_catch", lag)
+        """What the quota counts. Other catch would be added to the quota that is set from this."""
+        return self.series("quota_catch", lag)
 
     def last_advice(self, first: float | None) -> Array:
         """The quota in force, or the last one before a closure; at the first advice, `first`."""
@@ -264,8 +265,7 @@ class ScalingRule(IndexRule):
         is_first = np.isnan(evidence.survey_used)
         if self.scales == "catch-then-advice" and not is_first.any():
             return evidence.last_advice(None)
-        # Catch outside the quota would be added to it again at every advice.
-        catch = catch_share * evidence.series("quota_catch", self.catch_lag).mean(self.catch_years)
+        catch = catch_share * evidence.catch(self.catch_lag).mean(self.catch_years)
         if self.scales == "catch":
             return catch
         start = np.where(is_first, catch, evidence.last_advice(None))

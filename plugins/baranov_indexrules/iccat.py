@@ -69,7 +69,7 @@ class IndexSteps(IndexRule):
 
     @property
     def needs(self) -> Sequence[str]:
-        return (*super().needs, *["observed_catch"] * (self.base_catch is None))
+        return (*super().needs, *["quota_catch"] * (self.base_catch is None))
 
     def in_words(self) -> Sequence[str]:
         years = wording.reference(self.reference_years, self.recent_years)
@@ -147,7 +147,9 @@ class IndexRate(CappedRule, ScalingRule):
         ]
 
     def work_out(self, evidence: Evidence) -> Steps:
-        index, catch, years = evidence.index, evidence.catch(self.catch_lag), self.reference_years
+        # E is the rate of all fishing, so catch outside the quota counts too.
+        catch = evidence.series("observed_catch", self.catch_lag)
+        index, years = evidence.index, self.reference_years
         advice = self.start_from(evidence)
         u = index.level(self.recent_years) / _usual(evidence, "index", index, years, 5)
         e = divide(catch.mean(self.recent_years) / _usual(evidence, "catch", catch, years, 5), u)

@@ -195,7 +195,7 @@ class Chr(ReadsLengths, _Safeguarded):
 
     @property
     def needs(self) -> Sequence[str]:
-        catch = ["observed_catch"] * (self.harvest_rate is None)
+        catch = ["quota_catch"] * (self.harvest_rate is None)
         return (*super().needs, *catch, *(self.length_needs if self._reads_lengths else ()))
 
     @property

@@ -111,7 +111,7 @@ class Itarget(IndexRule):
 
     @property
     def needs(self) -> Sequence[str]:
-        return (*super().needs, "observed_catch")
+        return (*super().needs, "quota_catch")
 
     def in_words(self) -> Sequence[str]:
         years, count = self.reference_years, self.recent_years
