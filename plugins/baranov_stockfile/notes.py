@@ -153,11 +153,25 @@ def _about_the_history(stock: AssessedStock, has_plus_group: bool) -> tuple[str,
     return *stock.warnings, *plus_group.mismatch(stock, has_plus_group), *doubts
 
 
+def _idle(model: "StockFile") -> list[str]:
+    imported, found = model.imported, []
+    if model.recent_years is not None and imported.assessed.numbers is None:
+        found.append("recent_years has no effect, since this stock has no history.")
+    reference = imported.reference
+    is_proxy = not (reference.msy and (imported.f_msy_is_peak or reference.to_the_ceiling))
+    if (model.spr_target is not None or "spr_target" in model.parameters_to_draw) and not is_proxy:
+        found.append(
+            "spr_target has no effect on the true F_MSY, which is the F of the largest yield, and "
+            'only a fitted assessment uses it. For it to stand for F_MSY, set reference = "spr".'
+        )
+    return found
+
+
 def warnings(model: "StockFile") -> list[str]:
     imported, stock = model.imported, model.imported.assessed
     made, points, stated = imported.productivity, imported.reference_points, stock.stated
     drawn, has_plus_group = model.parameters_to_draw, imported.at_age.plus_group
-    found = list(_about_the_history(stock, has_plus_group))
+    found = [*_about_the_history(stock, has_plus_group), *_idle(model)]
     if stated.survival_sd is not None and not (np.any(model.survival_sd) or "survival_sd" in drawn):
         found.append(
             f"The assessment gives survivors a process error with a log sd of "

@@ -225,6 +225,8 @@ def _doubts(stock: Stock, scenario: Scenario, run: Run, max_f: float) -> Iterato
     if not (after.ssb_msy > 1e-6 * before.ssb_msy).all():
         remedy = ' Set status_against = "initial".' * (scenario.status_against == "current")
         yield f"After its changes the stock cannot replace itself, so its SSB_MSY is 0.{remedy}"
+    elif not (after.msy > 1e-6 * before.msy).all() and (before.msy > 0).all():
+        yield "After its changes no fish can be caught, so its MSY is 0 and F_MSY means nothing."
     elif view.lasting.effect.key and all(map(np.array_equal, *map(_values, (before, after)))):
         yield "Its reference points are fixed by the model, and do not follow the lasting changes."
 
