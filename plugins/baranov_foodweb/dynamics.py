@@ -19,6 +19,7 @@ from baranov_foodweb.rates import Rates
 from baranov_foodweb.web import Web, balance
 
 TOLERANCE = 1e-4
+FIRST_STEP = 1e-3  # years
 _LARGEST = 1e100
 
 
@@ -99,12 +100,14 @@ def simulate(
     forcing: tuple[int, Array] | None = None,
     within: float | None = None,
     tolerance: float = TOLERANCE,
+    step: Array | None = None,
 ) -> Trajectory | None:
     """Run the web through increasing `times`, in years, from y = `start` or 1.
 
     `forcing` is a group and its y at each time, joined by straight lines. The result is None if any
     other y strays from 1 by more than the factor `within`, or grows without bound. `tolerance` is
-    the largest relative error of any y in one step.
+    the largest relative error of any y in one step. A run that is to be continued keeps the length
+    of its next step in `step`, an array of one number.
     """
     from baranov_foodweb.kernels import FINISHED, STALLED, integrate
 
@@ -116,7 +119,8 @@ def simulate(
     bounds = (-math.log(within), math.log(within)) if within else (-math.inf, math.log(_LARGEST))
     out = np.empty((3, len(times), groups))
     start, times, path = (np.array(values, dtype=np.float64) for values in (start, times, path))
-    status = integrate(rates, start, times, int(forced), path, bounds, tolerance, out)
+    step = np.full(1, FIRST_STEP) if step is None else step
+    status = integrate(rates, start, times, int(forced), path, bounds, tolerance, out, step)
     if status == STALLED:
         raise Stalled("the food web changes too abruptly for its equations to be solved")
     return Trajectory(*out) if status == FINISHED else None

@@ -51,7 +51,7 @@ _C = np.array(
         ],
     ]
 )
-_FIRST_STEP, _LEAST_STEP = 1e-3, 1e-13  # years
+_LEAST_STEP = 1e-13  # years
 _MOST_STEPS_A_YEAR = 100_000
 
 # Rows of the work array: y, the prey term D / (D - 1 + y), food eaten and predation suffered for
@@ -211,17 +211,19 @@ def integrate(
     bounds: tuple[float, float],
     tolerance: float,
     out: Array,
+    next_step: Array,
 ) -> int:
     """Run from y = `start` through `times`, with group `forced` (-1 for none) following `path`.
 
     `out` is `(3, time, group)`: y, production, and all that was produced since the time before.
     It is left incomplete if a log y leaves `bounds` (STRAYED) or the steps shrink away (STALLED).
+    `next_step` holds the length of the first step, and is left with that of the one to follow.
     """
     n = len(start)
     x, trial, f, first = np.log(start), np.empty(n), np.empty(n), np.empty(n)
     work, stages = np.empty((5, n)), np.empty((6, n))
     by, lu, production = np.empty((n, n)), np.empty((n, n)), np.zeros(n)
-    h = _FIRST_STEP
+    h = next_step[0]
     for knot in range(len(times)):
         before = max(knot - 1, 0)
         left, slope = times[knot] - times[before], 0.0
@@ -273,4 +275,5 @@ def integrate(
                 return STALLED
         for i in range(n):
             out[0, knot, i], out[1, knot, i] = work[_Y, i], production[i]
+    next_step[0] = h
     return FINISHED

@@ -21,6 +21,7 @@ from baranov import (
     set_in_vain,
     text,
 )
+from baranov.population import WithSignals
 
 _SIGNALS = ("abundance", "biomass", "recruitment", "weight", "productivity", "reference")
 _RATION_EFFECTS = ("ration_on_recruitment", "ration_on_survival", "ration_on_growth")
@@ -143,7 +144,8 @@ class DelayDifference(ActingPredator):
             return ()
         return (
             "No study gives the defaults of predation_share, functional_response, other_food and "
-            "satiation: they are our assumptions. Reference points keep the M of the start.",
+            "satiation: they are our assumptions.",
+            *super().assumptions,
         )
 
     def in_words(self) -> Sequence[str]:
@@ -331,16 +333,16 @@ class DelayDifference(ActingPredator):
             (prey("selected_mean_weight"), self.growth_link, self.prey_weight),
             self._factors(state, meal),
         )
-        values: dict[str, PerLane] = {
+        values = {
             "abundance": adults,
             "biomass": biomass,
             "recruitment": state.recruits[year % rows],
-            "weight": _per_adult(biomass, adults, mean_weight),
-            "productivity": _per_adult(young, adults, self.young_survival),
+            "weight": lambda: _per_adult(biomass, adults, mean_weight),
+            "productivity": lambda: _per_adult(young, adults, self.young_survival),
             "reference": self.reference_stock or 0.0,
             "consumption": meal.eaten,
         }
-        return {f"{self.prefix}_{name}": value for name, value in values.items()}
+        return WithSignals({}, {f"{self.prefix}_{name}": value for name, value in values.items()})
 
 
 def _per_adult(total: Array, adults: Array, scale: float) -> Array:

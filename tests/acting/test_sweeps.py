@@ -60,3 +60,13 @@ def test_a_setting_that_needs_a_missing_signal_is_refused():
     tuna = {"use": "tuna", "growth_link": {"each": [1, 1.1]}}
     with pytest.raises(baranov.InputError, match="predator 'tuna' needs the signal"):
         run(small(model="mass-balance", rule="constant-catch", predator=tuna))
+
+
+def test_a_number_inside_the_fleets_of_a_market_is_swept():
+    words = ["--model", "herring", "--rule", "constant-catch", "--economics", "herring-bait-market"]
+    words += ["--set", "economics.fleets.trawl.cost_per_day=2900,5800", "--metric", "net_revenue"]
+    words += ["--years", 1, "--replicates", 1, "--workers", 1, "--format", "csv"]
+    cheap, dear = command("run", *words).rows()
+    assert dear["economics.fleets.trawl.cost_per_day"] == "5800"
+    catch = baranov.create("constant-catch").catch * 66_061
+    assert float(cheap["mean"]) - float(dear["mean"]) == pytest.approx(35 * catch, rel=0.1)

@@ -164,3 +164,13 @@ def test_a_collapse_to_zero_gives_no_nan_and_no_warning(recwarn):
     assert set(means.index[means.isna()]) <= {"yield_iav", "net_revenue_iav"}
     assert means["net_revenue_stationary"] == means["p_shortfall"] == 1
     assert not recwarn.list
+
+
+def test_a_market_that_acts_puts_the_conditional_catch_ahead_on_revenue():
+    changes = {"predator": [], "model.productivity": "high", "assessment.bias": 0.6}
+    changes |= {"years": 40, "window": [11, 40], "metrics": ["net_revenue"]}
+    summary = run("herring-feedback", set=changes, replicates=40).summary()
+    revenue = summary.set_index(["economics.acts", "rule"])["mean"]
+    assert revenue[False, "one-year"] > revenue[False, "constant-catch"]
+    assert revenue[True].idxmax() == "conditional"
+    assert revenue[True].idxmin() == "status-quo"

@@ -16,6 +16,7 @@ from baranov.errors import InputError, unknown
 from baranov.experiment import nested
 from baranov.experiment.document import SETTINGS
 from baranov.interfaces.acting import Acting, ActingPredator
+from baranov.interfaces.component import COMPANIONS
 from baranov.interfaces.limits import needs_with_limits
 
 MOST_CELLS = 2_000_000
@@ -117,6 +118,7 @@ def outline(builder: Builder, kind: str, position: int, table: Mapping[str, Any]
         for key in values.keys() & {*SETTINGS, "metrics"} - entry.parameters.keys():
             raise InputError(f"`{key}` belongs at the top of the file, above the first section")
         fixed, axes, within = {}, {}, set()
+        nesting = ("component", "table", "list", *["other"] * (kind in COMPANIONS))
         for name, value in builder.complete(entry, values).items():
             parameter = entry.parameters[name]
             form = (
@@ -127,7 +129,7 @@ def outline(builder: Builder, kind: str, position: int, table: Mapping[str, Any]
             is_table = isinstance(value, Mapping)
             if nested.is_sweep(value) or (is_table and form not in ("component", "table", "other")):
                 axes[name] = _axis_values(name, value, inside=False)
-            elif form in ("component", "table", "list") and any(nested.sweeps_within(value)):
+            elif form in nesting and any(nested.sweeps_within(value)):
                 axes[name] = _axis_values(name, value, inside=True)
                 within.add(name)
             elif isinstance(value, list) and not (

@@ -110,6 +110,11 @@ class ActingPredator(Acting, PredatorModel):
         ):
             raise ValueError("prey_ages must be one whole age, or a first and a last, as in [1, 3]")
 
+    @property
+    def assumptions(self) -> Sequence[str]:
+        said = "Reference points and dynamic_ssb_unfished keep the M that it causes in year 1."
+        return [said] * self.acts
+
     @abstractmethod
     def pressure(self, state: Any, prey: Prey) -> PerLane:
         """Anything that this year's predation mortality is proportional to, such as its numbers.

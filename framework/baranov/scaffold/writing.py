@@ -7,7 +7,7 @@ from string import Template
 from baranov.catalog.catalog import current
 from baranov.errors import InputError
 from baranov.files import at_home
-from baranov.interfaces.component import KINDS
+from baranov.interfaces.component import COMPANIONS, KINDS
 from baranov.results.conditions import resolve
 
 _TEMPLATES = Path(__file__).parent / "templates"
@@ -27,9 +27,14 @@ def _refuse_taken(name: str, kind: str, package: str) -> None:
         )
 
 
-def new_plugin(folder: str | Path, kind: str = "rule") -> Path:
-    """Write an installable plugin into a new folder, whose name its component takes too."""
+def new_plugin(folder: str | Path, kind: str = "rule", *, acts: bool = False) -> Path:
+    """Write an installable plugin into a new folder, whose name its component takes too.
+
+    With `acts`, a predator or an economic model acts on the stock, and does not only follow it.
+    """
     folder, kind = at_home(folder), resolve("kind", kind, KINDS)
+    if acts and kind not in COMPANIONS:
+        raise InputError(f"--acts is for a predator or economics, and the kind is {kind}")
     name = folder.name
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*([-_][A-Za-z0-9]+)*", name):
         raise InputError(
@@ -54,7 +59,7 @@ def new_plugin(folder: str | Path, kind: str = "rule") -> Path:
         "pyproject.toml": "pyproject",
         "README.md": "readme",
         f"{package}/__init__.py": "hooks",
-        f"{package}/{kind}.py": kind,
+        f"{package}/{kind}.py": f"acting_{kind}" if acts else kind,
         f"tests/test_{'_'.join(words)}.py": "test",
     }
     try:
