@@ -10,7 +10,8 @@ from numpy.testing import assert_allclose
 
 import baranov
 from baranov.experiment import design
-from baranov.results import export, sheets
+from baranov.report import sheets
+from baranov.results import export
 from tests.support import ROOT, command, refusal, run, small
 
 NAMES = ["results", "summary", "decision table", "yearly values", "definitions"]
@@ -104,6 +105,10 @@ def test_what_does_not_fit_is_said(results, tmp_path, monkeypatch):
     found, said = exported(results.folder, tmp_path / "a.xlsx")
     assert found["yearly values"].columns[-1].startswith("Only 1 of the 4 cells")
     assert "Only 1 of the 4 cells" in said
+    monkeypatch.setattr(sheets, "MOST_VALUES", 10)
+    found, said = exported(results.folder, tmp_path / "a.xlsx")
+    assert "the limit is 10" in found["decision table"].iloc[0, 0]
+    assert (said.count("Sheet '"), len(found["results"])) == (3, 12)
     monkeypatch.setattr(export, "MOST_ROWS", 11)
     assert "12 rows do not fit" in refusal("show", results.folder, "--out", tmp_path / "b.xlsx")
 

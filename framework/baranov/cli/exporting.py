@@ -6,8 +6,9 @@ from pathlib import Path
 from baranov.cli.views import View
 from baranov.console import note
 from baranov.engine.resimulate import Results
-from baranov.results import export, sheets
-from baranov.results.definitions import definitions
+from baranov.report import sheets
+from baranov.report.definitions_sheet import definitions
+from baranov.results import export
 from baranov.results.workbook import Sheet
 
 

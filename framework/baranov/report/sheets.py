@@ -1,23 +1,24 @@
 """The sheets of a workbook that are for people to read: a summary, a decision table and years."""
 
 import math
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from baranov.arrays import Array
 from baranov.errors import InputError
-from baranov.results import export, featured
+from baranov.report.phrases import Measure
+from baranov.results import export, featured, yearly
 from baranov.results.conditions import Where
 from baranov.results.grid import Grid, sign
-from baranov.results.naming import counted, first_years, is_year, span, varying, with_none
-from baranov.results.reading import DRAWN_REPLICATES, StoredResults
-from baranov.results.statistics import STATISTICS, summarise
+from baranov.results.naming import counted, first_years, varying, with_none
+from baranov.results.reading import DRAWN_REPLICATES, NotStored, StoredResults
+from baranov.results.statistics import STATISTICS
 from baranov.results.workbook import MOST_COLUMNS, Number, Sheet
+from baranov.results.yearly import Yearly
 
-MOST_VALUES = 500_000
+MOST_VALUES = 300_000
 """In each of these sheets. More would take minutes to write, and nobody would read them."""
 STATISTIC_WORDS = {
     "mean": "Mean",
@@ -31,8 +32,9 @@ STATISTIC_WORDS = {
     "max": "Highest",
     "n": "Count",
 }
-_BY_YEAR = ("mean", "q05", "q25", "median", "q75", "q95")
+_BY_YEAR = ("mean", *yearly.SPREAD)
 _MOST_READ = 8_000_000
+_CHOOSE = f"Choose up to {featured.MOST} with --where."
 _SPAWNING = "the unit of spawning biomass"
 _SIGNALS = {
     "spawning_biomass": ("Spawning biomass", _SPAWNING),
@@ -48,35 +50,19 @@ _SIGNALS = {
 }
 
 
-def number_format(values: Array, about: Mapping[str, Any] | None = None) -> str:
-    """One for a column: percentages for shares, and else about three digits of a usual value."""
-    if about is not None and about["unit"].startswith(("share", "fraction")):
+def measures(results: StoredResults, labels: Sequence[str]) -> list[Measure]:
+    return [Measure.of(results.manifest, results._about(label)) for label in labels]
+
+
+def _number_format(values: Array, form: str = "amount") -> str:
+    """One for a column. An amount or a ratio has about three digits in its usual value."""
+    if form == "percent":
         return "0.0%"
-    if about is not None and is_year(about):
+    if form == "year":
         return "0" if (np.nan_to_num(values) % 1 == 0).all() else "0.0"
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     decimals = min(2 - math.floor(math.log10(np.median(sizes))), 8) if sizes.size else 0
     return "#,##0" + f".{'0' * decimals}" * (decimals > 0)
-
-
-def title(about: Mapping[str, Any]) -> str:
-    """A metric's title without its window, which is given beside it as calendar years."""
-    return re.sub(r"(, )?window = \[\d+, \d+\](?(1)|(, )?)", "", about["title"]).removesuffix(" ()")
-
-
-def years(results: StoredResults, about: Mapping[str, Any]) -> str:
-    text = span(results.manifest, about["window"], " to ")
-    return f"years {text}" if text.startswith(f"{about['window'][0]} ") else text
-
-
-def _titles(results: StoredResults, labels: Sequence[str]) -> list[str]:
-    """Two metrics that would read alike get their labels too."""
-    abouts = [results._about(label) for label in labels]
-    keys = [(title(about), about["window"]) for about in abouts]
-    return [
-        key[0] + f" ({label})" * (keys.count(key) > 1)
-        for key, label in zip(keys, labels, strict=True)
-    ]
 
 
 def _naming(names: Any) -> tuple[list[str], list[tuple[Any, ...]]]:
@@ -99,9 +85,10 @@ def _too_large(name: str, values: int) -> Sheet:
 def formatted(results: StoredResults, frame: Any) -> dict[str, list[str]]:
     """By column of statistics, a number format for each row of a summary."""
     found, metric = {}, frame["metric"].to_numpy()
+    forms = {each.label: each.form for each in measures(results, list(set(metric)))}
     for name in (name for name in STATISTICS if name in frame and name != "n"):
         sized_by = frame["mean" if "mean" in frame and name != "se" else name].to_numpy(float)
-        each = {m: number_format(sized_by[metric == m], results._about(m)) for m in set(metric)}
+        each = {m: _number_format(sized_by[metric == m], form) for m, form in forms.items()}
         found[name] = [each[label] for label in metric]
     return found
 
@@ -110,16 +97,14 @@ def summary(
     results: StoredResults, names: Any, labels: Sequence[str], values: Array, what: str | None
 ) -> Sheet:
     """A column for each metric. `what` the values are, or None if they count replicates."""
-    if values.size > MOST_VALUES:
-        return _too_large("summary", values.size)
     columns, named = _naming(names)
-    abouts = [results._about(label) for label in labels]
-    header = [
-        f"{text}\n{years(results, about)}\n"
-        + (f"{what}{', ' * bool(about['unit'])}{about['unit']}" if what else "Count of replicates")
-        for text, about in zip(_titles(results, labels), abouts, strict=True)
-    ]
-    formats = list(map(number_format, values.T, abouts)) if what else ["0"] * len(labels)
+    if (size := values.size + len(named) * len(columns)) > MOST_VALUES:
+        return _too_large("summary", size)
+    header, formats = [], []
+    for measure, own in zip(measures(results, labels), values.T, strict=True):
+        last = ", ".join(filter(None, (what, measure.unit))) if what else "Count of replicates"
+        header.append(f"{measure.title}\n{measure.years}\n{last}")
+        formats.append(_number_format(own, measure.form) if what else "0")
     rows = (
         [*name, *map(Number, row, formats)]
         for name, row in zip(named, values.tolist(), strict=True)
@@ -136,80 +121,86 @@ def decision_table(
         grid = Grid(results, where)
     except InputError:
         return _left_out(name, "The cells that --where chose are not every rule in every scenario.")
-    if (size := grid.cells.size * len(labels)) > MOST_VALUES:
+    header = ["Metric", "Years", "Rule", "Statistic", "Unit", "Better"]
+    if (size := len(labels) * len(grid.rules) * (len(header) + len(grid.cells))) > MOST_VALUES:
         return _too_large(name, size)
     values, average = grid.statistic(statistic, labels), grid.average(statistic, labels)
     scenarios, rules = grid.scenario_names, grid.rule_names()
     across = ["Weighted average" if grid.weights_note else "Average", "Worst case"]
-    header = ["Metric", "Years", "Rule", "Statistic", "Unit", "Better"]
     if len(header) + len(scenarios) + len(across) > MOST_COLUMNS:
         return _left_out(name, "Excel has too few columns; choose some scenarios with --where.")
 
     def rows() -> Iterator[list[Any]]:
-        each = zip(labels, _titles(results, labels), values, average, strict=True)
-        for label, text, own, mean in each:
-            about = results._about(label)
-            worst = (own * (way := sign(about["better"]))).min(axis=0) * way
-            worst = np.full(len(rules), np.nan) if about["better"] == "neither" else worst
-            said = [STATISTIC_WORDS[statistic], about["unit"], about["better"]]
-            format, when = number_format(own, about), years(results, about)
+        for measure, own, mean in zip(measures(results, labels), values, average, strict=True):
+            worst = (own * (way := sign(measure.better))).min(axis=0) * way
+            worst = np.full(len(rules), np.nan) if measure.better == "neither" else worst
+            said = [STATISTIC_WORDS[statistic], measure.unit, measure.better]
+            format = _number_format(own, measure.form)
             for rule, row in zip(rules, np.vstack([own, mean, worst]).T.tolist(), strict=True):
-                yield [text, when, rule, *said, *(Number(value, format) for value in row)]
+                numbers = (Number(value, format) for value in row)
+                yield [measure.title, measure.years, rule, *said, *numbers]
 
     return Sheet(name, [*header, *scenarios, *across], rows(), 3)
 
 
-def _to_show_by_year(results: StoredResults, chosen: Array) -> tuple[Array, int]:
-    """Cells, and how many of their replicates. Only a few cells are simulated again."""
-    experiment = results.manifest["experiment"]
-    count, cells = experiment["replicates"], chosen[~results._failed[chosen]]
-    if "trajectories" not in results.manifest["tables"]:
-        count, stored = min(count, DRAWN_REPLICATES), np.isin(cells, results._excerpt["cells"])
-        cells = cells if len(cells) <= featured.MOST else cells[stored]
-    each = len(experiment["signals"]) * experiment["years"] * len(_BY_YEAR)
-    return cells[: MOST_VALUES // each], count
-
-
-def _by_year(results: StoredResults, cells: Array, count: int) -> Array:
-    """`(signal, cell, year, statistic)`."""
+def _from_trajectories(results: StoredResults, cells: Array) -> Yearly:
     experiment, parts = results.manifest["experiment"], []
-    signals, places = experiment["signals"], [STATISTICS.index(name) for name in _BY_YEAR]
+    signals, count = experiment["signals"], experiment["replicates"]
+    if "trajectories" not in results.manifest["tables"]:
+        count = min(count, DRAWN_REPLICATES)
     step = max(_MOST_READ // (len(signals) * count * experiment["years"]), 1)
     for some in np.split(cells, range(step, len(cells), step)):
         series = results._stored_series(some, signals, count)
         series = results._missing_series(some, signals, count) if series is None else series
-        series = np.where(np.isfinite(series), series, np.nan)
-        parts.append(summarise(series.swapaxes(2, 3))[..., places])
-    return np.concatenate(parts, axis=1)
+        parts.append(yearly.summed_up(some, dict(zip(signals, series, strict=True))))
+    return yearly.joined(parts, cells)
+
+
+def _by_year(results: StoredResults, chosen: Array) -> Yearly:
+    """Of as many cells as the folder has and a sheet takes. Only a few are simulated again."""
+    experiment, cells = results.manifest["experiment"], chosen[~results._failed[chosen]]
+    most = MOST_VALUES // (max(len(experiment["signals"]), 1) * experiment["years"] * len(_BY_YEAR))
+    whole = "trajectories" in results.manifest["tables"]
+    traced = cells[np.isin(cells, results._excerpt["cells"]) | whole][:most]
+    held = cells[yearly.held(results, cells)][:most]
+    if len(held) < len(cells) <= min(featured.MOST, most):
+        traced = cells
+    if len(held) > len(traced) and (stored := yearly.stored(results, held)):
+        return stored
+    if not len(traced) or not experiment["signals"]:
+        raise NotStored(f"they were not kept, or failed. {_CHOOSE.rstrip('.')}")
+    return _from_trajectories(results, traced)
 
 
 def yearly_values(results: StoredResults, where: Where) -> Sheet:
     """A row for each cell, signal and year. A last heading says what is left out, if anything."""
     name, manifest, chosen = "yearly values", results.manifest, results._chosen(where)
-    cells, count = _to_show_by_year(results, chosen)
-    advice = f"Choose up to {featured.MOST} with --where."
-    if not len(cells):
-        return _left_out(name, f"The folder has no yearly values of these cells. {advice}")
     try:
-        values = _by_year(results, cells, count)
+        found = _by_year(results, chosen)
     except InputError as error:
-        return _left_out(name, f"There are no yearly values: {results._shortened(str(error))}.")
+        return _left_out(
+            name, f"These cells have no yearly values: {results._shortened(str(error))}."
+        )
+    cells, count = found.rows, found.replicates
+    kept = dict.fromkeys([*manifest["experiment"]["signals"], *yearly.SIGNALS])
+    signals = [signal for signal in kept if signal in found.values]
+    picked = [yearly.STATISTICS.index(statistic) for statistic in _BY_YEAR]
+    values = np.stack([found.values[signal][:, picked] for signal in signals]).swapaxes(2, 3)
     columns, named = _naming(results._named(chosen, 1))
     replicates, notes = manifest["experiment"]["replicates"], []
     if len(cells) < len(chosen):
         notes.append(
-            f"Only {len(cells):,} of the {counted(len(chosen), 'cell')} are here. {advice}"
+            f"Only {len(cells):,} of the {counted(len(chosen), 'cell')} are here. {_CHOOSE}"
         )
     if count < replicates:
         notes.append(f"These are of the first {count:,} of the {replicates:,} replicates.")
-    formats = list(map(number_format, values))
+    formats = list(map(_number_format, values))
 
     def rows() -> Iterator[list[Any]]:
         places = np.searchsorted(chosen, cells)
         each = zip(places, first_years(manifest, cells), values.swapaxes(0, 1), strict=True)
         for place, first, own in each:
-            signals = zip(manifest["experiment"]["signals"], formats, own.tolist(), strict=True)
-            for signal, format, series in signals:
+            for signal, format, series in zip(signals, formats, own.tolist(), strict=True):
                 text, unit = _SIGNALS.get(signal, (signal, None))
                 unit = manifest.get("spawning_unit", "t") if unit == _SPAWNING else unit
                 for year, row in enumerate(series, first or 1):

@@ -1,11 +1,12 @@
 """The sheet of a workbook that says what its names and numbers mean."""
 
-import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from baranov.experiment.descriptions import settings_of
 from baranov.interfaces.component import AXES
-from baranov.results import inputs, sheets
+from baranov.report import phrases, sheets
+from baranov.results import inputs
 from baranov.results.naming import troubles, unlike_yardsticks
 from baranov.results.reading import StoredResults
 from baranov.results.workbook import FIRST_SHEET, Sheet
@@ -33,11 +34,6 @@ _STATISTICS = {
 }
 
 
-def _settings(table: Mapping[str, Any]) -> str:
-    given = ((key, value) for key, value in table.items() if key != "label")
-    return "; ".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in given)
-
-
 def _components(results: StoredResults) -> Iterator[list[Any]]:
     """Each entry in any words that the folder has for it, and as it was written."""
     manifest = results.manifest
@@ -48,25 +44,24 @@ def _components(results: StoredResults) -> Iterator[list[Any]]:
             if place < len(described) and described[place]["count"] == 1:
                 (only,) = described[place]["described"].values()
                 yield [kind.capitalize(), table["label"], " ".join(only["words"])]
-            yield [f"{kind.capitalize()} settings", table["label"], _settings(table)]
+            settings = [f"use = {table['use']}", *settings_of(table)]
+            yield [f"{kind.capitalize()} settings", table["label"], "; ".join(settings)]
 
 
 def _rows(results: StoredResults, labels: Sequence[str], options: str) -> Iterator[list[Any]]:
     manifest, experiment = results.manifest, results.manifest["experiment"]
     run = {
         "title": experiment["title"],
-        "years": sheets.years(results, {"window": [1, experiment["years"]]}),
+        "years": phrases.years_text(manifest, [1, experiment["years"]]),
         "replicates": f"{experiment['replicates']:,}",
         "seed": str(experiment["seed"]),
         "weights": results._weights_note(),
         "chosen with": options,
     }
     yield from (["Experiment", name, text] for name, text in run.items() if text)
-    for about in map(results._about, labels):
-        pooled = ". It is one number for all the replicates" * bool(about.get("pooled"))
-        when = sheets.years(results, about)
-        text = sheets.title(about) + pooled
-        yield ["Metric", about["label"], text, about["unit"], when, about["better"]]
+    for each, pooled in zip(sheets.measures(results, labels), results._pooled(labels), strict=True):
+        text = each.title + ". It is one number for all the replicates" * bool(pooled)
+        yield ["Metric", each.label, text, each.unit, each.years, each.better]
     yield from _components(results)
     for kind, meanings in (("Sheet", _SHEETS), ("Term", _TERMS), ("Statistic", _STATISTICS)):
         yield from ([kind, *pair] for pair in meanings.items())
