@@ -110,7 +110,7 @@ def named(name, value):
     function = getattr(value, "py_func", value)
     if inspect.isfunction(function):
         return Named(name, arguments(function), inspect.cleandoc(function.__doc__ or ""))
-    if is_class(value):
+    if is_class(value) or inspect.ismodule(value):
         return Named(name, "", inspect.cleandoc(vars(value).get("__doc__") or ""))
     return Named(name, "", constant_text(name, value))
 

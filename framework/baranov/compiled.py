@@ -20,7 +20,7 @@ from numba.core.runtime import rtsys
 
 from baranov.numerics import vectors
 
-__all__ = ["decay", "inline", "kernel"]
+__all__ = ["decay", "inline", "kernel", "logarithm", "normal_below", "vectors"]
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -162,3 +162,44 @@ def decay(z: float) -> tuple[float, float]:
     series = x + x2 * (low + x4 * (middle + x4 * high))
     scale = vectors.power_of_two(biased)
     return scale + scale * series, (1.0 - scale) - scale * series
+
+
+@inline
+def logarithm(x: float) -> float:
+    """The natural logarithm of a number from 1e-300 to 1e300, right to 1e-15. It vectorises.
+
+    After taking out a power of 2, this is the series of 2 atanh(s), with s = (x - 1) / (x + 1).
+    """
+    n: float = vectors.exponent(x * 1.4142135623730951)
+    rest: float = x * vectors.power_of_two(_ROUND - n)
+    s = (rest - 1.0) / (rest + 1.0)
+    y = s * s
+    series = y * (2 / 19) + 2 / 17
+    for odd in range(15, 0, -2):
+        series = series * y + 2 / odd
+    return n * 0.6931471805599453 + s * series
+
+
+# Our fit to Phi(-z) exp(z^2 / 2) (z + 5) for all z >= 0, in rising powers of (z - 5) / (z + 5).
+_NORMAL_TAIL = (
+    *(0.7691930497500534, -0.6653825028900672, 0.495305615971945, -0.31353315667045567),
+    *(0.1650203661047451, -0.06911863872619085, 0.020795067651889678, -0.002993376562716739),
+    *(-0.0007978750356188072, 0.0005448978756120709, -5.9354202868663405e-05),
+    *(-4.9758674940125464e-05, 1.663084663924384e-05, 3.971652652670966e-06),
+    *(-2.6956305675897527e-06, -3.231002722380518e-07, 3.6714403411620055e-07),
+    *(2.9609595921159462e-08, -3.23995429850688e-08, -2.312500379794963e-09),
+)
+
+
+@inline
+def normal_below(z: float) -> float:
+    """Phi(z): the share of a standard normal below z, right to 1e-12 of itself. It vectorises."""
+    size = min(abs(z), 37.0)
+    over = 1.0 / (size + 5.0)
+    t = (size - 5.0) * over
+    series = t * _NORMAL_TAIL[19] + _NORMAL_TAIL[18]
+    for power in range(17, -1, -1):
+        series = series * t + _NORMAL_TAIL[power]
+    tail = vectors.where(size >= 37.0, 0.0, decay(0.5 * size * size)[0] * series * over)
+    share: float = vectors.where(z > 0.0, 1.0 - tail, tail)
+    return share

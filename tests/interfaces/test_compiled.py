@@ -13,13 +13,24 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numba.core import caching
 from numpy.testing import assert_allclose
+from scipy.special import ndtr
 
-from baranov.compiled import _NEWEST_NUMBA_TRIED, decay, kernel
+from baranov.compiled import _NEWEST_NUMBA_TRIED, decay, kernel, logarithm, normal_below
 
 
 @given(st.floats(-700, 700) | st.floats(0, 1e-3))
 def test_decay_matches_numpy(z):
     assert_allclose(decay(z), [np.exp(-z), -np.expm1(-z)], rtol=2e-15, atol=1e-300)
+
+
+@given(st.floats(1e-300, 1e300) | st.floats(0.5, 2))
+def test_logarithm_matches_numpy(x):
+    assert_allclose(logarithm(x), np.log(x), rtol=1e-15)
+
+
+@given(st.floats() | st.floats(-40, 10))
+def test_normal_below_matches_scipy(z):
+    assert_allclose(normal_below(z), ndtr(z), rtol=1e-12, atol=1e-299)
 
 
 def test_a_cached_kernel_follows_a_change_to_a_kernel_that_it_calls(tmp_path, monkeypatch):

@@ -5,7 +5,13 @@ and does not depend on the compiler finding a way to vectorise it. LLVM maps a v
 registers the processor has. Each lane gets the same bits whatever the width or its place.
 
 Vectors have + - * /, comparisons, `abs`, `min` and `max`, with each other or with numbers. A
-comparison gives a mask, which has & | ~ and serves `where` and `any_of`.
+comparison gives a mask, which has & | ~ and serves `where(mask, yes, no)` and `any_of(mask)`.
+`decay`, `logarithm` and `normal_below` take vectors too. `filled(number)` makes one, and `load` and
+`store` move `WIDTH` lanes from and to a row of a C-ordered array of floats. No bounds are checked:
+
+    for lane in range(0, stop, vectors.WIDTH):
+        z = vectors.load(mortality, age, lane, stop)
+        vectors.store(survival, age, lane, stop, decay(z)[0])
 """
 
 import operator
@@ -148,6 +154,18 @@ def power_of_two(typing: Any, biased: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         shifted = builder.shl(builder.bitcast(values[0], whole), ir.Constant(whole, 52))
         return builder.bitcast(shifted, values[0].type)
+
+    return kind(kind), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def exponent(typing: Any, positive: Any) -> Any:
+    """The whole part of the logarithm to base 2 of a float, or of each lane."""
+    whole, kind = (_WHOLE, _VECTOR) if positive == _VECTOR else (_WHOLE.element, types.float64)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        biased = builder.lshr(builder.bitcast(values[0], whole), ir.Constant(whole, 52))
+        return builder.sitofp(builder.sub(biased, ir.Constant(whole, 1023)), values[0].type)
 
     return kind(kind), generate
 
