@@ -11,7 +11,11 @@ released, release_mortality die. Where most trips fill the bag, a higher size li
 heavier fish, and so can raise the harvest by weight. That is real, and no fault.
 """
 
+import math
 from collections.abc import Callable
+from functools import cache, cached_property
+from importlib import import_module
+from types import ModuleType
 from typing import NamedTuple
 
 import attrs
@@ -19,9 +23,9 @@ import numpy as np
 
 from baranov import Array, PerLane
 from baranov.biology import AtAge, sum_over_ages
-from baranov_recreational.measures import DAYS, Measures
+from baranov_recreational.measures import DAYS, TINY, Ladder, Measures
 
-TINY = 1e-100
+HALVINGS = 10
 
 
 def ratio(part: PerLane, whole: PerLane) -> Array:
@@ -31,9 +35,8 @@ def ratio(part: PerLane, whole: PerLane) -> Array:
 
 def legal_share(length: Array, size_limit: Array, length_sd: PerLane) -> Array:
     """The share of each age at or above the size limit, if length at age is lognormal."""
-    from scipy.special import ndtr
-
-    return np.asarray(ndtr(np.log(ratio(length + TINY, size_limit)) / length_sd))
+    z = np.log(ratio(length + TINY, size_limit)) / length_sd
+    return np.asarray(np.vectorize(math.erfc)(-z / math.sqrt(2)) / 2)
 
 
 class Rates(NamedTuple):
@@ -76,12 +79,12 @@ class Anglers:
 
     def meet(self, numbers: Array, at_age: AtAge, mean_numbers: Array) -> "Prospects":
         """Face a year's stock, given its numbers at the start and on average through the year."""
-        available = sum_over_ages(numbers, self.selectivity)
-        abundance = ratio(available, sum_over_ages(self.usual_numbers, self.selectivity))
+        usual = sum_over_ages(self.usual_numbers, self.selectivity)
+        abundance = ratio(sum_over_ages(numbers, self.selectivity), usual)
         return Prospects(
             anglers=self,
             length=self.length_in(at_age),
-            per_trip=ratio(self.selectivity * numbers, available) * self.catch_per_trip * abundance,
+            per_trip=ratio(self.selectivity * self.catch_per_trip, usual) * numbers,
             keenness=abundance**self.catch_response,
             biomass=mean_numbers * at_age.catch_weight,
         )
@@ -99,28 +102,71 @@ class Prospects:
     biomass: Array
     """The mean over the year, at age. It is held fixed while measures are compared."""
 
+    @cached_property
+    def _held(self) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
+        """What the kernels call `by_age` and `by_lane`."""
+        anglers = self.anglers
+        hooking = anglers.catchability * anglers.selectivity
+        by_age = np.log(self.length + TINY), self.per_trip, hooking, self.biomass
+        if any(each.ndim != 2 or len(each) != len(self.biomass) for each in by_age):
+            raise ValueError("the anglers and the stock do not have the same ages")
+        responses = self.keenness, anglers.length_sd, anglers.season_response
+        return _plain(*by_age), _plain(*responses, anglers.compliance, anglers.release_mortality)
+
+    @cached_property
+    def _own_lanes(self) -> int:
+        return _lanes(1, *self._held[0], *self._held[1])
+
     def rates(self, measures: Measures) -> Rates:
         """Mortality at age under these measures."""
-        anglers = self.anglers
-        trips = np.exp(anglers.season_response * np.log(measures.season / DAYS + TINY))
-        trips = np.where(measures.season > 0, trips * self.keenness, 0.0)
-        hooked = anglers.catchability * trips * anglers.selectivity
-        legal = legal_share(self.length, measures.size_limit, anglers.length_sd)
-        keepers = sum_over_ages(self.per_trip, legal)
-        within_bag = -np.expm1(-measures.bag_limit * np.log1p(ratio(1.0, keepers)))
-        released = anglers.compliance * (1 - legal * within_bag)
-        return Rates(hooked * (1 - released), hooked * released * anglers.release_mortality, trips)
+        given = _plain(*measures)
+        trips = np.empty(_lanes(self._own_lanes, *given))
+        found = np.empty((2, len(self.biomass), len(trips)))
+        _kernels().rates(*self._held, given, found, trips)
+        return Rates(found[0], found[1], trips)
+
+    def _tonnes(self, measures: Measures) -> tuple[Array, Array]:
+        given = _plain(*measures)
+        found = np.empty((2, _lanes(self._own_lanes, *given)))
+        _kernels().tonnes(*self._held, given, found)
+        return found[0], found[1]
 
     def harvest(self, measures: Measures) -> Array:
         """Tonnes kept."""
-        return sum_over_ages(self.biomass, self.rates(measures).kept)
+        return self._tonnes(measures)[0]
 
     def catch(self, measures: Measures) -> Array:
         """Tonnes killed: harvest and dead discards."""
-        kept, discarded, _ = self.rates(measures)
-        return sum_over_ages(self.biomass, kept + discarded)
+        kept, discarded = self._tonnes(measures)
+        return np.asarray(kept + discarded)
 
     def landed_share(self, measures: Measures) -> Array:
         """Harvest over catch, which the length of the season does not change."""
-        opened = measures._replace(season=np.full(1, DAYS))
-        return ratio(self.harvest(opened), self.catch(opened))
+        kept, discarded = self._tonnes(measures._replace(season=np.full(1, DAYS)))
+        return ratio(kept, kept + discarded)
+
+    def measures_for(self, tonnes: Array, ladder: Ladder, with_discards: bool = False) -> Measures:
+        """The measures that give this harvest, or the end of the ladder that comes nearest."""
+        *rungs, targets = _plain(*ladder.by_measure, tonnes)
+        found = np.empty((3, _lanes(self._own_lanes, *rungs, targets)))
+        _kernels().search(*self._held, tuple(rungs), targets, with_discards, HALVINGS, found)
+        return Measures(*found)
+
+
+@cache
+def _kernels() -> ModuleType:
+    return import_module("baranov_recreational._kernels")
+
+
+def _plain(*values: PerLane) -> tuple[Array, ...]:
+    """The one array type that the kernels are compiled for."""
+    arrays = [np.ascontiguousarray(each, np.float64) for each in values]
+    return tuple([each if each.flags.writeable else each.copy() for each in arrays])
+
+
+def _lanes(least: int, *arrays: Array) -> int:
+    """Kernels do not check bounds, so widths are checked here."""
+    widths = {least, *[each.shape[-1] for each in arrays]} - {1}
+    if len(widths) > 1:
+        raise ValueError(f"values for {' and '.join(map(str, sorted(widths)))} lanes do not fit")
+    return max(widths, default=1)

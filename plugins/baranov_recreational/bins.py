@@ -102,7 +102,7 @@ class BinRule(MeasuresRule):
         level = np.array([0.0 if isinstance(each, dict) else each for each in given])[place]
         level = level * self.level_scale * (1 - self.management_buffer)
         target = level * known.at_msy.harvest(known.usual)
-        measures = known.ladder.search(known.at_msy.harvest, target)
+        measures = known.at_msy.measures_for(target, known.ladder)
         for index, each in enumerate(given):
             if isinstance(each, dict):
                 measures = Measures.of(each).where(place == index, measures)

@@ -30,7 +30,7 @@ class StatusQuo(MeasuresRule):
     """
 
     name: ClassVar[str] = "rec-status-quo"
-    cost: ClassVar[float] = 4500.0
+    cost: ClassVar[float] = 1200.0
     decides: ClassVar[str] = "harvest_change"
 
     interval: int | Array = integer(1, unit="years", ge=1, help="Years between resets of measures")
@@ -177,7 +177,7 @@ class FixedMeasures(MeasuresRule):
     """
 
     name: ClassVar[str] = "rec-fixed-measures"
-    cost: ClassVar[float] = 1500.0
+    cost: ClassVar[float] = 600.0
     decides: ClassVar[str] = "harvest_change"
 
     season: float | None = number(None, unit="days", ge=0, le=DAYS, help="Open days in the year")

@@ -43,7 +43,7 @@ class MeasuresRule(PeriodicRule):
     expected to take just the first RHL. The ABC keeps its own rule's schedule.
     """
 
-    cost: ClassVar[float] = 3000.0
+    cost: ClassVar[float] = 1000.0
     needs_ages: ClassVar[bool] = True
     reads: ClassVar[Sequence[str]] = ()
     """The estimated series that the subclass needs."""
@@ -154,7 +154,8 @@ class MeasuresRule(PeriodicRule):
 
         decision = np.zeros(1)
         if situation.year == 1:
-            measures = self.first_measures(known.ladder.search(prospects.catch, for_anglers[0]))
+            taking_rhl = prospects.measures_for(for_anglers[0], known.ladder, with_discards=True)
+            measures = self.first_measures(taking_rhl)
         else:
             measures, decision = Measures.of(situation.previous), situation.previous[self.decides]
         rhl = for_anglers * prospects.landed_share(measures)

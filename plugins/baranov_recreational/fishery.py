@@ -20,6 +20,7 @@ TRUTH = (
     *("angler_trips", "angler_compliance", "measures_change", "measures_reversed"),
 )
 OBSERVATIONS = ("reported_harvest", "known_fishery")
+_NO_CHANGES = {"measures_change": np.zeros(1), "measures_reversed": np.zeros(1)}
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -105,8 +106,8 @@ class TwoSectors(Population):
         _check(advice)
         measures = Measures.of(self._known.usual._asdict() | dict(advice))
         before, self._measures = self._measures if year > 1 else measures, measures
+        changed = measures.differ_from(before)
         if np.any(self._lapses.drop):
-            changed = measures.differ_from(before)
             self._lost_compliance = self._lapses.after(self._lost_compliance, changed)
 
         signals = super().step(year, advice)
@@ -115,7 +116,8 @@ class TwoSectors(Population):
         error = self.run.spread(self._errors.survey[year]) * self.reported_share(year)
         self._reports.append(self._outcome["recreational_harvest"] * error)
         seen = {"reported_harvest": self._reports.pop(0), "known_fishery": self._known_in(year)}
-        return WithSignals(signals, self._outcome | self._changes(before) | seen)
+        changes = self._changes(before) if changed.any() else _NO_CHANGES
+        return WithSignals(signals, self._outcome | changes | seen)
 
     def _first_rhl(self, advice: Mapping[str, Array], quota: Array) -> Array:
         if "rhl" in advice:
@@ -195,6 +197,6 @@ class TwoSectors(Population):
 def _check(advice: Mapping[str, Array]) -> None:
     for name in (name for name in ADVICE if name in advice):
         values, most = advice[name], DAYS if name == "season" else np.finfo(float).max
-        wrong = values[~((values >= 0) & (values <= most))]
-        if wrong.size:
+        if not (values.min() >= 0 and values.max() <= most):
+            wrong = values[~((values >= 0) & (values <= most))]
             raise ValueError(f"the rule advised {name} = {wrong[0]:g}")

@@ -9,7 +9,8 @@ they want, with their own model of the anglers and the estimated stock. The defa
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
@@ -17,9 +18,9 @@ import attrs
 import numpy as np
 
 from baranov import Array
-from baranov.biology import crossing
 
 DAYS = 365.0
+TINY = 1e-100
 
 
 class Measures(NamedTuple):
@@ -43,7 +44,7 @@ class Measures(NamedTuple):
 
     def differ_from(self, others: "Measures") -> Array:
         """Whether any of the three does, in each lane."""
-        return np.asarray(sum(a != b for a, b in zip(self, others, strict=True))) > 0
+        return np.asarray((self[0] != others[0]) | (self[1] != others[1]) | (self[2] != others[2]))
 
 
 def is_number(value: Any) -> bool:
@@ -107,18 +108,9 @@ class Ladder:
             ]
         )
 
-    def at(self, height: Array) -> Measures:
-        """The measures at a height from 0, the first rung, to that of the last."""
-        found = self.rungs[0]
-        for place, (lower, upper) in enumerate(pairwise(self.rungs)):
-            part = np.clip(height - place, 0, 1)
-            found = Measures(
-                *(x + part * (b - a) for x, a, b in zip(found, lower, upper, strict=True))
-            )
-        return found._replace(season=np.minimum(found.season, DAYS))
-
-    def search(self, taken: Callable[[Measures], Array], target: Array) -> Measures:
-        """The measures that take `target`, or the end of the ladder that comes nearest."""
-        top = len(self.rungs) - 1
-        height = crossing(lambda height: taken(self.at(height)) - target, 0, top, halvings=10)
-        return self.at(np.where(target > 0, height, 0.0))
+    @cached_property
+    def by_measure(self) -> Measures:
+        """Each measure as `(rung, lane)`."""
+        return Measures(
+            *(np.stack(np.broadcast_arrays(*own)) for own in zip(*self.rungs, strict=True))
+        )

@@ -53,9 +53,12 @@ def rhl_place(rhl: Array, harvest: Array, cv: PerLane, reports: int, confidence:
 
     The ends of the interval are inside it.
     """
-    from scipy.special import ndtri
+    from statistics import NormalDist
 
-    reach = harvest * (ndtri(0.5 + confidence / 2) * cv / np.sqrt(reports) + 1e-9)
+    levels = np.unique(confidence)
+    z = np.array([NormalDist().inv_cdf(0.5 + level / 2) for level in levels])
+    z = z[levels.searchsorted(confidence)]
+    reach = harvest * (z * cv / np.sqrt(reports) + 1e-9)
     return np.where(rhl > harvest + reach, 2, np.where(rhl < harvest - reach, 0, 1))
 
 
@@ -85,5 +88,5 @@ class Review:
         now = self.prospects.harvest(self.measures)
         fished = (now > 0) & (self.harvest > 0)
         target = np.where(fished, now * (1 + change), self.rhl)
-        found = self.known.ladder.search(self.prospects.harvest, target)
+        found = self.prospects.measures_for(target, self.known.ladder)
         return self.measures.where(fished & (np.abs(change) < 1e-9), found)

@@ -55,27 +55,28 @@ class Sectors:
         self._numbers, self._at_age, self._bycatch, self._max_f = numbers, at_age, bycatch, max_f
         self._anglers, self._anglers_kill = anglers, anglers.kept + anglers.discarded
         self._most_effort = ratio(max_f, self._anglers_kill.max(axis=0))
-        killed = [at_age.selectivity, self._anglers_kill]
-        landed = [at_age.selectivity / (1 + commercial_discards), anglers.kept]
+        self._commercial_discards, self._other_deaths = (
+            commercial_discards,
+            at_age.natural_mortality,
+        )
         self._fixed: list[Array] = []
         if bycatch is not None and bycatch.rates is not None:
-            killed, landed = [*killed, *bycatch.killed[:-1]], [*landed, *bycatch.landed[:-1]]
             self._fixed = list(bycatch.rates[:-1])
-        self._fleets = Fleets(
-            killed=_stacked(*killed),
-            landed=_stacked(*landed),
-            shares=(1.0, *[0.0] * (len(killed) - 1)),
-            fixed=self._rates(np.zeros(1), np.zeros(1)),
-        )
+            self._other_deaths = self._other_deaths + sum(
+                killed * f for killed, f in zip(bycatch.killed[:-1], self._fixed, strict=True)
+            )
 
-    def _rates(self, commercial_f: Array, effort: Array) -> Array:
-        return _stacked(commercial_f, effort, *self._fixed)
+    def _beside(self, effort: Array) -> AtAge:
+        """The stock as the commercial fleet meets it, with all other deaths counted in M."""
+        deaths = self._other_deaths + self._anglers_kill * effort
+        at_age = self._at_age.with_rates(natural_mortality=deaths)
+        return at_age if at_age.fleets is None else at_age.with_fleets(None)
 
-    def _tonnes(self, commercial_f: Array, effort: Array) -> Tonnes:
-        f, fished = self._fleets.fished(self._at_age, self._rates(commercial_f, effort))
-        biomass = biology.harvest(self._numbers, fished, f).mean_numbers * fished.catch_weight
+    def _tonnes(self, commercial_f: Array, effort: Array, beside: AtAge | None = None) -> Tonnes:
+        fished = biology.harvest(self._numbers, beside or self._beside(effort), commercial_f)
+        biomass = fished.mean_numbers * self._at_age.catch_weight
         return Tonnes(
-            sum_over_ages(biomass, self._at_age.selectivity) * commercial_f,
+            fished.catch,
             sum_over_ages(biomass, self._anglers.kept) * effort,
             sum_over_ages(biomass, self._anglers.discarded) * effort,
         )
@@ -83,15 +84,9 @@ class Sectors:
     def taking(self, commercial_catch: Array, effort: Array) -> Outcome:
         """With this commercial catch and this effort, as far as the ceiling on F allows."""
         allowed = np.minimum(effort, self._most_effort)
-        fleets = attrs.evolve(self._fleets, fixed=self._rates(np.zeros(1), allowed))
-        found = fleets.for_quotas(
-            self._numbers,
-            self._at_age,
-            fleets.split(commercial_catch),
-            self._max_f + fleets.fixed_f,
-        )
-        f, shortfall = found.rates[0], found.shortfalls[0]
-        tonnes = self._tonnes(f, allowed)
+        beside = self._beside(allowed)
+        f, shortfall = biology.f_for_catch(self._numbers, beside, commercial_catch, self._max_f)
+        tonnes = self._tonnes(f, allowed, beside)
         if (cut := allowed < effort).any():
             missed = sum(self._tonnes(f, effort)[1:]) - sum(tonnes[1:])
             shortfall = shortfall + np.where(cut, np.maximum(missed, 0.0), 0.0)
@@ -117,20 +112,21 @@ class Sectors:
         """
         at_age, bycatch, catch = self._at_age, self._bycatch, np.asarray(sum(year.tonnes))
 
-        def joint(by_fleet: Array, f: Array) -> Array:
-            both = by_fleet[0] * year.commercial_f + by_fleet[1] * year.effort
-            return np.where(f > 0, ratio(both, f), by_fleet[0])
+        def joint(commercial: Array, anglers: Array, f: Array) -> Array:
+            both = commercial * ratio(year.commercial_f, f) + anglers * ratio(year.effort, f)
+            return both if (f > 0).all() else np.where(f > 0, both, commercial)
 
         if bycatch is None:
             f, _ = biology.f_for_catch(self._numbers, at_age, catch, 2 * self._max_f)
-            return f, at_age.with_rates(selectivity=joint(self._fleets.killed, f))
+            return f, at_age.with_rates(
+                selectivity=joint(at_age.selectivity, self._anglers_kill, f)
+            )
         own = attrs.evolve(bycatch, fixed=_stacked(*self._fixed, np.zeros(1)))
         rates = own.for_quotas(
             self._numbers, at_age, own.split(catch), 2 * self._max_f + own.fixed_f
         ).rates
-        killed, landed = (
-            _stacked(*each[2:], joint(each, rates[-1]))
-            for each in (self._fleets.killed, self._fleets.landed)
-        )
+        sold, f = at_age.selectivity / (1 + self._commercial_discards), rates[-1]
+        killed = _stacked(*bycatch.killed[:-1], joint(at_age.selectivity, self._anglers_kill, f))
+        landed = _stacked(*bycatch.landed[:-1], joint(sold, self._anglers.kept, f))
         shortfalls = _stacked(*np.zeros((len(self._fixed), 1)), year.shortfall)
         return attrs.evolve(bycatch, killed=killed, landed=landed).fished(at_age, rates, shortfalls)

@@ -76,7 +76,7 @@ class TwoSector(FisheryOnStock):
     """
 
     name: ClassVar[str] = "two-sector"
-    cost: ClassVar[float] = 2500.0
+    cost: ClassVar[float] = 1500.0
     heeds: ClassVar[Sequence[str]] = fishery.ADVICE
     quota_fleet: ClassVar[str | None] = "directed"
 

@@ -9,7 +9,7 @@ from baranov import biology
 from baranov.arrays import Array
 from baranov.biology import AtAge, ReferencePoints
 from baranov.interfaces.run import Run
-from baranov.numerics.roots import crossing
+from baranov.numerics.roots import batched_crossing, crossing
 from baranov.population.past import Past, stacked
 from baranov.population.stock import Stock
 
@@ -58,7 +58,10 @@ def fished_to(status: Array, stock: Stock, points: ReferencePoints, max_f: float
     def replayed(f: Array) -> Past:
         return past.replayed(f=[*past.f[:kept], *[f] * (len(past.f) - kept)])
 
-    found = crossing(lambda f: status - _first_status(stock, replayed(f), points), 0, max_f, 20)
+    def gap(f: Array) -> Array:
+        return np.asarray(status - _first_status(stock, replayed(f), points))
+
+    found = batched_crossing(gap, 0, max_f, 20, gap(np.full(1, max_f)).size)
     return attrs.evolve(stock, past=replayed(found))
 
 
