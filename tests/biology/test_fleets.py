@@ -1,5 +1,7 @@
 """The kernels for several fleets, against SciPy on the plain catch equation."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -42,7 +44,7 @@ def counted(numbers, at_age, rates):
 fisheries = st.builds(
     made,
     st.integers(0, 1000),
-    st.integers(1, 5),
+    st.integers(1, 5) | st.just(30),
     st.sampled_from([0.0, 0.3]),
     st.booleans(),
     st.sampled_from([1, LANES]),
@@ -83,6 +85,15 @@ def test_no_lane_affects_another(fishery):
         assert list(together[9::20]) == list(
             biology.f_for_catch(numbers[:, 9::20], at_age, quota[9::20], 3)[0]
         )
+
+
+@given(fisheries)
+def test_ordinary_fishing_never_needs_the_slow_method(fishery):
+    numbers, at_age, fleets = fishery
+    with mock.patch("baranov.biology._fleet_kernels.slowly") as slowly:
+        quota = fleets.at_f(numbers, at_age, np.linspace(0, 2, LANES)).quota
+        biology.f_for_catch(numbers, at_age, quota, 3)
+    assert not slowly.called
 
 
 @pytest.mark.parametrize("f", [0.4, 1.0, 3.0])

@@ -20,34 +20,9 @@ from baranov.biology.polynomials import (
 from baranov.compiled import decay, inline, kernel
 from baranov.numerics.vectors import WIDTH, Vector, any_of, filled, load, read, store, where, write
 
-BLOCK = 64
 TOLERANCE = 1e-9  # of the catch
 TINY = 1e-30  # keeps Z above zero
 MOST_STEPS = 200
-
-
-@kernel
-def _load(block: Array, values: Array, start: int) -> None:
-    """Copy the lanes from `start` into `block`. Shared values are copied only once."""
-    lanes = values.shape[1]
-    if lanes == 1:
-        if start == 0:
-            for age in range(len(block)):
-                for i in range(BLOCK):
-                    block[age, i] = values[age, 0]
-        return
-    for age in range(len(block)):
-        row = values[age, start:]
-        for i in range(min(BLOCK, lanes - start)):
-            block[age, i] = row[i]
-
-
-@kernel
-def _store(values: Array, block: Array, start: int) -> None:
-    for age in range(len(block)):
-        row = values[age, start:]
-        for i in range(min(BLOCK, len(row))):
-            row[i] = block[age, i]
 
 
 @kernel

@@ -6,31 +6,18 @@
 A fleet has a share of the quota, or a fixed F outside it. The stock's F is the sum of the fleets'.
 """
 
-from functools import cache
-from importlib import import_module
-from types import ModuleType
 from typing import TYPE_CHECKING, NamedTuple
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike
 
-from baranov.arrays import Array, PerLane
+from baranov.arrays import Array, PerLane, read_only
+from baranov.biology._calling import _kernels, _lane_count, _plain
 
 if TYPE_CHECKING:
     from baranov.biology.at_age import AtAge
 
 _NOT_IN_EQUILIBRIUM = np.empty(0)
-
-
-@cache
-def _kernels() -> ModuleType:
-    return import_module("baranov.biology._fleet_kernels")
-
-
-def _plain(values: ArrayLike, axes: int) -> Array:
-    """The one array type that the kernels are compiled for."""
-    return np.require(np.array(values, np.float64, ndmin=axes, copy=None), requirements=("C", "W"))
 
 
 class Solution(NamedTuple):
@@ -81,20 +68,23 @@ class Fleets:
     ) -> Solution:
         fixed = self.fixed if fixed is None else fixed
         sharing = [place for place, share in enumerate(self.shares) if share]
+        killed, counted = self.killed, self.landed if self.on_landings else self.killed
         mortality = at_age.natural_mortality
-        for killed, f in zip(self.killed, fixed, strict=True):
-            mortality = mortality + killed * f if f.any() else mortality
-        counted = (self.landed if self.on_landings else self.killed)[sharing] * at_age.catch_weight
-        inputs = [_plain(numbers, 2), _plain(mortality, 2), _plain(self.killed[sharing], 3)]
-        inputs += [_plain(counted, 3), _plain(wanted[sharing], 2), _plain(limit, 2)]
-        widths = {each.shape[-1] for each in inputs} - {1}
-        if len(widths) > 1 or len(numbers) != at_age.ages or self.killed.shape[1] != at_age.ages:
-            raise ValueError(f"numbers of shape {numbers.shape} do not fit these fleets and lanes")
-        lanes = max(widths, default=1)
-        own, taken = np.full((len(sharing), lanes), np.nan), np.empty((1, lanes))
-        short = np.zeros(own.shape)
-        if len(cohorts) or _kernels().newton(tuple(sharing), *inputs, by_f, own, taken):
-            _kernels().slowly(*inputs, by_f, cohorts, own, taken, short)
+        if len(sharing) < len(self.shares):
+            for place in np.flatnonzero(fixed.any(axis=1)):
+                mortality = mortality + killed[place] * fixed[place]
+            killed, counted, wanted = killed[sharing], counted[sharing], wanted[sharing]
+        inputs = [_plain(numbers), at_age.catch_weight, read_only(mortality)]
+        inputs += [_plain(killed), _plain(counted), _plain(wanted), _plain(limit).reshape(1, -1)]
+        lanes = _lane_count(inputs[0], at_age.ages, *inputs[1:])
+        if {killed.shape[:2], counted.shape[:2]} != {(len(wanted), at_age.ages)}:
+            raise ValueError(f"these fleets do not fit {at_age.ages} ages and {len(wanted)} quotas")
+        own, taken = np.empty((len(wanted), lanes)), np.empty((1, lanes))
+        short, kernels = np.zeros(own.shape), _kernels("fleet")
+        if len(cohorts):
+            own.fill(np.nan)
+        if len(cohorts) or kernels.quickly(*inputs, by_f, own, taken):
+            kernels.slowly(*inputs, by_f, cohorts, own, taken, short)
         if len(sharing) == len(self.shares):
             return Solution(own, taken[0], short)
         rates, shortfalls = fixed + np.zeros(lanes), np.zeros((len(fixed), lanes))
@@ -136,13 +126,9 @@ class Fleets:
         self, at_age: "AtAge", rates: Array, shortfalls: Array | None = None
     ) -> tuple[Array, "AtAge"]:
         """The stock's F, and its values at age with the selectivity of all the fleets together."""
-        lanes = max(rates.shape[-1], self.killed.shape[-1])
-        f, selectivity = np.empty((1, lanes)), np.empty((at_age.ages, lanes))
-        each = _plain(
-            np.broadcast_to(rates, (len(rates), lanes)) if rates.shape[-1] < lanes else rates, 2
-        )
-        _kernels().total_selectivity(
-            _plain(self.killed, 3), each, np.array(self.shares, float), f, selectivity
-        )
+        killed, each = _plain(self.killed), _plain(rates)
+        lanes = _lane_count(each, len(killed), killed)
+        f, selectivity = np.empty(lanes), np.empty((killed.shape[1], lanes))
+        _kernels("fleet").total_selectivity(killed, each, _plain(self.shares), f, selectivity)
         fleets = attrs.evolve(self, rates=rates, shortfalls=shortfalls)
-        return f[0], at_age.with_rates(selectivity=selectivity).with_fleets(fleets)
+        return f, at_age._holding(selectivity=selectivity).with_fleets(fleets)

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from baranov.arrays import Array, PerLane
-from baranov.biology.catch import _kernels, _plain
+from baranov.biology._calling import _kernels, _plain
 from baranov.errors import InputError, unknown
 
 Policy: TypeAlias = str | Sequence[Sequence[float]]
