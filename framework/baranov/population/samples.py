@@ -3,6 +3,7 @@
 import numpy as np
 
 from baranov.arrays import Array
+from baranov.biology._calling import _plain
 from baranov.interfaces.run import Run
 
 _MOST_KEPT = 2_000_000
@@ -32,8 +33,8 @@ def sample(run: Run, stream: str, year: int, numbers: Array, size: int) -> Array
 
     small = size * len(run.replicates) * (run.past_years + run.years) <= _MOST_KEPT
     fish = run.once(("sampled fish", stream, year, size), draw) if small else draw()
+    if numbers.shape[1:] not in ((1,), (run.lanes,)):
+        raise ValueError(f"numbers of shape {numbers.shape} do not fit {run.lanes} lanes")
     counts = np.empty((len(numbers), run.lanes))
-    count_into(
-        fish, np.array(np.broadcast_to(numbers, counts.shape), np.float64, order="C"), counts
-    )
+    count_into(fish, _plain(numbers), counts)
     return counts

@@ -217,23 +217,26 @@ class _LengthData:
 
     @cached_property
     def _keys(self) -> list[Array]:
-        """`(age, class, 1)`: how each age's catch is spread, by each fleet and then with none."""
+        """`(class, age)`: how each age's catch is spread, by each fleet and then with none."""
         classes = list(pairwise([-np.inf, *self._known.edges[1:], np.inf]))
         keys = []
         for fleet in (*self._fleets, Fleet(name="")):
-            killed = np.stack([fleet.fates(self._frame, *ends)[0] for ends in classes], axis=1)
-            keys.append(killed / np.maximum(killed.sum(axis=1, keepdims=True), 1e-300))
+            killed = np.stack([fleet.fates(self._frame, *ends)[0] for ends in classes]).squeeze(2)
+            keys.append(killed / np.maximum(killed.sum(axis=0), 1e-300))
         return keys
 
     def catch_lengths(self, year: "Year") -> Array:
+        from baranov.numerics.counting_kernel import share_out
+
         fleets, alive = year.at_age.fleets, year.harvest.mean_numbers
         if fleets is None or fleets.rates is None or not self._fleets:
             parts = [(alive * year.at_age.selectivity * year.f, self._keys[-1])]
         else:
             each = zip(fleets.killed, fleets.rates, self._keys, strict=False)
             parts = [(alive * killed * f, key) for killed, f, key in each]
-        # Adding age by age rounds alike in every lane, however many lanes there are.
-        caught = np.asarray(sum(n * key for part in parts for n, key in zip(*part, strict=True)))
+        dead, keys = np.vstack([n for n, _ in parts]), np.hstack([key for _, key in parts])
+        caught = np.empty((len(keys), dead.shape[1]))
+        share_out(np.ascontiguousarray(dead), keys, caught)
         return (
             sample(self._run, "catch lengths", year.year, caught, self._size)
             if self._size
