@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import baranov
-from tests.support import command, run, small, stored
+from tests.support import command, run, series, small, stored
 
 METRICS = ["yield", "tern_abundance", "predation_deaths", "net_revenue"]
 TERN = {"use": "tern", "acts": True, "recruitment_sd": 0.2}
@@ -70,3 +70,21 @@ def test_a_number_inside_the_fleets_of_a_market_is_swept():
     assert dear["economics.fleets.trawl.cost_per_day"] == "5800"
     catch = baranov.create("constant-catch").catch * 66_061
     assert float(cheap["mean"]) - float(dear["mean"]) == pytest.approx(35 * catch, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    "predator", [TERN | {"prey_ages": [1, 2]}, {"use": "food-web", "acts": True}], ids=str
+)
+def test_models_that_share_a_pass_do_not_share_their_predators_or_markets(predator):
+    experiment = small(
+        model={"use": "herring", "natural_mortality": {"each": [0.7, 0.8, 0.9]}},
+        assessment={"use": "lognormal-error", "bias": {"each": [0, 0.5]}},
+        rule={"use": "hockey-stick", "max_f": {"each": [0.5, 1]}},
+        predator=predator,
+        economics={"use": "herring-bait-market", "acts": True, "cost_per_tonne": 200},
+        replicates=3,
+    )
+    signals = ("catch", "predation_deaths", "unprofitable_quota", "net_revenue")
+    last = {"model.natural_mortality": 0.9, "assessment.bias": 0.5, "rule.max_f": 1}
+    together, alone = series(experiment, *signals), series(experiment, *signals, set=last)
+    assert_array_equal([each[-1] for each in together], [each[0] for each in alone])
