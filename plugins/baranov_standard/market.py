@@ -1,6 +1,7 @@
 """A market in which the price falls as landings rise."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import attrs
@@ -18,6 +19,7 @@ from baranov import (
     number,
     set_in_vain,
 )
+from baranov.population import WithSignals
 from baranov_standard.market_limits import Grounds
 
 _FLEET_KEYS = ("share", "cost_per_day", "catch_per_day")
@@ -217,13 +219,37 @@ class ConstantElasticity(ActingMarket):
     def step(
         self, state: dict[str, Array], season: Season, signals: Signals
     ) -> Mapping[str, PerLane]:
-        catch, size = signals.latest(self.landings), state["fleet_size"]
-        price = self._price(catch)
-        gross = price * catch
-        costs = self._running_cost * self._grounds(season).effort_for(catch)
-        costs = costs + self._fixed_costs * size
-        net = gross - costs
+        size = state["fleet_size"]
+        accounts = _Accounts(self, self._grounds(season), signals.latest(self.landings), size)
         if self.entry_rate:
-            growth = np.exp(self.entry_rate * net / (gross + costs + 1e-300))
+            turnover = accounts.gross_revenue + accounts.costs + 1e-300
+            growth = np.exp(self.entry_rate * accounts.net_revenue / turnover)
             state["fleet_size"] = np.clip(size * growth, _LEAST_SIZE, _MOST_SIZE)
-        return {"price": price, "gross_revenue": gross, "net_revenue": net, "fleet_size": size}
+        return WithSignals({}, {name: partial(getattr, accounts, name) for name in self.provides})
+
+
+@attrs.frozen(eq=False)
+class _Accounts:
+    """One year of a market that acts. Each line is worked out if it is read."""
+
+    market: ConstantElasticity
+    grounds: Grounds
+    catch: Array
+    fleet_size: Array
+
+    @cached_property
+    def price(self) -> Array:
+        return self.market._price(self.catch)
+
+    @cached_property
+    def gross_revenue(self) -> Array:
+        return np.asarray(self.price * self.catch)
+
+    @cached_property
+    def costs(self) -> Array:
+        running = self.market._running_cost * self.grounds.effort_for(self.catch)
+        return np.asarray(running + self.market._fixed_costs * self.fleet_size)
+
+    @property
+    def net_revenue(self) -> Array:
+        return np.asarray(self.gross_revenue - self.costs)

@@ -311,7 +311,11 @@ class DelayDifference(ActingPredator):
         from baranov_standard.predator_kernel import advance
 
         def prey(name: str) -> Array:
-            return np.array(signals.latest(name)) if name in signals else _OFF
+            values = (
+                np.ascontiguousarray(signals.latest(name)) if name in signals else _OFF
+            ).view()
+            values.flags.writeable = False  # For one compiled version.
+            return values
 
         alpha, beta, _, mean_weight = self._equilibrium()
         year, rows = meal.prey.year - 1, self.delay + 1
@@ -340,7 +344,7 @@ class DelayDifference(ActingPredator):
             "weight": lambda: _per_adult(biomass, adults, mean_weight),
             "productivity": lambda: _per_adult(young, adults, self.young_survival),
             "reference": self.reference_stock or 0.0,
-            "consumption": meal.eaten,
+            "consumption": lambda: meal.eaten,
         }
         return WithSignals({}, {f"{self.prefix}_{name}": value for name, value in values.items()})
 

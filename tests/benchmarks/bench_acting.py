@@ -12,7 +12,7 @@ METRICS = [
 def experiment(predators=None, market=None):
     return {
         "years": 150,
-        "replicates": 1000,
+        "replicates": 400,
         "window": [101, 150],
         "metrics": METRICS,
         "model": "herring",

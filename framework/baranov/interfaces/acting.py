@@ -4,10 +4,11 @@ Each keeps what it must remember in a `state` of its own making, which lasts for
 """
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import attrs
+import numpy as np
 
 from baranov.arrays import Array, PerLane
 from baranov.interfaces.followers import EconomicModel, Follower, PredatorModel
@@ -32,15 +33,26 @@ class Prey(NamedTuple):
     """Tonnes of all ages."""
 
 
-class Meal(NamedTuple):
-    """What a predator took of the stock in a year."""
+@attrs.frozen(eq=False)
+class Meal:
+    """What a predator took of the stock in a year. The amounts are worked out if they are read."""
 
     prey: Prey
     """The stock as it was at the start of that year."""
-    eaten: Array
-    """Tonnes. They are 0 unless it acts."""
-    relative: Array
-    """Over what it would have eaten in year 1 at the F of year 0, whether or not it acts."""
+    _deaths: Callable[[], Array]
+    """The tonnes that it would have eaten with a share of 1."""
+    _first_deaths: Array
+    _share: float
+
+    @property
+    def eaten(self) -> Array:
+        """Tonnes. They are 0 unless it acts."""
+        return self._deaths() * self._share
+
+    @property
+    def relative(self) -> Array:
+        """Over what it would have eaten in year 1 at the F of year 0, whether or not it acts."""
+        return np.asarray(self._deaths() / self._first_deaths)
 
 
 class Season(NamedTuple):

@@ -7,6 +7,7 @@ A pressure is relative to that of year 1, so the stock's own M holds while no pr
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -100,22 +101,32 @@ class Predation:
         return with_factor(at_age, self._factor)
 
     def share_out(self, year: Year) -> None:
-        """Work out `meals` from the year that the stock has lived."""
-        deaths: dict[_Ages, Array]  # At the usual M, among the fish that were really there.
+        """Set `meals` from the year that the stock has lived."""
+        usual, factor, found = self._usual, self._factor, dict[_Ages, Array]()
+
+        def deaths(ages: _Ages, pressure: Array) -> Array:
+            if not found:
+                found.update(self._usual_deaths(year, usual, factor))
+            return np.asarray(found[ages] * pressure)
+
+        self.meals = [
+            Meal(
+                prey,
+                partial(deaths, predator.prey_ages, pressure),
+                self._first_deaths[predator.prey_ages],
+                share_eaten(predator),
+            )
+            for (predator, _), prey, pressure in zip(
+                self._predators, self._prey, self._pressures, strict=True
+            )
+        ]
+
+    def _usual_deaths(self, year: Year, usual: AtAge, factor: Array | None) -> dict[_Ages, Array]:
+        """The tonnes that the usual M would kill, of the fish that were really there."""
         if len(self._rows) > 1:
-            deaths = self._by_ages(year.harvest.mean_numbers, _dying_weight(self._usual))
-        elif self._factor is None:
-            deaths = {None: year.natural_deaths}
-        else:
-            deaths = {None: year.natural_deaths / np.maximum(self._factor[0], _TINY)}
-        self.meals = []
-        for (predator, _), prey, pressure in zip(
-            self._predators, self._prey, self._pressures, strict=True
-        ):
-            ages = predator.prey_ages
-            whole = deaths[ages] * pressure
-            relative = whole / self._first_deaths[ages]
-            self.meals.append(Meal(prey, whole * share_eaten(predator), relative))
+            return self._by_ages(year.harvest.mean_numbers, _dying_weight(usual))
+        died = year.natural_deaths
+        return {None: died if factor is None else died / np.maximum(factor[0], _TINY)}
 
 
 def _dying_weight(at_age: AtAge) -> Array:
@@ -126,4 +137,4 @@ def with_factor(at_age: AtAge, factor: Array | None) -> AtAge:
     """These values with their natural mortality multiplied."""
     if factor is None:
         return at_age
-    return at_age.with_rates(natural_mortality=at_age.natural_mortality * factor)
+    return at_age._holding(natural_mortality=at_age.natural_mortality * factor)
