@@ -145,6 +145,26 @@ def test_a_risk_that_was_never_seen_in_a_few_replicates_is_not_surely_small(resu
         assert set(judge(evidence, results._objectives(f"p_closed<={limit}")).overall) == {verdict}
 
 
+def test_a_limit_on_a_yes_or_no_metric_is_judged_as_by_wilsons_interval():
+    rule = {"use": "constant-f", "f": {"from": 0.4, "to": 2, "step": 0.1}}
+    results = run(small(rule=rule, replicates=40, metrics=["ever_overfished"]))
+    verdicts = judge(Evidence(Grid(results)), results._objectives("ever_overfished<=0.3"))
+    tests = (stats.binomtest(round(40 * share), 40) for share in results.summary()["mean"])
+    intervals = [test.proportion_ci(method="wilson") for test in tests]
+    close = [verdict in (Verdict.JUST_MET, Verdict.JUST_MISSED) for verdict in verdicts.overall]
+    assert close == [low < 0.3 < high for low, high in intervals]
+    assert 0 < sum(close) < len(close)
+
+
+def test_where_one_rule_leads_on_both_counts_its_price_is_named():
+    metrics = [{"use": "mean_yield", "label": "soon", "window": [1, 2]}, "p_overfished"]
+    metrics += [{"use": "mean_yield", "window": [26, 30]}]
+    rule = {"use": "constant-f", "f": {"each": [0.8, 4]}}
+    text = summary(run(small(years=30, rule=rule, metrics=metrics)))
+    assert "no clear trade-off between yield and risk" in text
+    assert "The price of “f=0.8” is in “Yield (mean of the years)” for years 1 to 2" in text
+
+
 def test_one_replicate_or_one_failed_rule_still_gives_a_summary():
     @attrs.frozen
     class Broken(baranov.Rule):

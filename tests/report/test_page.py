@@ -41,7 +41,7 @@ def results():
     experiment = small(
         title=HOSTILE,
         years=30,
-        objectives="yield>0",
+        objectives={"require": "yield>0", "maximize": HOSTILE},
         model={"use": "herring", "first_year": 2025, "fleets": FLEETS},
         assessment={"use": "lognormal-error", "label": HOSTILE, "bias": {"each": [0, 0.6]}},
         rule=[swept, {"use": "constant-catch", "label": HOSTILE}],

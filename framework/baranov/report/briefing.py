@@ -9,11 +9,13 @@ from baranov.report import phrases
 from baranov.results import featured
 from baranov.results.estimates import Evidence
 from baranov.results.grid import Grid
+from baranov.results.naming import counted
 from baranov.results.objectives import Objectives
 from baranov.results.verdicts import Verdicts, judge
 
 FEW_RULES = 50
 """Up to so many rules, each has its errors and its row in every table."""
+_LONGEST_LIST = 120
 
 
 class Briefing:
@@ -39,5 +41,9 @@ class Briefing:
         """What the average over scenarios is called."""
         return "weighted average" if self.grid.weights_note else "average"
 
-    def named(self, rules: Array | Sequence[int]) -> str:
-        return phrases.listed([phrases.quoted(self.rules[rule]) for rule in rules[:10]], len(rules))
+    def named(self, rules: Array | Sequence[int], noun: str = "other rule") -> str:
+        """Their names or, if those would be too long to read, their number."""
+        names = phrases.listed([phrases.quoted(self.rules[r]) for r in rules[:10]], len(rules))
+        return (
+            names if len(rules) == 1 or len(names) <= _LONGEST_LIST else counted(len(rules), noun)
+        )

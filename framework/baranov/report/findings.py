@@ -82,12 +82,12 @@ def _qualifying(briefing: Briefing, verdicts: Verdicts, nouns: Mapping[str, str]
     elif len(sure) > 6:
         yield f"{len(sure):,} of the {total:,} rules clearly qualify."
     elif len(sure):
-        yield f"{briefing.named(sure)} clearly {_verb(len(sure), 'qualifies', 'qualify')}."
+        yield f"{briefing.named(sure, 'rule')} clearly {_verb(len(sure), 'qualifies', 'qualify')}."
     else:
         yield f"No rule {'clearly ' * bool(len(just) + len(nearly))}qualifies."
     for rules, one, several in ((just, "passes", "pass"), (nearly, "fails", "fail")):
         if len(rules):
-            who = briefing.named(rules) if len(rules) <= 6 else counted(len(rules), "rule")
+            who = briefing.named(rules, "rule") if len(rules) <= 6 else counted(len(rules), "rule")
             yield f"{who} {_verb(len(rules), one, several)} by less than {_CHANCE}."
     if close := len(just) + len(nearly):
         yield f"More replicates could change {_verb(close, 'that verdict', 'those verdicts')}."

@@ -1,6 +1,8 @@
 """The report: one HTML file that needs nothing else."""
 
+import copy
 from collections.abc import Sequence
+from contextlib import suppress
 from html import escape
 from pathlib import Path
 from string import Template
@@ -9,6 +11,7 @@ from typing import Any
 import tomli_w
 
 from baranov.engine.resimulate import Results, opened
+from baranov.errors import InputError
 from baranov.experiment.weights import Weights
 from baranov.files import at_home, refuse_foreign, replacing
 from baranov.interfaces.component import KINDS
@@ -96,6 +99,16 @@ def _without_none(value: Any) -> Any:
     return "none" if value is None else value
 
 
+def _with_calendar(results: Results) -> Results:
+    """Format 1 kept no calendar years, but its models know them if they are still here."""
+    if "first_years" in results.manifest:
+        return results
+    dated = copy.copy(results)
+    with suppress(InputError):
+        dated.manifest = results.manifest | {"first_years": dated._design.first_years}
+    return dated
+
+
 def write_report(
     results: Results | str | Path,
     out: str | Path | None = None,
@@ -115,7 +128,7 @@ def write_report(
     operating models, as in "model=base:3", replace those of the experiment. The other arguments
     are those of `select`, and each replaces that part of the experiment's `objectives`.
     """
-    results = opened(results)._weighted(weights)
+    results = _with_calendar(opened(results))._weighted(weights)
     objectives = results._objectives(require, maximize, minimize, across)
     file = results.folder / REPORT if out is None else at_home(out)
     refuse_foreign(file)

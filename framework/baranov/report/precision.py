@@ -69,6 +69,8 @@ def answer(briefing: Briefing) -> str:
     replicates, manifest = briefing.evidence.replicates, briefing.results.manifest
     if replicates < 2:
         return "One is not enough: the size of Monte Carlo error is unknown."
+    if np.isnan(briefing.evidence.mean).all():
+        return "There are no results to judge."
     if not briefing.evidence.has_chance:
         return "There were enough, since every replicate gave the same results."
     found = [_precision(briefing, measure) for measure in briefing.measures.values()]

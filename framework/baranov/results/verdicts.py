@@ -11,6 +11,8 @@ from baranov.results.conditions import ORDERS, Condition
 from baranov.results.estimates import Evidence, View
 from baranov.results.objectives import Objectives
 
+_Z = 1.96
+
 
 class Verdict(IntEnum):
     """From worst to best. The middle two are within Monte Carlo error of the limit."""
@@ -41,9 +43,15 @@ class Verdicts:
 
 
 def _judged(evidence: Evidence, limit: Condition, across: str) -> tuple[Array, Array]:
-    views: list[View] = ["average"] if across == "average" else [*range(len(evidence.grid.cells))]
+    views: list[View] = [*range(len(evidence.grid.cells))]
+    views = ["average"] if across == "average" and len(views) > 1 else views
     each = [evidence.of_rules(limit.name, view) for view in views]
     mean, margin = np.array([e.mean for e in each]), np.array([e.margin for e in each])
+    is_yes_or_no = evidence.grid.results._about(limit.name)["unit"] == "share of replicates"
+    if is_yes_or_no and evidence.has_chance and views != ["average"] and 0 < limit.number < 1:
+        # The score test. A rare event's own error is too small whenever it was rare by luck.
+        at_limit = _Z * np.sqrt(limit.number * (1 - limit.number) / evidence.replicates)
+        margin = np.where(np.isinf(margin), margin, at_limit)
     close = np.abs(mean - limit.number) < margin
     met = ORDERS[limit.relation](mean, limit.number)
     verdicts = np.where(met, Verdict.MET - close, Verdict.MISSED + close)

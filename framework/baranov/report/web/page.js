@@ -10,7 +10,7 @@ function drawComparison() {
   shown = { x, y, xs, ys, view, statistic, rules, front: paretoFront(rules, xs, ys, direction(x), direction(y)) };
   byId("count").textContent = set.length ? `${fixed(rules.length, 0)} of ${fixed(RULES, 0)} rules meet the limits` : "";
   const chosen = (id) => byId(id).selectedOptions[0].text;
-  for (const said of document.querySelectorAll(".view")) said.textContent = `${chosen("scenario")}; ${chosen("statistic")}.`;
+  for (const said of document.querySelectorAll(".view")) said.textContent = `${Number.isNaN(+view) ? "" : "Scenario: "}${chosen("scenario")}; ${chosen("statistic")}.`;
   drawTables(shown);
   drawTradeoff(shown);
 }
@@ -22,6 +22,7 @@ function drawYears() {
   const inPanels = chosen.length > 1 ? timeline(scenario, Math.min(history, RECENT_YEARS)) : time;
   together = [...new Set([...DATA.together, ...chosen])];
   for (const said of document.querySelectorAll(".scenario")) said.textContent = `Scenario: ${byId("year-scenario").selectedOptions[0].text}.`;
+  byId("own-history").hidden = !time.pastYears.length;
   byId("no-history").hidden = time.pastYears.length > 0;
   for (const id of ["ranges", "kobe", "catch-bars"]) byId(id).classList.toggle("single", chosen.length === 1);
   drawMedians(time, chosen);

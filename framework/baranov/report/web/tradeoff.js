@@ -1,7 +1,7 @@
 // The trade-off plot, and the limits that a reader puts on the rules.
 
 const METRIC_OPTIONS = DATA.metrics.map((metric, index) => [index, metricName(metric)]);
-const LABELLED = DATA.groups.length === RULES;
+const LABELLED = DATA.groups.length === RULES, MOST_NAMED = 30;
 const LIMIT = { stroke: "#b2182b", "stroke-width": 1.2, "stroke-dasharray": "2 3" };
 let tradeoffChart;
 
@@ -36,7 +36,8 @@ function paddedRange(metric, numbers, bars, lines) {
   const ends = [-1, 1].map((side) => Array.from(bars, (bar, r) => numbers[r] + side * bar));
   const [low, high] = extent(numbers, ...ends, lines), { form } = DATA.metrics[metric];
   const pad = 0.08 * (high - low || (form === "year" ? 20 : Math.abs(high)) || 1);
-  return { form, range: [low - pad, high + pad] };
+  const floor = extent(numbers)[0] >= 0 ? -0.4 * pad : -Infinity;
+  return { form, range: [Math.max(low - pad, floor), high + pad] };
 }
 
 // Each name goes in the first place around its point that is clear of the others.
@@ -83,8 +84,8 @@ function drawTradeoff({ x, y, xs, ys, rules, front, view, statistic }) {
   for (const group of sequence(members.length).sort((a, b) => members[b].length - members[a].length)) {
     chart.path(markers(members[group]), { fill: colour(group), opacity: DATA.few ? 1 : 0.75 });
   }
-  if (LABELLED) labelPoints(chart, places);
-  else chart.line(front.map((r) => xs[r]), front.map((r) => ys[r]), frontLook);
+  if (RULES <= MOST_NAMED) labelPoints(chart, places);
+  if (!LABELLED) chart.line(front.map((r) => xs[r]), front.map((r) => ys[r]), frontLook);
 
   legend(byId("legend"), [
     ...DATA.groups.slice(0, 40).map((name, group) => [name, drawn("path", { d: markerPath(group, 13, 7, 5), fill: colour(group) })]),

@@ -32,7 +32,8 @@ function yearChart(figure, time, { withPast = true, pad = 0, form, top, ...optio
 }
 
 // The lines that a quantity is judged against, each as [name, value in each year, look].
-function references(time, rule, { signal, reference, named }) {
+function references(time, wanted, { signal, reference, named }) {
+  const rule = [wanted, ...together].find((r) => time.future(r, signal, "median").some(Number.isFinite)) ?? wanted;
   const future = time.future(rule, reference, "median"), past = time.past(reference, "median");
   const atMsy = [...time.pastYears.map((_, i) => past[i] ?? NaN), ...future];
   const lines = future.length ? [[named, atMsy, AT_MSY]] : [];
