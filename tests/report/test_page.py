@@ -52,9 +52,7 @@ def results():
 
 @pytest.fixture(scope="module")
 def opened(results):
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
         yield open_in_chromium(playwright, baranov.write_report(results))
 
 
