@@ -42,8 +42,8 @@ def _components(results: StoredResults) -> Iterator[list[Any]]:
         tables = inputs.renamed(manifest["experiment"].get(kind, []), {}, results._shortened)
         for place, table in enumerate(tables):
             if place < len(described) and described[place]["count"] == 1:
-                (only,) = described[place]["described"].values()
-                yield [kind.capitalize(), table["label"], " ".join(only["words"])]
+                for only in described[place]["described"].values():  # A predator has none.
+                    yield [kind.capitalize(), table["label"], " ".join(only["words"])]
             settings = [f"use = {table['use']}", *settings_of(table)]
             yield [f"{kind.capitalize()} settings", table["label"], "; ".join(settings)]
 
