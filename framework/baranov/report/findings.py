@@ -194,7 +194,10 @@ def _range(briefing: Briefing, aim: _Aim) -> str:
         return f"The {aim.noun} is {aim.at(best)} under every rule."
     ends = (best, worst) if aim.measure.better == "lower" else (worst, best)
     values = " to ".join(dict.fromkeys(map(aim.at, ends)))
-    return f"The rules' differences in {aim.noun} ({values}) are within {_CHANCE}."
+    return (
+        f"With {counted(briefing.evidence.replicates, 'replicate')}, the rules' differences in "
+        f"{aim.noun} ({values}) cannot be told from {_CHANCE}."
+    )
 
 
 def _trailer(briefing: Briefing, aim: _Aim, rule: int) -> str:
@@ -269,7 +272,7 @@ def _hardest(briefing: Briefing, aims: list[_Aim]) -> Iterator[str]:
         start, said = "The", True
     if not said:
         nouns = " or ".join(aim.noun for aim in aims)
-        yield f"The scenarios do not differ in {nouns} by more than {_CHANCE}."
+        yield f"No difference in {nouns} among the scenarios can be told from {_CHANCE}."
     elif unlike_yardsticks(briefing.results.manifest, [aim.measure.label for aim in aims]):
         yield "SSB_MSY differs among the scenarios, and each is judged against its own."
 

@@ -33,8 +33,8 @@ function valueCell(c, rule, range) {
   return cell;
 }
 
-// With `range`, all the columns share one scale of shades.
-function drawTable(id, columns, rules, range) {
+// Shades span the rows that are listed: in each column, or with `oneScale` in them all.
+function drawTable(id, columns, rules, oneScale) {
   const { by, sign } = sorting[id] ?? {};
   const key = columns[by]?.numbers;
   const order = (a, b) => Number.isNaN(key[a]) - Number.isNaN(key[b]) || sign * (key[a] - key[b]) || a - b;
@@ -43,12 +43,12 @@ function drawTable(id, columns, rules, range) {
     const button = element("button", { type: "button" }, ...breakable(title), element("small", {}, note));
     button.onclick = () => {
       sorting[id] = { by: index, sign: index === by ? -sign : -columns[index]?.direction };
-      drawTable(id, columns, rules, range);
+      drawTable(id, columns, rules, oneScale);
     };
     return element("th", { scope: "col", ariaSort: !key || index !== by ? null : sign > 0 ? "ascending" : "descending" }, button);
   };
   inParts(byId(id), columns, ["8,888,888", ...columns.map((c) => c.title)], (some) => {
-    const ranges = some.map((c) => range ?? extent(c.numbers));
+    const ranges = some.map((c) => extent(...(oneScale ? columns : [c]).map(({ numbers }) => rows.map((r) => numbers[r]))));
     const body = rows.map((r) => element("tr", {},
       element("th", { scope: "row" }, DATA.rules[r]), ...some.map((c, i) => valueCell(c, r, ranges[i]))));
     const heads = element("tr", {}, head("Rule", "", -1), ...some.map((c) => head(c.title, c.note, columns.indexOf(c))));
@@ -83,7 +83,7 @@ function drawTables({ view, statistic, rules, front }) {
   const views = [[AVERAGE, "average"], ...(about.better === "neither" ? [] : [["Worst case", "worst"]])];
   views.push(...DATA.scenarios.slice(0, MOST_SCENARIO_COLUMNS).map((name, s) => [name, s]));
   const columns = views.map(([title, of]) => ({ ...column(title, "", metric, of, statistic), shaded: about.better !== "neither" }));
-  drawTable("by-scenario", columns, listed, extent(...columns.map((c) => c.numbers)));
+  drawTable("by-scenario", columns, listed, true);
   byId("by-scenario-note").textContent = [
     metricNote(about) && `${metricName(about)}: ${metricNote(about)}.`,
     "Here all the columns share one scale of shades.",
