@@ -14,10 +14,14 @@ from tests.support import ROOT
 
 RELEASE = "af8f47f"
 _TIMER = """
-import json, logging, sys, time, baranov
+import functools, gc, json, logging, sys, time, baranov
 logging.disable(logging.WARNING)
 for line in sys.stdin:
     experiment, options = json.loads(line)
+    # A stock that an earlier round has solved would otherwise cost nothing.
+    for kept in [each for each in gc.get_objects() if type(each) is functools._lru_cache_wrapper]:
+        if kept.__module__.startswith(("baranov_stockfile", "baranov.biology.target_f")):
+            kept.cache_clear()
     start = time.process_time()
     results = baranov.run(experiment, workers=1, **options)
     seconds = time.process_time() - start

@@ -7,7 +7,7 @@ from scipy.optimize import minimize_scalar
 from scipy.stats import lognorm
 
 from baranov import InputError, biology
-from baranov.biology.equilibria import f_at_crash
+from baranov.biology import f_at_crash
 from baranov.testing.strategies import at_age
 
 curves = st.sampled_from([biology.BevertonHolt, biology.Ricker])
@@ -94,3 +94,31 @@ def test_a_lane_has_the_same_reference_fs_alone_as_among_others(values, kind, st
         return [f[-1] for f in (*fs, biology.f_at_spr(values, aims), f_at_crash(values, curve))]
 
     assert found(1) == found(many)
+
+
+@pytest.mark.parametrize("sexes", [1, 2])
+def test_many_stocks_at_once_get_the_fs_that_each_gets_alone(sexes):
+    """Many lanes take the compiled way, and one takes NumPy's."""
+    rng, ages = np.random.default_rng(1), np.arange(1.0, 10)[:, None]
+    mortality, steepness = rng.uniform(0.1, 0.6, 300), rng.uniform(0.3, 0.95, 300)
+
+    def fs(lanes):
+        at_age = biology.AtAge(
+            natural_mortality=np.ones((9, 1)) * mortality[lanes],
+            selectivity=biology.logistic(ages, 3, 0.5),
+            maturity=biology.logistic(ages, 3, 1),
+            stock_weight=ages**1.5,
+            spawning_time=0.3 * (sexes - 1),
+            plus_group=sexes == 1,
+        )
+        at_age = biology.AtAge.of_sexes(at_age, at_age, 0.4) if sexes == 2 else at_age
+        unfished = biology.per_recruit(at_age, 0.0).spawning_biomass
+        curve = biology.BevertonHolt(
+            steepness=steepness[lanes], recruits_unfished=1, ssb_unfished=unfished
+        )
+        found = biology.f_at_spr(at_age, 0.4), biology.f_at_depletion(at_age, curve, 0.3)
+        return np.stack([*found, biology.f_at_msy(at_age, curve)])
+
+    together = fs(slice(None))
+    for lane in range(0, 300, 29):
+        np.testing.assert_array_equal(fs([lane]), together[:, [lane]])

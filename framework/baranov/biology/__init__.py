@@ -16,10 +16,6 @@ from baranov.biology.equilibria import (
     PerRecruit,
     ReferencePoints,
     equilibrium,
-    f_at_crash,
-    f_at_depletion,
-    f_at_msy,
-    f_at_spr,
     per_recruit,
     reference_points,
 )
@@ -46,6 +42,7 @@ from baranov.biology.recruitment import (
     SurvivalBased,
 )
 from baranov.biology.selectivity import dome, logistic
+from baranov.biology.target_f import f_at_crash, f_at_depletion, f_at_msy, f_at_spr
 from baranov.numerics.roots import crossing
 from baranov.numerics.rounding import exceeds, falls_below
 

@@ -106,14 +106,18 @@ def year_on(numbers: Array, at_age: AtAge, f: PerLane) -> YearOn:
     return _lived(numbers, at_age, f, ageing=True)
 
 
+def _life_cycle(at_age: AtAge) -> tuple[Array, float, bool]:
+    """The recruits' shares by sex, the spawning time, and whether there is a plus group."""
+    females = at_age.female_share
+    shares = np.array([1.0] if females is None else [females, 1.0 - females])
+    return shares, float(at_age.spawning_time), bool(at_age.plus_group)
+
+
 def years_at(numbers: Array, at_age: AtAge, f: PerLane, recruits: Array, years: int) -> Array:
     """For one fleet at `f`: a row of spawning biomass for each year, then as many of catch."""
     given = (*_inputs(numbers, at_age, f)[0], at_age.fecundity, _plain(f).ravel(), _plain(recruits))
     both = np.empty((2 * years, _lane_count(given[0], at_age.ages, *given[1:])))
-    females = at_age.female_share
-    shares = np.array([1.0] if females is None else [females, 1.0 - females])
-    timing = (float(at_age.spawning_time), bool(at_age.plus_group))
-    _kernels("catch").look_ahead(*given, shares, *timing, both[:years], both[years:])
+    _kernels("catch").look_ahead(*given, *_life_cycle(at_age), both[:years], both[years:])
     return both
 
 

@@ -1,6 +1,5 @@
 """Per-recruit quantities and the reference points that follow from them."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import attrs
@@ -9,13 +8,11 @@ import numpy as np
 from baranov.arrays import Array, PerLane, read_only
 from baranov.biology.at_age import AtAge
 from baranov.biology.recruitment import Recruitment
-from baranov.numerics.roots import batched_crossing
 
 HIGHEST_F = 10.0
 """Searches for a reference F stop here."""
 _FEW_LANES = 100
 """Up to this many, NumPy is quicker going down each lane than across each age."""
-_EITHER_SIDE = np.array([[1 - 1e-6], [1 + 1e-6]])
 
 
 class PerRecruit(NamedTuple):
@@ -101,61 +98,6 @@ def equilibrium(at_age: AtAge, recruitment: Recruitment, f: PerLane) -> PerRecru
     each = per_recruit(at_age, f)
     recruits = recruitment.equilibrium(each.spawning_biomass)
     return PerRecruit(*(recruits * values for values in each))
-
-
-def f_at_spr(at_age: AtAge, target: PerLane) -> Array:
-    """The F that leaves `target` of the unfished spawning biomass per recruit (F40% at 0.4)."""
-    wanted = target * per_recruit(at_age, 0.0).spawning_biomass
-
-    def gap(f: Array) -> Array:
-        return np.asarray(wanted - per_recruit(at_age, f).spawning_biomass)
-
-    return batched_crossing(gap, 0, HIGHEST_F, 28, wanted.size)
-
-
-def f_at_depletion(at_age: AtAge, recruitment: Recruitment, target: PerLane) -> Array:
-    """The F whose equilibrium spawning biomass is `target` of the unfished one."""
-    wanted = target * equilibrium(at_age, recruitment, 0.0).spawning_biomass
-
-    def gap(f: Array) -> Array:
-        return np.asarray(wanted - equilibrium(at_age, recruitment, f).spawning_biomass)
-
-    return batched_crossing(gap, 0, HIGHEST_F, 32, wanted.size)
-
-
-def f_at_crash(at_age: AtAge, recruitment: Recruitment) -> Array:
-    """The lowest F at which the stock cannot replace itself, or HIGHEST_F if it always can."""
-
-    def gone(f: Array) -> Array:
-        return np.where(equilibrium(at_age, recruitment, f).spawning_biomass > 0, -1.0, 1.0)
-
-    return batched_crossing(gone, 0, HIGHEST_F, 40, gone(np.zeros(1)).size)
-
-
-@lru_cache(maxsize=16)
-def _grid(max_f: float) -> Array:
-    return read_only(np.concatenate([[0.0], np.geomspace(max_f * 1e-4, max_f, 60)]))
-
-
-def f_at_msy(at_age: AtAge, recruitment: Recruitment, max_f: float = HIGHEST_F) -> Array:
-    """The F, up to `max_f`, with the largest equilibrium catch."""
-
-    def catch(f: PerLane) -> Array:
-        return equilibrium(at_age, recruitment, f).catch
-
-    # A coarse grid first: the curve is flat at zero beyond collapse, and may have two peaks.
-    grid = _grid(float(max_f))
-    lanes = catch(0.0).size
-    best = np.argmax(catch(grid)[:, None] if lanes == 1 else [catch(f) for f in grid], axis=0)
-
-    def fall(f: Array) -> Array:
-        # The catch must count as rising before it begins, and as falling after a collapse.
-        beside = np.maximum(f, 1e-9) * _EITHER_SIDE
-        lower, higher = catch(beside.ravel()).reshape(2, -1) if lanes == 1 else map(catch, beside)
-        return np.where(higher > 0, lower - higher, np.sign(f - grid[best]))
-
-    low, high = grid[np.maximum(best - 1, 0)], grid[np.minimum(best + 1, len(grid) - 1)]
-    return batched_crossing(fall, low, high, 24, lanes)
 
 
 def reference_points(at_age: AtAge, recruitment: Recruitment, f_msy: PerLane) -> ReferencePoints:

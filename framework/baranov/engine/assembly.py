@@ -25,7 +25,7 @@ from baranov.results.tables import (
     writing_table,
 )
 
-_MOST_YARDSTICKS = 24
+_MOST_YARDSTICKS, _SAMPLED_YARDSTICKS = 24, 8
 
 
 def _yardsticks(design: Design) -> list[float | None]:
@@ -33,7 +33,8 @@ def _yardsticks(design: Design) -> list[float | None]:
     found: list[float | None] = [None] * len(design.models)
     lasts = [score.last for score in design.readers.scores if "ssb_msy" in score.metric.needs]
     if lasts and len(found) > 1:
-        for place in set(np.linspace(0, len(found) - 1, _MOST_YARDSTICKS).round().astype(int)):
+        count = len(found) if len(found) <= _MOST_YARDSTICKS else _SAMPLED_YARDSTICKS
+        for place in set(np.linspace(0, len(found) - 1, count).round().astype(int)):
             driving, size = driver(design.models[place]), design.size
             run = driving.run(size.years, size.seed, range(min(size.replicates, 25)))
             with (

@@ -15,6 +15,13 @@ def crossing(rising: Callable[[Array], Array], low: PerLane, high: PerLane, halv
     The range is halved, and the last piece is taken as a straight line. Every lane that needs any
     steps gets the same number, so none affects another.
     """
+    return _on_the_line(*bracket(rising, low, high, halvings))
+
+
+def bracket(
+    rising: Callable[[Array], Array], low: PerLane, high: PerLane, halvings: int
+) -> tuple[Array, Array, Array, Array]:
+    """The ends that `crossing` has reached after so many halvings, and the function at each."""
     left, right = np.array(low, float, ndmin=1), np.array(high, float, ndmin=1)
     at_left, at_right = rising(left), rising(right)
     for _ in range(0 if (at_right <= 0).all() else halvings):
@@ -23,7 +30,7 @@ def crossing(rising: Callable[[Array], Array], low: PerLane, high: PerLane, halv
         below = (value < 0) & (at_left < 0) | (at_right <= 0)
         left, at_left = np.where(below, middle, left), np.where(below, value, at_left)
         right, at_right = np.where(below, right, middle), np.where(below, at_right, value)
-    return _on_the_line(left, right, at_left, at_right)
+    return left, right, at_left, at_right
 
 
 def batched_crossing(

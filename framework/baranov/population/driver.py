@@ -226,7 +226,7 @@ class StockDriver(Driver):
         values = run.once(("drawn values", key), lambda: self.drawn_values(run))
         if not values:
             yield self.model, run
-        elif run.once(("works on arrays", key), self._works_on_arrays):
+        elif self._takes_arrays:
             yield run.once(("drawn model", key), lambda: self.assigned(values)), run
         else:
             yield from (self._alone(values, place, run) for place in range(len(run.replicates)))
@@ -234,6 +234,13 @@ class StockDriver(Driver):
     def _alone(self, values: Mapping[str, Array], place: int, run: Run) -> tuple[Any, Run]:
         drawn = self.assigned({name: float(each[place]) for name, each in values.items()})
         return drawn, attrs.evolve(run, replicates=run.replicates[place : place + 1], shared={})
+
+    @property
+    def _takes_arrays(self) -> bool:
+        """The model keeps the answer, and takes it to the workers."""
+        if self.model._baranov_on_arrays is None:
+            object.__setattr__(self.model, "_baranov_on_arrays", self._works_on_arrays())
+        return bool(self.model._baranov_on_arrays)
 
     def _works_on_arrays(self) -> bool:
         """Whether the replicates of a short trial are the same together as alone.
@@ -273,8 +280,12 @@ class StockDriver(Driver):
         key = ("stock", repr(self.model))
         return run.once(key, lambda: type(self)(model).prepared(model.stock(own), own))
 
+    @property
+    def _only_describes(self) -> bool:
+        return getattr(self.model.start, "only_describes", False)
+
     def member(self, run: Run) -> StockMember | None:
-        if self.model.needs or not getattr(self.model.start, "only_describes", False):
+        if self.model.needs or not self._only_describes:
             return None
         (model, own), *others = islice(self.as_drawn(run), 2)
         if others or np.ndim(model.max_f):
@@ -334,7 +345,7 @@ class StockDriver(Driver):
     def scenario_notes(self, run: Run) -> list[Note]:
         if not self.given:
             return []
-        self.start(run)
+        (self.stock if self._only_describes else self.start)(run)
         if APPLIED not in run._shared:
             raise InputError(
                 f"{', '.join(self.given)} cannot apply: this model runs a simulation of its own, "

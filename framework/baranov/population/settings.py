@@ -167,6 +167,7 @@ class StockSettings(OperatingModel):
     )
 
     _baranov_draws: Draws | None = attrs.field(init=False, default=None, eq=False, repr=False)
+    _baranov_on_arrays: bool | None = attrs.field(init=False, default=None, eq=False, repr=False)
     _baranov_drawn: frozenset[str] = attrs.field(
         init=False, default=frozenset(), eq=False, repr=False
     )

@@ -7,8 +7,7 @@ import attrs
 import numpy as np
 
 from baranov.arrays import Array
-from baranov.biology import Resampled, equilibrium
-from baranov.biology.equilibria import HIGHEST_F, f_at_crash
+from baranov.biology import HIGHEST_F, Resampled, equilibrium, f_at_crash
 from baranov.errors import InputError
 from baranov.interfaces.run import Run
 from baranov.population import noise
