@@ -28,6 +28,18 @@ class Meddled(baranov.Rule):
         return baranov.Advice(quota=self.share * estimate.stock.spawning_biomass)
 
 
+@attrs.frozen
+class MeddledByCalendar(baranov.Rule):
+    """Cheap, so that a task holds many scenarios. Its Nth task starts in the year 2030 + N."""
+
+    name = "meddled-by-calendar"
+
+    def advise(self, estimate, situation):
+        if situation.year == 2 and (folder := os.environ.get("MEDDLE")):
+            meddle(Path(folder), situation.run.first_year - 2030)
+        return baranov.Advice(quota=0.2 * estimate.stock.spawning_biomass)
+
+
 def meddle(folder, number):
     (folder / f"pid-{os.getpid()}").touch()
     if (folder / f"always-die-{number}").exists():

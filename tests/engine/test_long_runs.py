@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
+import tomli_w
 
 import baranov
 from baranov.results import tables
@@ -273,10 +274,8 @@ def dask_cannot_set_its_clock():
     return len({time.time() for _ in range(1000)}) > 200
 
 
-@pytest.mark.skipif(dask_cannot_set_its_clock(), reason="Dask hangs on a clock as fine as Wine's")
-def test_dask_gives_the_same_bits_though_a_worker_is_killed(start, tmp_path, unbroken):
-    from distributed import Client
-
+def start_scheduler(start, tmp_path):
+    """Its address, its process, and the command that starts a worker for it."""
     with socket.socket() as free:
         free.bind(("127.0.0.1", 0))
         port = free.getsockname()[1]
@@ -284,6 +283,14 @@ def test_dask_gives_the_same_bits_though_a_worker_is_killed(start, tmp_path, unb
     scheduler = start("distributed.cli.dask_scheduler", "--port", port, *local)
     worker = ["distributed.cli.dask_worker", address, *local, "--no-nanny", "--nthreads", 1]
     worker += ["--local-directory", tmp_path]
+    return address, scheduler, worker
+
+
+@pytest.mark.skipif(dask_cannot_set_its_clock(), reason="Dask hangs on a clock as fine as Wine's")
+def test_dask_gives_the_same_bits_though_a_worker_is_killed(start, tmp_path, unbroken):
+    from distributed import Client
+
+    address, scheduler, worker = start_scheduler(start, tmp_path)
     workers = {process.pid: process for process in (start(*worker), start(*worker))}
     with Client(address, timeout=120, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
@@ -317,6 +324,56 @@ def test_dask_gives_the_same_bits_though_a_worker_is_killed(start, tmp_path, unb
         message = refusal(*RUN, "--out", tmp_path / "refused", "--scheduler", address)
         assert message.startswith(f"Error: worker {member} has Python 3.99, not 3.")
         assert message.count("\n") == 1
+
+
+def scenarios_of_every_kind(file):
+    """Two tasks, each of which is one pass of 70 scenarios."""
+    model = {
+        "use": "herring",
+        "draws": {"steepness": {"uniform": [0.5, 0.8]}},
+        "changes": [{"what": "natural_mortality", "factor": {"each": [1.1, 1.3]}, "start": 3}],
+        "fleets": [{"name": "trawl", "share": 0.7}, {"name": "seine", "share": 0.3}],
+        "surveys": [{"name": "spring", "timing": 0.3}],
+    }
+    experiment = small(
+        years=5,
+        model=[model | {"first_year": year, "label": str(year)} for year in (2030, 2031)],
+        assessment={"use": "lognormal-error", "bias": {"from": 0, "to": 0.34, "step": 0.01}},
+        rule="meddled-by-calendar",
+        predator={"use": "tuna", "acts": True},
+        economics={"use": "herring-bait-market", "acts": True},
+        signals=["catch", "spring_index"],
+    )
+    file.write_text(tomli_w.dumps(experiment), "utf-8")
+    return ["run", file, "--registry", PLUGIN]
+
+
+@pytest.mark.skipif(dask_cannot_set_its_clock(), reason="Dask hangs on a clock as fine as Wine's")
+def test_scenarios_of_every_kind_give_the_same_bits_after_a_kill_and_on_dask(start, tmp_path):
+    from distributed import Client
+
+    words = scenarios_of_every_kind(tmp_path / "scenarios.toml")
+    assert command(*words, "--out", tmp_path / "whole", "--workers", 1).status == 0
+    whole = baranov.open_results(tmp_path / "whole").manifest
+    assert (whole["tasks"], whole["counts"]["failed_cells"]) == (2, 0)
+
+    (tmp_path / "hold-1").touch()
+    process = start("baranov", *words, "--out", tmp_path / "out", "--workers", 2)
+    until(lambda: list(tmp_path.glob("held-*")) and parts(tmp_path / "out"))
+    workers = process.children(recursive=True)
+    process.kill()
+    until(lambda: all(map(gone, [process, *workers])))
+    assert "Resuming: 1 of 2" in command(*words, "--out", tmp_path / "out", "--workers", 1).err
+    assert stored(tmp_path / "out") == stored(tmp_path / "whole")
+
+    address, _, worker = start_scheduler(start, tmp_path)
+    (tmp_path / "hold-1").unlink()
+    start(*worker)
+    with Client(address, timeout=120, set_as_default=False) as client:
+        client.wait_for_workers(1, timeout=120)
+    reply = command(*words, "--out", tmp_path / "dask", "--scheduler", address)
+    assert reply.status == 0, reply.err
+    assert stored(tmp_path / "dask") == stored(tmp_path / "whole")
 
 
 def test_the_manuals_local_cluster_listens_on_this_machine_alone():
