@@ -258,9 +258,8 @@ def _step(gap: Vector, c1: Vector, c2: Vector, c3: Vector) -> Vector:
 def _first_guess(held: Array, quota: Vector, max_f: float) -> tuple[Vector, Vector]:
     """An F that is right to about 1 in 1,000, and the sum of biomass x selectivity^4.
 
-    The selected fish are taken as one age, with their mean M and selectivity. For that, Pade's
-    (1 - exp(-Z)) / Z = 1 / (1 + Z / 2 + Z^2 / 12) makes the catch equation a quadratic, of which
-    two steps of Newton's method are enough.
+    Z / (1 - exp(-Z)) is near 1 + Z / 2 + Z^2 / 12. With the selected fish taken as one age, the
+    catch equation is then a quadratic. Two more terms serve for a Newton's step over the ages.
     """
     selected = by_m = by_s = bound = filled(0.0)
     for age in range(len(held)):
@@ -274,7 +273,17 @@ def _first_guess(held: Array, quota: Vector, max_f: float) -> tuple[Vector, Vect
     slope, bend = max(1.0 - scale * (0.5 + m * (1 / 6)), 0.25), scale * s * (1 / 12)
     # F = linear + (1 - slope) F + bend F^2
     straight = linear / slope
-    return min(straight * (1.0 + min(bend * straight / slope, 1.0)), max_f), bound
+    f = min(straight * (1.0 + min(bend * straight / slope, 1.0)), max_f)
+    per_f = fall = filled(0.0)
+    for age in range(len(held)):
+        s = read(held, age, 2 * WIDTH)
+        z = min(read(held, age, WIDTH) + s * f, 4.0)
+        y = z * z
+        share = 1.0 / (1.0 + 0.5 * z + y * (1 / 12 + y * (y * (1 / 30240) - 1 / 720)))
+        part = read(held, age, 0) * s * share
+        per_f, fall = per_f + part, fall + part * s * share * (0.5 + z * (1 / 6 - y * (1 / 180)))
+    step = (quota - f * per_f) / max(per_f - f * fall, 1e-300)
+    return min(max(f + min(step, f), 0.5 * f), max_f), bound
 
 
 @inline
