@@ -5,7 +5,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
 import baranov
 from baranov import Estimate
@@ -115,7 +115,7 @@ def test_a_cell_is_the_same_in_a_shared_pass_as_alone(name, passes, monkeypatch)
     together, alone, lanes = together_and_alone(experiment, passes, monkeypatch)
     assert lanes == [5 * together.shape[1]]
     assert len(np.unique(together[1, :, 0, -1])) > 1 or name == "collapse"
-    assert_allclose(together, alone, rtol=1e-14 * (name == "fleets"))
+    assert_array_equal(together, alone)
 
 
 def test_a_stock_without_an_error_does_not_share_a_pass_with_those_that_have_it(passes):

@@ -8,8 +8,9 @@ import attrs
 import numpy as np
 
 from baranov.arrays import Array, PerLane, read_only
+from baranov.biology._calling import _kernels, _lane_count, _plain
 from baranov.biology.at_age import AtAge
-from baranov.biology.catch import _kernels, _lane_count, _life_cycle, _plain
+from baranov.biology.catch import _life_cycle
 from baranov.biology.equilibria import HIGHEST_F, equilibrium, per_recruit
 from baranov.biology.recruitment import Recruitment
 from baranov.numerics.roots import batched_crossing, bracket

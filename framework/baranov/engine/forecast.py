@@ -19,7 +19,7 @@ _SLOW_SECONDS = 0.5
 """For one replicate."""
 _SHORT_YEARS = 4
 _SAMPLED = 200
-_FEW = 8
+_FEW = 4
 _MOST_TRIALS = 8
 _SECONDS_TO_STORE = {"task": 3e-3, "value": 4e-8}
 
@@ -120,14 +120,14 @@ def _task_seconds(task: Task, tasks: float) -> float:
 
 
 def _whole_seconds(task: Task, tasks: float) -> float:
-    """A task's time, on a straight line through that of its first scenario and of a few more."""
-    count = len(task.scenarios)
-    one = _task_seconds(attrs.evolve(task, scenarios=task.scenarios[:1]), tasks * count)
+    """A task's time. Each scenario after the first adds its lanes, and what it cannot share."""
+    count, first = len(task.scenarios), attrs.evolve(task, scenarios=task.scenarios[:1])
+    one = _task_seconds(first, tasks * count)
     if count == 1 or one > _SLOW_SECONDS:
         return one * count
-    few = min(count, _FEW)
-    more = _task_seconds(attrs.evolve(task, scenarios=task.scenarios[:few]), tasks * count / few)
-    return more + max(more - one, 0) / (few - 1) * (count - few)
+    few, alone = task.scenarios[:_FEW], _seconds(first, 1)
+    unshared = max(_seconds(attrs.evolve(task, scenarios=few), 1) - alone, 0) / (len(few) - 1)
+    return one + (count - 1) * (max(one - alone, 0) + unshared)
 
 
 def _sorts(plan: TaskPlan) -> list[list[int]]:

@@ -121,7 +121,7 @@ def _is_brief(plan: TaskPlan, seconds: float) -> bool:
     """Whether timing trials would take longer than the run. Only bundled costs are trusted."""
     plugins, used = plan.design.builder.catalog.plugins, plan.design.builder.used
     bundled = all(entry.plugin and plugins[entry.plugin].bundled for entry in used)
-    return bundled and seconds < _WORTH_TRIALS
+    return bundled and seconds < (_WORTH_TRIALS if len(plan) > 1 else _WORTH_WORKERS)
 
 
 def _workers(plan: TaskPlan, options: Options) -> int:
