@@ -22,12 +22,19 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     follow(page, replicates=10)
 
 
+def words_and_numbers(outputs):
+    words = " ".join(outputs).replace(",", "").replace("─", "").split()
+    return [float(word) if re.fullmatch(r"-?\d+(\.\d+)?", word) else word for word in words]
+
+
 @pytest.mark.full
 @pytest.mark.parametrize("page", [page for page in PAGES if shown(page)], ids=lambda p: p.name)
 def test_a_page_shows_what_its_commands_print(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
-    assert follow(page) == shown(page), "python -m tests.product.manual"
+    # Another processor may change a last digit.
+    expected = pytest.approx(words_and_numbers(shown(page)), rel=1e-3, abs=2e-3)
+    assert words_and_numbers(follow(page)) == expected, "python -m tests.product.manual"
 
 
 def anchors(page):
