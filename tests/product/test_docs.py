@@ -33,7 +33,10 @@ def test_a_page_shows_what_its_commands_print(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     # Another processor may change a last digit.
-    expected = pytest.approx(words_and_numbers(shown(page)), rel=1e-3, abs=2e-3)
+    expected = [
+        pytest.approx(word, rel=1e-3, abs=2e-3) if isinstance(word, float) else word
+        for word in words_and_numbers(shown(page))
+    ]
     assert words_and_numbers(follow(page)) == expected, "python -m tests.product.manual"
 
 
