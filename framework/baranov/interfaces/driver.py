@@ -20,6 +20,10 @@ TOLD = "as told: "
 APPLIED = "scenario applied"
 """Among what a run shares, once a model's `given` settings have taken effect."""
 
+PLAIN_NAMES = {"landed_catch": "catch", "main_index": "biomass_index"}
+"""What these stand for without fleets or surveys. A program or a subclass may also give a bundled
+component the plain names, as it did in the first release."""
+
 Note = tuple[Literal["assumption", "warning"], str]
 
 
@@ -87,9 +91,8 @@ class Driver:
         yearly = "known_natural_mortality" in self.model.observes
         return {
             "mortality_by_year": ["known_natural_mortality" if yearly else "known_biology"],
-            "main_index": ["biomass_index"],
+            **{alias: [name] for alias, name in PLAIN_NAMES.items()},
             "every_survey": ["survey_index", "survey_ages"],
-            "landed_catch": ["catch"],
             "quota_catch": ["observed_catch"],
         }
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from baranov.arrays import Array
+from baranov.interfaces.driver import PLAIN_NAMES
 from baranov.numerics.medians import median
 
 _NOTHING = (0, np.empty((0, 0)))
@@ -111,10 +112,6 @@ class History:
         return self.series(name, year, year)[0]
 
 
-_PLAIN_NAMES = {"landed_catch": "catch", "main_index": "biomass_index"}
-"""A program or a subclass may give a bundled component these, as it did in the first release."""
-
-
 class Signals:
     """The signals that one component declared, over the years that it may see. Read-only.
 
@@ -141,8 +138,8 @@ class Signals:
         return name in self._names
 
     def _declared(self, name: str) -> str:
-        if name not in self._names and _PLAIN_NAMES.get(name) in self._names:
-            name = _PLAIN_NAMES[name]
+        if name not in self._names and PLAIN_NAMES.get(name) in self._names:
+            name = PLAIN_NAMES[name]
         if name not in self._names:
             raise LookupError(f"signal '{name}' was read but not declared in `needs`")
         return self._sources.get(name, name)
