@@ -57,10 +57,13 @@ def _search(
 
 def _content(value: Any) -> Hashable:
     """A key for the values of one plain stock, or else TypeError."""
+    if isinstance(value, tuple | dict):
+        items = value.items() if isinstance(value, dict) else enumerate(value)
+        return tuple((name, _content(own)) for name, own in items)
     if isinstance(value, AtAge) and value.fleets is None and value._by_sex is None:
-        return *map(_content, value.arrays().values()), *map(_content, _life_cycle(value))
+        return _content(value.arrays()), _content(_life_cycle(value))
     if attrs.has(kind := type(value)) and kind.__module__ == Recruitment.__module__:
-        return kind, *map(_content, attrs.astuple(value, recurse=False))
+        return kind, _content(attrs.astuple(value, recurse=False))
     if isinstance(value, int | float) or (isinstance(value, np.ndarray) and value.size < 1000):
         return np.shape(value), np.asarray(value, np.float64).tobytes()
     raise TypeError
@@ -78,7 +81,7 @@ def _remembered(search: Callable[P, Array]) -> Callable[P, Array]:
     @wraps(search)
     def remembered(*given: P.args, **named: P.kwargs) -> Array:
         try:
-            known = _answer((search, *named, *map(_content, (*given, *named.values()))))
+            known = _answer((search, _content(given), _content(named)))
         except TypeError:
             return search(*given, **named)
         if not known:
