@@ -137,7 +137,7 @@ def test_an_outlook_is_a_projection_at_one_f(sexes, stock, plus_group, time, err
 
 @given(st.floats(1e-300, 1, exclude_max=True), st.floats(0, 10))
 def test_the_buffer_has_scipys_normal_quantile(p, cv):
-    chances = np.array([p, 0.3, 1e-5, 1e-20, 0.97, 0.0])
+    chances = np.array([[p, 0.3, 1e-5], [1e-20, 0.97, 0.0]])
     expected = 7 * np.exp(ndtri(np.maximum(chances, 1e-300)) * np.sqrt(np.log1p(cv**2)))
     assert_allclose(biology.abc_from_ofl(7.0, chances, cv), expected * (chances > 0), rtol=1e-12)
 
@@ -145,5 +145,5 @@ def test_the_buffer_has_scipys_normal_quantile(p, cv):
 @given(st.lists(st.floats(-1, 4), min_size=1, max_size=70))
 def test_p_star_joins_its_points_as_numpy_does(statuses):
     policy = ((0.1, 0.0), (0.5, 0.2), (0.5, 0.3), (1.5, 0.49))
-    given = np.array([*statuses, 0.1, 0.5, 1.5, np.inf, np.nan])
+    given = np.array([[*statuses, 0.1, 0.5, 1.5, np.inf, np.nan]])
     assert_allclose(biology.p_star(policy, given), np.interp(given, *zip(*policy, strict=True)))

@@ -69,6 +69,7 @@ def source(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def wheel(source):
+    pytest.importorskip("hatchling")
     call(sys.executable, "-m", "hatchling", "build", "--target", "wheel", cwd=source)
     return next(source.glob("dist/*.whl"))
 

@@ -95,7 +95,7 @@ def components():
 
 
 def stream_names():
-    with mock.patch.object(streams, "draw", wraps=streams.draw) as draw:
+    with mock.patch.object(streams, "_generators", wraps=streams._generators) as draw:
         for changes in DRAWING:
             run(small(years=2, replicates=1, **changes))
     return {f"stream {call.args[1]}" for call in draw.call_args_list}
