@@ -6,6 +6,7 @@ import re
 import runpy
 
 import pytest
+import typer
 
 from tests.product.manual import PAGES, examples, follow, shown
 from tests.support import ROOT
@@ -59,12 +60,25 @@ def test_the_readme_lists_every_page():
     assert [p.name for p in written if f"({p.relative_to(ROOT).as_posix()})" not in readme] == []
 
 
+def typer_drops_help():
+    """An old typer loses the help of arguments when it runs with a new click."""
+    application = typer.Typer(add_completion=False)
+
+    @application.command()
+    def only(name: str = typer.Argument(help="Kept.")):
+        pass
+
+    return typer.main.get_command(application).params[0].help is None
+
+
 def test_the_reference_is_that_of_the_code(monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "docs")
     made = runpy.run_path(str(ROOT / "docs/make_reference.py"))["reference"]()
     pages = [ROOT / "docs/reference.md", *ROOT.glob("docs/reference/*")]
     kept = {p.relative_to(ROOT / "docs").as_posix(): p.read_text("utf-8") for p in pages}
     stale = [name for name in made | kept if made.get(name) != kept.get(name)]
+    if typer_drops_help():
+        stale = [name for name in stale if name != "reference/commands.md"]
     assert stale == [], "python docs/make_reference.py"
 
 

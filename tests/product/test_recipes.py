@@ -53,8 +53,8 @@ def test_risk_outruns_catch_and_the_plan_steadies_it(recipe):
     assert (catch[:, -1] < 1.25 * catch[:, 0]).all()
     assert (found["aav"][1] < 0.8 * found["aav"][0]).all()
     assert (risk[1] <= risk[0] + 0.02).all()
-    assert re.search(r"(?m)^plan +0.25 ", chosen)
-    assert not re.search(r"(?m)^plan +0.4 ", chosen)
+    assert re.search(r"(?m)^plan[ |]+0.25 ", chosen)
+    assert not re.search(r"(?m)^plan[ |]+0.4 ", chosen)
 
 
 def test_a_lasting_bias_needs_a_buffer_and_hidden_deaths_make_a_pattern(recipe):
