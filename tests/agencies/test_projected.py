@@ -169,7 +169,7 @@ def test_the_rules_run_where_replicates_share_their_numbers(model):
 
 
 def test_the_list_groups_rules_by_what_they_need():
-    groups = command("list", "rule").out.split("Rules that need ")
+    groups = command("list", "rule").out.replace("|", " ").split("Rules that need ")
     (without,) = (group for group in groups if " fixed-catch " in group)
     (assessed,) = (group for group in groups if " ices-msy " in group)
     assert without.startswith("no data")

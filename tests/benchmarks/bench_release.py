@@ -40,8 +40,14 @@ def main():
     against_release("Flounder, 20 settings of p-star", flounder, 2)
     against_release("Flounder, one setting", experiment("summer-flounder", "p-star", "cv", 1))
     against_release("The recreational study", "recreational", 2)
-    against_release("The herring study, 10 replicates", "herring", 2, replicates=10)
-    against_release("The anchovy study, 50 replicates", "anchovy", 2, replicates=50)
+    studies()
+    small_run()
+
+
+def studies():
+    herring = {"rule.max_f": 0.5, "model.growth": "slow", "model.productivity": "low"}
+    against_release("A fortieth of the herring study", "herring", 2, set=herring)
+    anchovy = {"rule.buffer": 0.55, "rule.ofl_threshold": 0.1, "rule.abc_threshold": 0.2}
+    against_release("A 160th of the anchovy study", "anchovy", 2, set=anchovy)
     fitted = experiment("summer-flounder", "p-star", "cv", 1, years=30, replicates=200)
     against_release("Flounder with catch-at-age", fitted | {"assessment": "catch-at-age"})
-    small_run()

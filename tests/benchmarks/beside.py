@@ -63,7 +63,7 @@ def _once(checkout, experiment, **options):
 def least_seconds(*runs, rounds=3, **options):
     """The least CPU time of each (checkout, experiment), once its code is compiled and loaded."""
     for checkout, experiment in runs:
-        _once(checkout, experiment, replicates=2)
+        _once(checkout, experiment, **options | {"replicates": 2})
     times = [[_once(*run, **options) for run in runs] for _ in range(rounds)]
     return [min(own) for own in zip(*times, strict=True)]
 
