@@ -349,6 +349,7 @@ def scenarios_of_every_kind(file):
 
 
 @pytest.mark.skipif(dask_cannot_set_its_clock(), reason="Dask hangs on a clock as fine as Wine's")
+@pytest.mark.full
 def test_scenarios_of_every_kind_give_the_same_bits_after_a_kill_and_on_dask(start, tmp_path):
     from distributed import Client
 

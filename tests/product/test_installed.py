@@ -111,6 +111,7 @@ def test_a_new_plugin_installs_passes_its_test_and_runs_by_name(installed):
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
+@pytest.mark.full
 def test_the_demo_runs_from_a_git_url_even_where_nothing_can_be_cached(source, tmp_path):
     author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
     for words in (["init"], ["add", "."], [*author, "commit", "-m", "Test"]):
