@@ -218,8 +218,8 @@ def advise(
         and "catch_mean_length" in observed.series
     ):
         content["rule"][0]["length_data"] = values.get("length_data", "mean")
-    made = (builder.create(kind, own[0]) for kind, own in content.items())
-    return advised(next(made), next(made), observed, year)
+    rule, assessment = (builder.create(kind, content[kind][0]) for kind in ("rule", "assessment"))
+    return advised(rule, assessment, observed, year)
 
 
 def list_components(kind: str | None = None, *, registry: Registry = None) -> list[dict[str, str]]:

@@ -54,6 +54,7 @@ def test_show_averages_with_them_and_pairs_the_errors(results, texts, weights, b
     assert_allclose([row["mean"] for row in command(*words).json()], values.mean(axis=1))
     errors = [row["se"] for row in command(*words, "--statistic=se").json()]
     assert_allclose(errors, stats.sem(values, axis=1))
+    assert "for the average over the cells" in command(*words[:3], "--statistic=se").out
 
 
 def test_errors_are_the_same_when_few_cells_are_read_at_a_time(results, monkeypatch):

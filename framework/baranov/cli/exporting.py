@@ -22,7 +22,8 @@ def _sheets(results: Results, view: View) -> Iterator[Sheet]:
     names, labels, values = view.grid(results)
     what = sheets.STATISTIC_WORDS[view.statistic]
     what += f" of the difference from {', '.join(view.baseline)}" * bool(view.baseline)
-    what += ", averaged over cells" * bool(view.by)
+    if view.by:
+        what += f", {'for the average' if view.is_error_of_average else 'averaged'} over cells"
     for sheet in (
         sheets.summary(results, names, labels, values, None if view.statistic == "n" else what),
         sheets.decision_table(results, view.where, labels, view.statistic),

@@ -39,8 +39,10 @@ class View:
     baseline: Sequence[str] = ()
     split: str | None = None
 
-    def _summary(self, results: Results) -> Any:
-        return results.summary(self.metrics, self.where, baseline=self.baseline, split=self.split)
+    @property
+    def is_error_of_average(self) -> bool:
+        """Other statistics are averaged over a group's cells, but an average has its own error."""
+        return bool(self.by) and self.statistic == "se"
 
     def _of_cells(self, results: Results, cells: Array, name: str) -> tuple[list[str], Array]:
         """The sides of any split, and a statistic as `(cell, side, metric)`."""
@@ -54,7 +56,7 @@ class View:
         """A table that names the rows, the metrics, and the statistic as `(row, metric)`."""
         labels, columns = results._labels(self.metrics), results.manifest["columns"]
         names = results.cells(self.where)[columns]
-        cells, of_average = names.index.to_numpy(), bool(self.by) and self.statistic == "se"
+        cells, of_average = names.index.to_numpy(), self.is_error_of_average
         sides, values = self._of_cells(results, cells, "mean" if of_average else self.statistic)
         if self.by:
             keys = list(dict.fromkeys(conditions.resolve("column", n, columns) for n in self.by))
@@ -74,7 +76,9 @@ class View:
     def frame(self, results: Results) -> Any:
         """What CSV and JSON hold."""
         if not self.by:
-            return self._summary(results)
+            return results.summary(
+                self.metrics, self.where, baseline=self.baseline, split=self.split
+            )
         names, labels, values = self.grid(results)
         frame = names.iloc[np.repeat(np.arange(len(names)), len(labels))]
         return frame.assign(metric=labels * len(names), **{self.statistic: values.ravel()})
@@ -130,7 +134,8 @@ def _cells_down(names: Any, columns: list[str], labels: list[str], values: Array
 
 
 def _ranges(columns: list[str], labels: list[str], values: Array, years: Sequence[int]) -> None:
-    spread = summarise(values.T)[:, [2, 4, 5, 6, 8]].astype(object)
+    shown = [STATISTICS.index(name) for name in ("min", "q25", "median", "q75", "max")]
+    spread = summarise(values.T)[:, shown].astype(object)
     for index in years:
         spread[index] = as_years(spread[index])
     heads = ["metric", "lowest cell", "25%", "median cell", "75%", "highest cell"]
@@ -155,7 +160,9 @@ def print_summary(results: Results, format: Format, view: View | None = None) ->
         what = f"differences from {', '.join(view.baseline)} in " if view.baseline else ""
         shown = f"{view.statistic} of {what}{counted(experiment['replicates'], 'replicate')}"
         rows = counted(len(names), "group" if view.by else "cell")
-        rows = f"averaged over the cells of {rows}" if view.by else rows
+        if view.by:
+            how = "for the average" if view.is_error_of_average else "averaged"
+            rows = f"{how} over the cells of {rows}"
         print(f"{experiment['title']}: {shown}, {rows}\n")
         columns = varying(names, list(names.columns)) or list(names.columns[:3])
         names = with_none(names)

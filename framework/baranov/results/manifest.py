@@ -1,4 +1,4 @@
-"""The manifest of a results folder. docs/results.md describes the format."""
+"""The manifest of a results folder. docs/results-folder.md describes the format."""
 
 import json
 import platform

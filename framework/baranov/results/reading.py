@@ -311,6 +311,8 @@ class StoredResults:
 
         Any signal of the experiment's components will do: what was not kept is simulated again.
         """
+        if replicates is not None and replicates < 0:
+            raise InputError(f"replicates is how many to give, and cannot be {replicates}")
         cells, experiment = self._chosen(where), self.manifest["experiment"]
         names = [signals] if isinstance(signals, str) else list(signals or experiment["signals"])
         count = min(replicates or experiment["replicates"], experiment["replicates"])
