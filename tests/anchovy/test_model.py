@@ -13,7 +13,7 @@ from baranov_anchovy.life_history import AT_AGE, SPAWNERS_PER_RECRUIT
 from baranov_anchovy.model import Anchovy
 from baranov_anchovy.parameter_sets import Draw
 from baranov_anchovy.unfished import unfished_numbers
-from tests.support import command, run, shared
+from tests.support import command, run, series, shared
 
 M, SELECTIVITY = 0.8, AT_AGE.selectivity[:, 0]
 FECUNDITY, WEIGHT = AT_AGE.fecundity[:, 0], AT_AGE.stock_weight[:, 0]
@@ -192,6 +192,21 @@ def test_max_catch_also_caps_a_rule_that_advises_f():
     (capped,) = trajectories(["catch"], "constant-f", years=1, replicates=20, max_catch=1e5)
     assert free.min() < 1e5 < free.max()
     np.testing.assert_allclose(capped, np.minimum(free, 1e5), rtol=1e-7)
+
+
+@pytest.mark.parametrize("fleets", [[], [{"name": "seine"}]])
+def test_a_market_chooses_within_max_catch(fleets):
+    # The price falls to the cost at 4,000 t.
+    market = {"use": "constant-elasticity", "base_price": 100, "base_catch": 4000}
+    experiment = {
+        "model": {"use": "anchovy", "fleets": fleets, "max_catch": {"each": [3000, 9000]}},
+        "rule": {"use": "fixed-catch", "catch": 20_000},
+        "economics": market | {"cost_per_tonne": 100, "stock_effect": 0, "acts": True},
+        "metrics": ["yield"],
+    }
+    found = series(experiment, "quota", "catch", "unprofitable_quota", years=1, replicates=1)
+    expected = [[20_000, 20_000], [3000, 4000], [0, 5000]]
+    np.testing.assert_allclose(np.squeeze(found), expected, rtol=1e-6)
 
 
 def test_max_catch_leaves_a_committed_catch_whole():
