@@ -222,13 +222,6 @@ def _coming_year(
 
     A committed catch takes the place of either.
     """
-    between = range(situation.data.last_year + 1, situation.year)
-
-    def f_of(ahead: int, start: StockState) -> Array:
-        fixed = situation.committed_catch(between[ahead])
-        return start.f if fixed is None else start.f_for(fixed)
-
-    stock = estimate.stock.with_catch_weight(known.catch_weight).next_year()
-    if between:
-        stock = biology.project(stock, len(between), f_of)[-1].next_year()
+    stock = estimate.stock.with_catch_weight(known.catch_weight)
+    stock = situation.bring_forward(stock, at_last_f=True)
     return situation.project(stock, 1, lambda _, start: start.f_for(catch))[0]

@@ -92,12 +92,11 @@ class OptimalF(Rule):
         points, stock = estimate.reference_points, estimate.stock.next_year()
         seen = estimate["estimated_next_biomass"][-1] / stock.biomass
         stock = attrs.evolve(stock, numbers=stock.numbers * seen)
-        between = situation.year - situation.data.last_year - 1
-        stock = biology.project(stock, between + 1, _same_f)[-1] if between else stock
-        committed = 0
+        first, committed = situation.data.last_year + 1, 0
         while situation.committed_catch(situation.year + committed) is not None:
             committed += 1
-        stock = situation.project(stock, committed + 1, _same_f)[-1] if committed else stock
+        if settled := situation.year + committed - first:
+            stock = attrs.evolve(situation, year=first).project(stock, settled + 1, _same_f)[-1]
         left = max(self.horizon - (situation.year - 1) % self.horizon - committed, 1)
         if not self.binned:
             return Advice(target_f=_best_f(stock, points.ssb_msy, points.f_msy, left))
