@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from baranov import Advice, Array, Estimate, Preset, Situation
-from baranov.biology import StockState, crossing
+from baranov.biology import StockState, crossing, falls_below
 from baranov_agencies.projecting import TargetRule, threshold
 from baranov_agencies.units import TINY
 
@@ -17,7 +17,7 @@ HALVINGS = 16
 def ramp(biomass: Array, lower: Array, upper: Array) -> Array:
     """0 up to `lower`, 1 from `upper`, and a straight line between."""
     line = (biomass - lower) / np.maximum(upper - lower, TINY)
-    return np.where(biomass >= upper, 1.0, np.maximum(line, 0.0))
+    return np.where(falls_below(biomass, upper), np.maximum(line, 0.0), 1.0)
 
 
 def consistent_f(stock: StockState, most: Array, share_at: Callable[[Array], Array]) -> Array:

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from baranov import Advice, Array, Estimate, Situation
-from baranov.biology import StockState
+from baranov.biology import StockState, falls_below
 from baranov_agencies import units
 from baranov_agencies.projected_f import ProjectedF, consistent_f
 from baranov_agencies.projecting import biomass_unit_choice, f_unit_choice, target_f, threshold
@@ -75,7 +75,7 @@ class Tier3(ProjectedF):
             ssb = stock.fished_at(f).spawning_biomass
             abc = stock.catch_at(f)
             return {
-                "quota": np.where(ssb < closing, 0.0, abc),
+                "quota": np.where(falls_below(ssb, closing), 0.0, abc),
                 "abc": abc,
                 "ofl": stock.catch_at(f_ofl * line(ssb)),
                 "over_trigger": self.over_trigger(stock, f, estimate),

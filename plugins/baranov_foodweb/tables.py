@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from baranov import Array, InputError
+from baranov.biology import exceeds
 from baranov.formats import Table, read_table
 from baranov_foodweb.web import DISCARDS, ROLES, Uncertainty, Web, balance, plain, suggestion
 
@@ -24,7 +25,6 @@ _UNCERTAINTIES = {
 }
 _PUBLISHED = "published_ecotrophic_efficiency"
 _LARGEST = 1e15
-_JUST_ABOVE_1 = 1 + 1e-6
 
 
 def read_folder(folder: str | Path | None = None) -> Web:
@@ -162,7 +162,7 @@ def _diets(table: Table, names: list[str], roles: Array) -> Array:
         diets[predator, prey] = shares[row]
 
     totals = np.where(roles == "consumer", diets.sum(axis=1), 1.0)
-    if (wrong := abs(totals - 1) > DIET_ROUNDING * _JUST_ABOVE_1).any():
+    if (wrong := exceeds(abs(totals - 1), DIET_ROUNDING)).any():
         raise InputError(
             f"'{table.path}': each consumer's diet must sum to 1, within {DIET_ROUNDING}. "
             f"These do not: {_listed(names, totals, wrong)}"
@@ -174,13 +174,13 @@ def _check_balance(web: Web, path: Path) -> None:
     spent = web.growth_efficiency + web.unassimilated
     efficiency = balance(web).ecotrophic_efficiency
     faults = []
-    if (wrong := efficiency > _JUST_ABOVE_1).any():
+    if (wrong := exceeds(efficiency, 1)).any():
         faults.append(
             "Predation and catch exceed production, so that ecotrophic efficiency is above 1, for: "
             f"{_listed(web.groups, efficiency, wrong)}. Raise their biomass or production, or "
             "lower what is taken from them."
         )
-    if (wrong := spent > _JUST_ABOVE_1).any():
+    if (wrong := exceeds(spent, 1)).any():
         faults.append(
             "Production and unassimilated food exceed what is eaten, so that (P/B) / (Q/B) + "
             f"unassimilated is above 1, for: {_listed(web.groups, spent, wrong)}."

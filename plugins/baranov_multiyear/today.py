@@ -75,4 +75,4 @@ def _after_commitments(model: OperatingModel, stock: biology.StockState) -> biol
 
 def out_of_reach(stock: biology.StockState, catch: float) -> bool:
     """Whether a stock of one lane is too small to give this catch."""
-    return bool(stock.catch_at(stock.f_for(catch))[0] < catch * (1 - 1e-7))
+    return bool(biology.falls_below(stock.catch_at(stock.f_for(catch))[0], catch))

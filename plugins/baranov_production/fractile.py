@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from baranov import Advice, Estimate, PeriodicRule, Situation, flag, number
+from baranov.biology import falls_below
 
 
 def _fractile(default: float, help: str) -> Any:
@@ -57,9 +58,10 @@ class Fractile(PeriodicRule):
         return ("Taking the error of F_MSY x B for that of the catch and of F / F_MSY is ours.",)
 
     def in_words(self) -> Sequence[str]:
-        said = [f"It fishes at F_MSY while biomass is at least {100 * self.trigger:g}% of B_MSY."]
-        if self.trigger:
-            said.append("Below that, F falls in proportion to biomass.")
+        said = [
+            f"It fishes at F_MSY while biomass is at least {100 * self.trigger:g}% of B_MSY.",
+            "Below that, F falls in proportion to biomass.",
+        ]
         if self.closed_below:
             said.append(f"The fishery closes under {100 * self.closed_below:g}% of B_MSY.")
         share = f"{100 * self.catch_fractile:g}%"
@@ -76,6 +78,7 @@ class Fractile(PeriodicRule):
         stock = situation.bring_forward(estimate.stock).fished_at(points.f_msy)
         status = stock.spawning_biomass / points.ssb_msy
         status = status * np.exp(ndtri(self.biomass_fractile) * status_sd)
-        share = np.where(status < self.closed_below, 0, np.minimum(status / self.trigger, 1))
+        closed = falls_below(status, self.closed_below)
+        share = np.where(closed, 0, np.minimum(status / self.trigger, 1))
         f = points.f_msy * share * np.exp(ndtri(self.f_fractile) * s)
         return Advice(quota=stock.catch_at(f) * np.exp(ndtri(self.catch_fractile) * s))

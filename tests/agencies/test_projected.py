@@ -145,6 +145,19 @@ def test_a_mistake_is_refused_before_the_run(model, rule, cause):
         baranov.check(small(model=model, rule=rule))
 
 
+@pytest.mark.parametrize(
+    ("name", "closing"),
+    [
+        ("projected-f", {"lower": 0.3, "upper": 0.3}),
+        ("tier-3", {"close_below": 0.15}),
+        ("fractile", {"fitted_error": False}),
+    ],
+)
+def test_rounding_does_not_close_a_stock_that_is_on_the_threshold(name, closing):
+    on, under = (advice(name, toy(b), points(), **closing)["quota"] for b in (0.3 - 1e-12, 0.299))
+    assert on > 0 == under
+
+
 def test_a_threshold_in_the_wrong_unit_is_warned_of():
     assert "upper looks like tonnes" in baranov.create("ices-msy", upper=150_000).warnings[0]
     forgotten = baranov.create("dfo-ramp", upper=80_000, biomass_unit="tonnes")
