@@ -6,7 +6,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from baranov import Advice, Array, Estimate, Situation, flag, number
+from baranov import Advice, Array, Estimate, Situation, flag, number, set_in_vain
 from baranov.biology import StockState, falls_below
 from baranov_agencies.projecting import ProjectingRule
 
@@ -64,9 +64,8 @@ class HarvestGuideline(ProjectingRule):
 
     @property
     def warnings(self) -> Sequence[str]:
-        changed = (self.recruitment, self.intermediate_year) != ("assessment", "quota")
-        idle = "recruitment and intermediate_year have no effect without `project`"
-        return [idle] * (changed and not self.project)
+        unread = [] if self.project else ["recruitment", "intermediate_year"]
+        return set_in_vain(self, unread, "while project = false")
 
     def in_words(self) -> Sequence[str]:
         share, most = self.fraction * self.distribution, self.e_msy * self.distribution

@@ -7,7 +7,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from baranov import Advice, Array, Estimate, Situation, choice
+from baranov import Advice, Array, Estimate, Situation, choice, set_in_vain
 from baranov.biology import StockState, crossing, falls_below
 from baranov_agencies.projected_f import HALVINGS, ProjectedF, consistent_f
 from baranov_agencies.projecting import TargetRule, recruitment_choice, target_f, threshold
@@ -68,8 +68,8 @@ class IcesMsy(ProjectedF):
 
     @property
     def warnings(self) -> Sequence[str]:
-        idle = self.b_lim is not None and self.below_b_lim == "line"
-        return [*super().warnings, *['b_lim has no effect with below_b_lim = "line"'] * idle]
+        unread = ["b_lim"] * (self.below_b_lim == "line")
+        return [*super().warnings, *set_in_vain(self, unread, 'while below_b_lim = "line"')]
 
     @property
     def _b_lim(self) -> float:

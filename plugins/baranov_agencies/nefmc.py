@@ -6,7 +6,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from baranov import Advice, Array, Estimate, Run, Situation, biology, integer, number
+from baranov import Advice, Array, Estimate, Run, Situation, biology, integer, number, set_in_vain
 from baranov.biology import StockState, crossing, falls_below
 from baranov_agencies import units
 from baranov_agencies.projected_f import HALVINGS
@@ -64,6 +64,11 @@ class NefmcGroundfish(ProjectingRule):
             "of rebuilding. It is hopeful for a stock whose recruitment has fallen with it.",
             *units.assumptions(self.f_unit),
         ]
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        unread = ["rebuilding_years", *["bycatch"] * (self.rebuild_by is None)]
+        return [] if self.overfished_below else set_in_vain(self, unread, "as no plan can begin")
 
     def in_words(self) -> Sequence[str]:
         said = [

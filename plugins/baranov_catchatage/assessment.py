@@ -91,7 +91,7 @@ class CatchAtAge(Assessment):
             "leap in the last year's F that only the latest samples call for.",
             "It is told the true selectivity of a survey that has no ages, and of a named one "
             "whose selectivity falls with age.",
-            "Only if a stock's past has no catch, and catchability_prior_sd is not set, it is 0.3.",
+            "A stock with no past catch gets a catchability_prior_sd of 0.3, unless one is set.",
         )
 
     def doubts_about(self, model: OperatingModel, run: Run) -> Sequence[str]:

@@ -21,6 +21,7 @@ from baranov import (
     integer,
     number,
     numbers,
+    set_in_vain,
 )
 from baranov.population import index_signals, survey_names
 from baranov_indexrules.averaging import average
@@ -68,12 +69,6 @@ def advice_before() -> Any:
 def largest(direction: str, default: float, when: str = "") -> Any:
     most = 1 if direction == "decrease" else None
     return number(default, unit="fraction", ge=0, le=most, help=f"Largest {direction}{when}")
-
-
-def idle(rule: Any, names: Sequence[str], why: str) -> list[str]:
-    """A warning for each of these parameters that the user has changed."""
-    fields = attrs.fields_dict(type(rule))
-    return [f"{n} has no effect {why}" for n in names if getattr(rule, n) != fields[n].default]
 
 
 class Evidence:
@@ -191,8 +186,8 @@ class IndexRule(PeriodicRule):
 
     @property
     def warnings(self) -> Sequence[str]:
-        several = len(index_signals(self.index)) > 1
-        return [] if several else idle(self, ["standardise", "index_shift"], "with one survey")
+        unread = ["standardise", "index_shift"] * (len(index_signals(self.index)) == 1)
+        return set_in_vain(self, unread, "which reads one survey")
 
     def check_years(self, run: Run) -> None:
         for field in attrs.fields(type(self)):
@@ -254,7 +249,7 @@ class ScalingRule(IndexRule):
     def warnings(self) -> Sequence[str]:
         unread = ["catch_years"] if self.scales == "advice" else ["previous_advice"]
         unread += ["catch_lag"] * {"observed_catch", "quota_catch"}.isdisjoint(self.needs)
-        return [*super().warnings, *idle(self, unread, f'while scales = "{self.scales}"')]
+        return [*super().warnings, *set_in_vain(self, unread, f'while scales = "{self.scales}"')]
 
     def start_from(self, evidence: Evidence, catch_share: float = 1.0) -> Array:
         """A, which the rule multiplies."""
@@ -289,7 +284,7 @@ class CappedRule(IndexRule):
     @property
     def warnings(self) -> Sequence[str]:
         unread = [] if self.capped else ["max_decrease", "max_increase"]
-        return [*super().warnings, *idle(self, unread, "while capped = false")]
+        return [*super().warnings, *set_in_vain(self, unread, "while capped = false")]
 
     def cap(self, new: Array, last: Array | float = 1.0) -> Array:
         if not self.capped:

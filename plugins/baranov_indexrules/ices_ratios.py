@@ -6,7 +6,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from baranov import Array, integer, number
+from baranov import Array, integer, number, set_in_vain
 from baranov_indexrules import wording
 from baranov_indexrules.base import (
     CappedRule,
@@ -15,7 +15,6 @@ from baranov_indexrules.base import (
     Steps,
     Years,
     every,
-    idle,
     largest,
     reference_years,
     span,
@@ -63,7 +62,7 @@ class TwoOverThree(CappedRule, ScalingRule):
     @property
     def warnings(self) -> Sequence[str]:
         unread = [] if self.buffer else ["buffer_interval", "buffer_below"]
-        return [*super().warnings, *idle(self, unread, "while buffer = 0")]
+        return [*super().warnings, *set_in_vain(self, unread, "while buffer = 0")]
 
     def in_words(self) -> Sequence[str]:
         ratio = wording.ratio(self.recent_years, self.earlier_years)
@@ -135,7 +134,7 @@ class OneOverTwo(CappedRule, ScalingRule):
     @property
     def warnings(self) -> Sequence[str]:
         unread = ["trigger_years"] * (self.trigger is not None)
-        return [*super().warnings, *idle(self, unread, "when the trigger is given")]
+        return [*super().warnings, *set_in_vain(self, unread, "when the trigger is given")]
 
     def in_words(self) -> Sequence[str]:
         ratio = wording.ratio(self.recent_years, self.earlier_years)

@@ -6,7 +6,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from baranov import Array, flag, number
+from baranov import Array, flag, number, set_in_vain
 from baranov_indexrules import wording
 from baranov_indexrules.base import (
     CappedRule,
@@ -16,7 +16,6 @@ from baranov_indexrules.base import (
     Years,
     advice_before,
     every,
-    idle,
     largest,
     reference_years,
     span,
@@ -49,7 +48,7 @@ class _Safeguarded(CappedRule):
     @property
     def warnings(self) -> Sequence[str]:
         unread = ["trigger_factor", "trigger_years", "trigger_lagged"] * (self.trigger is not None)
-        return [*super().warnings, *idle(self, unread, "when the trigger is given")]
+        return [*super().warnings, *set_in_vain(self, unread, "when the trigger is given")]
 
     def _guard_in_words(self) -> list[str]:
         lowest = f"{self.trigger_factor:g} times its lowest past value"
@@ -209,7 +208,7 @@ class Chr(ReadsLengths, _Safeguarded):
     def warnings(self) -> Sequence[str]:
         lengths = ["length_data", "length_lag", "lc", "lc_years", "linf", "reference_length"]
         unread = lengths * (not self._reads_lengths) + ["rate_years"] * bool(self.harvest_rate)
-        return [*super().warnings, *idle(self, unread, "when H, or its years, are given")]
+        return [*super().warnings, *set_in_vain(self, unread, "when H, or its years, are given")]
 
     def in_words(self) -> Sequence[str]:
         if self.harvest_rate is not None:

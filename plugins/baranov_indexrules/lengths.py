@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from baranov import Array, PerLane, choice, number
-from baranov_indexrules.base import Evidence, IndexRule, Years, idle, reference_years, span
+from baranov import Array, PerLane, choice, number, set_in_vain
+from baranov_indexrules.base import Evidence, IndexRule, Years, reference_years, span
 from baranov_indexrules.series import Series, divide, total
 
 
@@ -68,7 +68,10 @@ class ReadsLengths(IndexRule):
     def warnings(self) -> Sequence[str]:
         unread = ["lc"] * (not self._uses_lc) + ["linf"] * (self.reference_length is not None)
         unread += ["lc_years"] * (self.lc is not None or not self._uses_lc)
-        return [*super().warnings, *idle(self, unread, "when the length that it sets is given")]
+        return [
+            *super().warnings,
+            *set_in_vain(self, unread, "when the length that it sets is given"),
+        ]
 
     def _lc(self, evidence: Evidence) -> Array:
         if self.lc is not None:

@@ -6,7 +6,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from baranov import choice, number
+from baranov import choice, number, set_in_vain
 from baranov_indexrules import wording
 from baranov_indexrules.base import (
     Evidence,
@@ -14,7 +14,6 @@ from baranov_indexrules.base import (
     ScalingRule,
     Steps,
     Years,
-    idle,
     reference_years,
     scaled,
     span,
@@ -59,7 +58,7 @@ class Islope(ScalingRule):
     @property
     def warnings(self) -> Sequence[str]:
         unread = ["catch_cut"] * (self.scales == "advice")
-        return [*super().warnings, *idle(self, unread, 'while scales = "advice"')]
+        return [*super().warnings, *set_in_vain(self, unread, 'while scales = "advice"')]
 
     def in_words(self) -> Sequence[str]:
         start, years = wording.scaled(self, 1 - self.catch_cut), wording.last(self.slope_years)

@@ -7,14 +7,25 @@ from typing import TYPE_CHECKING, ClassVar
 import attrs
 import numpy as np
 
-from baranov import Array, Assessment, Assessor, Estimate, Request, Run, Signals, flag, number
-from baranov.population import index_signals, survey_names
+from baranov import (
+    Array,
+    Assessment,
+    Assessor,
+    Estimate,
+    OperatingModel,
+    Request,
+    Run,
+    Signals,
+    flag,
+    number,
+    set_in_vain,
+)
+from baranov.population import AgeStructuredModel, FisheryOnStock, index_signals, survey_names
 from baranov_production.pool import CITATION, ProductionPool, shape_parameter
 
 if TYPE_CHECKING:
     from baranov_production.fitting import Fits
 
-_SD = 0.5
 _BIOMASSES = ("estimated_spawning_biomass", "estimated_biomass", "estimated_biomass_age_1_plus")
 
 
@@ -50,7 +61,7 @@ class ProductionAssessment(Assessment):
         lt=2,
         help="The median of a lognormal prior on r; needed where the stock has only ever declined",
     )
-    r_prior_sd: float = number(_SD, ge=0.001, le=100, assumed=True, help="Log sd of that prior")
+    r_prior_sd: float = number(0.5, ge=0.001, le=100, assumed=True, help="Log sd of that prior")
 
     @property
     def needs(self) -> Sequence[str]:
@@ -73,13 +84,25 @@ class ProductionAssessment(Assessment):
 
     @property
     def warnings(self) -> Sequence[str]:
-        unread = {
-            "r_prior_sd has no effect without r_prior": not self.r_prior and self.r_prior_sd != _SD,
-            "initial_depletion has no effect while estimate_depletion = true": (
-                self.estimate_depletion and self.initial_depletion != 1
-            ),
-        }
-        return [text for text, holds in unread.items() if holds]
+        prior, start = ["r_prior_sd"] * (not self.r_prior), ["initial_depletion"]
+        return [
+            *set_in_vain(self, prior, "without r_prior"),
+            *set_in_vain(self, start * self.estimate_depletion, "while estimate_depletion = true"),
+        ]
+
+    def doubts_about(self, model: OperatingModel, run: Run) -> Sequence[str]:
+        if not isinstance(model, AgeStructuredModel | FisheryOnStock):
+            return []
+        fleets = model.start(run).past(0)["true_stock"].at_age.fleets
+        if fleets is None:
+            return []
+        discards_left_out = fleets.on_landings and (fleets.killed > fleets.landed).any()
+        if not (fleets.fixed.any() or discards_left_out):
+            return []
+        return [
+            "Some of its dead catch is outside the quota. The fit knows of one catch only, so a "
+            "rule gives the quota all that should die, and the rest dies on top of that."
+        ]
 
     def in_words(self) -> Sequence[str]:
         said = [

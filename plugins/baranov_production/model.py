@@ -6,7 +6,17 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from baranov import Array, OperatingModel, Run, Simulation, biology, integer, number, numbers
+from baranov import (
+    Array,
+    OperatingModel,
+    Run,
+    Simulation,
+    biology,
+    integer,
+    number,
+    numbers,
+    set_in_vain,
+)
 from baranov_production.pool import CITATION, HIGHEST_RATE, ProductionPool, shape_parameter
 
 _BIOMASSES = ("spawning_biomass", "biomass", "biomass_age_1_plus")
@@ -91,8 +101,8 @@ class ProductionModel(OperatingModel):
 
     @property
     def warnings(self) -> Sequence[str]:
-        idle = self.process_autocorrelation != 0 and not self.process_sd
-        return ["process_autocorrelation has no effect while process_sd = 0"] * idle
+        unread = [] if self.process_sd else ["process_autocorrelation"]
+        return set_in_vain(self, unread, "while process_sd = 0")
 
     def in_words(self) -> Sequence[str]:
         return [

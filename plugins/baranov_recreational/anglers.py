@@ -1,14 +1,8 @@
 """How a season, a size limit and a bag limit turn into fishing mortality.
 
-With abundance relative to its value at SSB_MSY,
-
-    trips                 = (season / 365)^season_response x abundance^catch_response x noise
-    fish hooked on a trip = catch_per_trip x abundance
-    share within the bag  = 1 - (m / (1 + m))^bag, for a geometric number of legal fish of mean m
-
-Length at age is lognormal. Of the fish that must be released, 1 - compliance are kept, and of those
-released, release_mortality die. Where most trips fill the bag, a higher size limit lands fewer but
-heavier fish, and so can raise the harvest by weight. That is real, and no fault.
+`Anglers` has the equations, and length at age is lognormal. Where most trips fill the bag, a higher
+size limit lands fewer but heavier fish, and so can raise the harvest by weight. That is real, and
+no fault.
 """
 
 import math

@@ -13,13 +13,22 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from baranov import Preset, Run, Simulation, component, custom, integer, number, numbers
+from baranov import (
+    Preset,
+    Run,
+    Simulation,
+    component,
+    custom,
+    integer,
+    number,
+    numbers,
+    set_in_vain,
+)
 from baranov.population import AgeStructuredModel, FisheryOnStock, Lengths
 from baranov_recreational import fishery
 from baranov_recreational.calibration import Calibration
 from baranov_recreational.measures import Ladder, Measures, read_ladder
 
-# The two standard deviations are sized from the council's catches against their limits, 2012-2022.
 _FLOUNDER: dict[str, float | None] = {
     "commercial_share": 0.55,
     "release_mortality": 0.10,
@@ -48,7 +57,6 @@ _BY_STOCK = {"summer-flounder": _FLOUNDER, "scup": _SCUP}
 _PUBLISHED = ("commercial_share", "release_mortality")
 _COMPLIANCE = 0.98
 _LENGTH_SD = 0.12
-_HALF_LIFE = 2.0
 _OF_ANGLERS = (
     *("usual_share", "usual_season", "usual_size_limit", "usual_bag_limit", "length_sd"),
     *("catch_per_trip", "season_response", "catch_response"),
@@ -177,7 +185,7 @@ class TwoSector(FisheryOnStock):
         help="The share of compliance that each change in measures takes away, unknown to managers",
     )
     compliance_half_life: float = number(
-        _HALF_LIFE,
+        2.0,
         unit="years",
         gt=0,
         le=1000,
@@ -283,9 +291,8 @@ class TwoSector(FisheryOnStock):
                 "condition gives the anglers' fish other lengths than `lengths` gives the rest of "
                 "the catch. Leave condition out, and `lengths` serves both"
             )
-        idle = not self.compliance_drop and "compliance_drop" not in str(self.draws)
-        if idle and self.compliance_half_life != _HALF_LIFE:
-            own.append("compliance_half_life has no effect while compliance_drop is 0")
+        if not self.compliance_drop and "compliance_drop" not in str(self.draws):
+            own += set_in_vain(self, ["compliance_half_life"], "while compliance_drop is 0")
         return (*self.stock.warnings, *own)
 
     @property

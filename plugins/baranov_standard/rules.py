@@ -169,7 +169,10 @@ class ConditionalConstantCatch(_FromNumbers):
 
 @attrs.frozen
 class ConstantF(PeriodicRule):
-    """A fixed multiple of the latest estimate of F_MSY. It advises an F, like effort control."""
+    """A fixed multiple of the latest estimate of F_MSY. It advises an F, like effort control.
+
+    `interval` matters only if that estimate changes, as it does in a fitted assessment.
+    """
 
     name: ClassVar[str] = "constant-f"
 
@@ -182,6 +185,11 @@ class ConstantF(PeriodicRule):
     @property
     def provides(self) -> Sequence[str]:
         return ("target_f",)
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        idle = "F follows the estimate of F_MSY, so `interval` has no effect unless that changes"
+        return [idle] * (self.interval != 1)
 
     def in_words(self) -> Sequence[str]:
         return [

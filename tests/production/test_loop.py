@@ -77,3 +77,16 @@ def test_the_fractile_rules_limit_and_other_fractiles():
     assert fractile_quota(0.29, 0) == 0
     one_sd = {"catch_fractile": 0.5, "f_fractile": 0.158655254, "biomass_fractile": 0.158655254}
     assert fractile_quota(0.5, 0.1, **one_sd) == approx(np.exp(-0.3))
+
+
+@pytest.mark.parametrize(
+    ("settings", "warned"),
+    [
+        ({"fleets": [{"name": "trawl"}, {"name": "shrimp", "f": 0.1}]}, True),
+        ({"fleets": [{"name": "trawl", "retention": 0.8}], "quota_on": "landings"}, True),
+        ({"fleets": [{"name": "trawl", "retention": 0.8}]}, False),
+    ],
+)
+def test_catch_outside_the_quota_is_warned_of(settings, warned):
+    experiment = {"model": {"use": "scup", **settings}, "assessment": NAME, "rule": "fractile"}
+    assert ("outside the quota" in " ".join(baranov.check(experiment).warnings)) is warned

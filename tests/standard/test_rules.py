@@ -59,3 +59,8 @@ def test_the_drawn_shape_of_a_rule_that_projects_bends_at_its_own_thresholds():
     status = np.array([0.099, 0.101, 0.99, 1.001, 2.0])
     f = advised(baranov.create("butterfish"), baranov.create("p-star", policy="alt-1"), status)
     assert 0 == f[0] < f[1] < f[2] < f[3] == pytest.approx(f[4])
+
+
+def test_constant_f_says_when_its_interval_matters():
+    assert not baranov.create("constant-f").warnings
+    assert "`interval` has no effect unless" in baranov.create("constant-f", interval=3).warnings[0]
