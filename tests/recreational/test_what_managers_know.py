@@ -63,11 +63,11 @@ def test_a_catch_at_its_limit_does_not_exceed_it():
 
 def test_optimal_f_on_old_data_allows_for_the_catch_committed_since():
     experiment = {
-        "model": {**STEADY_HERRING, "committed_catch": [150_000]},
+        "model": {**STEADY_HERRING, "start_depletion": 0.2, "committed_catch": [100_000]},
         "assessment": {"use": "perfect", "data_lag": {"each": [0, 1]}},
         "rule": {"use": "optimal-f", "interval": 1},
         "metrics": ["yield"],
     }
     (f,) = series(experiment, "f", years=2, replicates=1)
     timely, late = f[:, 0, 1]
-    assert late == pytest.approx(timely, rel=0.01)
+    assert late == pytest.approx(timely, rel=1e-6)
