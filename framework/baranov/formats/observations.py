@@ -10,14 +10,22 @@ from baranov.arrays import Array
 from baranov.formats.layout import read_table
 from baranov.formats.table import Table
 
+_IN_TONNES = {
+    **dict.fromkeys(("catch", "catches", "observed_catch", "total_catch"), "catch"),
+    **dict.fromkeys(("advice", "tac", "quota", "abc"), "advice"),
+}
+_TONNES = ("", "t", "mt", "tons", "tonnes", "in tonnes")
 _ALIASES = {
     **dict.fromkeys(("yr", "years"), "year"),
-    **dict.fromkeys(("catches", "catch (t)", "observed_catch", "total catch"), "catch"),
-    **dict.fromkeys(("tac", "quota", "abc", "advice (t)", "tac (t)"), "advice"),
+    **{f"{other} {unit}": name for other, name in _IN_TONNES.items() for unit in _TONNES},
     **dict.fromkeys(("catch_mean_length", "lmean", "mean length (cm)"), "mean_length"),
 }
 _SIGNALS = {"catch": "observed_catch", "mean_length": "catch_mean_length"}
-_NO_DATA = ("year", "advice", "landings", "discards", "notes", "note", "comment", "comments", "x")
+_NO_DATA = ("year", "advice", "notes", "note", "comment", "comments", "x")
+_NOT_READ = {"landings", "discards"}
+_OF_AN_INDEX = {"index", "survey", "cpue", "lpue", "rate", "per"}
+_LOOKS_LIKE = {**_IN_TONNES, "length": "mean_length"}
+"""Words in a header which show that the column is no index."""
 _MOST_YEARS = 1000
 
 
@@ -50,6 +58,27 @@ def _refuse_repeats(table: Table, keys: Array, what: str) -> None:
         raise table.error(f"this {what} has a row already", int(row), "year")
 
 
+def _signals(table: Table) -> dict[str, str]:
+    """The column of each signal. A catch that passed for an index would give wrong advice."""
+    found: dict[str, str] = {}
+    for column in table.columns:
+        words = [] if column in _SIGNALS else column.split("_")
+        words = words if _OF_AN_INDEX.isdisjoint(words) else []
+        if column in _NO_DATA or not _NOT_READ.isdisjoint(words):
+            continue
+        if meant := [_LOOKS_LIKE[word] for word in words if word in _LOOKS_LIKE]:
+            unit = "" if meant[-1] == "mean_length" else " and give it in tonnes"
+            raise table.error(
+                f"to have this read as the {meant[-1].replace('_', ' ')}, call it '{meant[-1]}'"
+                f"{unit}. If it is an index, end its name with 'index'. Otherwise remove it.",
+                column=column,
+            )
+        signal = _SIGNALS.get(column, f"{column.removesuffix('_index')}_index")
+        if (other := found.setdefault(signal, column)) != column:
+            raise table.error(f"'{other}' names the same index. Rename one.", column=column)
+    return found
+
+
 def _lengths(path: Path, years: range) -> tuple[Array, Array]:
     aliases = {"yr": "year", "number": "numbers", "count": "numbers", "n": "numbers"}
     table = read_table(path, ("year", "length", "numbers"), aliases=aliases)
@@ -79,11 +108,7 @@ def read_observations(path: Path, lengths: Path | None = None) -> Observations:
             values[given - years[0]] = np.where(read < 0, np.nan, read)
         return values
 
-    series = {
-        _SIGNALS.get(name, f"{name.removesuffix('_index')}_index"): by_year(name)
-        for name in table.columns
-        if name not in _NO_DATA
-    }
+    series = {signal: by_year(column) for signal, column in _signals(table).items()}
     classes = None
     if lengths is not None:
         classes, series["catch_lengths"] = _lengths(lengths, years)
