@@ -55,6 +55,21 @@ def test_discards_count_at_their_own_weight(tmp_path):
     np.testing.assert_allclose(stock.catch_weight, [[0.5, 3], [0.5, 3]])
 
 
+def test_a_std_file_counts_whenever_it_is_beside_the_run(tmp_path):
+    file, std = saved(tmp_path, SMALL, "a.rdat"), "index name value std.dev\n1 SSB {} 18\n\n"
+    assert read_stock(file).stated.uncertainty is None
+    saved(tmp_path, std.format(180), "a.std")
+    assert read_stock(file).stated.uncertainty.spawning_biomass_cv == 0.1
+    saved(tmp_path, std.format(300), "a.std")
+    assert read_stock(file).stated.uncertainty is None
+    assert "is of another run" in read_stock(file).warnings[0]
+
+
+def test_an_index_that_cannot_be_read_is_named(tmp_path):
+    text = SMALL.replace("SSB = c(", "index.obs = list(c(1, 2)), SSB = c(")
+    assert "left out: 1." in read_stock(saved(tmp_path, text, "a.rdat")).assumptions[-1]
+
+
 def test_fecundity_may_stand_for_spawning_biomass(tmp_path):
     text = SMALL.replace("isfecund = 0", "isfecund = 1").replace("c(100, 180)", "c(50, 90)")
     stock = read_stock(saved(tmp_path, text, "a.rdat"))

@@ -1,7 +1,7 @@
 """The output of the Age Structured Assessment Program, version 3."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -35,11 +35,16 @@ class Asap(StockReader):
         r_source = re.search(r"^([\w.]+ *<- *)?(structure\(|list\()", start, re.MULTILINE)
         return bool(r_source or _INPUT_FILE.match(start)) or path.suffix.lower() == ".rdat"
 
+    def companions(self, path: Path) -> Sequence[Path]:
+        """The run's .std, if it is there."""
+        beside = (path.with_suffix(".std"), path.with_suffix(".STD"))
+        return [file for file in beside if file != path and file.is_file()][:1]
+
     def read(self, path: Path) -> AssessedStock:
         text = read_text(path, MOST_BYTES)
         if _INPUT_FILE.match(text):
             raise ValueError("this is ASAP's input. Give the .rdat file that the run wrote.")
-        return _stock(parse(text), path)
+        return _stock(parse(text), self.companions(path))
 
 
 def _find(value: Any, *names: str) -> Any:
@@ -113,16 +118,15 @@ def _fleets(data: Any, rates: list[Array], weights: list[Array]) -> list[Assesse
     return fleets
 
 
-def _estimates(path: Path, last_ssb: float) -> dict[str, tuple[float, float]]:
-    """The last value and sd of each name in the run's .std, if that lies beside the .rdat."""
+def _estimates(std: Path, last_ssb: float) -> dict[str, tuple[float, float]]:
+    """The last value and sd of each name in a .std file; none if it is not of this run."""
     found = {}
-    for file in filter(Path.is_file, (path.with_suffix(".std"), path.with_suffix(".STD"))):
-        try:
-            for line in read_text(file, MOST_BYTES).splitlines()[1:]:
-                _, name, value, sd = line.split()
-                found[name] = float(value), float(sd)
-        except (InputError, ValueError):
-            return {}
+    try:
+        for line in read_text(std, MOST_BYTES).strip().splitlines()[1:]:
+            _, name, value, sd = line.split()
+            found[name] = float(value), float(sd)
+    except (InputError, ValueError):
+        return {}
     return found if "SSB" in found and np.isclose(found["SSB"][0], last_ssb, rtol=1e-3) else {}
 
 
@@ -132,8 +136,8 @@ def _uncertainty(estimates: dict[str, tuple[float, float]], year: int) -> Stated
     return StatedUncertainty(source=source, spawning_biomass_cv=sd / ssb) if ssb * sd > 0 else None
 
 
-def _surveys(data: Any, shape: tuple[int, int]) -> Iterator[AssessedSurvey]:
-    """One whose values do not fit the stock is passed over, since the history does not need it."""
+def _surveys(data: Any, shape: tuple[int, int]) -> tuple[list[AssessedSurvey], list[str]]:
+    """The indices, and the numbers of any that cannot be read, which the history does not need."""
 
     def listed(*names: str) -> list[Any]:
         return items_of(_find(data, *names))
@@ -142,6 +146,7 @@ def _surveys(data: Any, shape: tuple[int, int]) -> Iterator[AssessedSurvey]:
         return listed("control.parms", name)
 
     count, weights = len(listed("index.obs")), listed("WAA.mats")
+    surveys, unread = [], []
     for place in range(count):
         try:
             rows = np.array(items_of(listed("index.year.counter")[place]), dtype=int) - 1
@@ -159,8 +164,9 @@ def _surveys(data: Any, shape: tuple[int, int]) -> Iterator[AssessedSurvey]:
                 ages = ratio(ages, weight) if each("index.units.proportions")[place] == 1 else ages
             in_biomass = each("index.units.aggregate")[place] == 1
         except (ValueError, TypeError, IndexError):
+            unread.append(str(place + 1))
             continue
-        yield AssessedSurvey(
+        survey = AssessedSurvey(
             name=f"index {place + 1}",
             index=index,
             predicted=predicted,
@@ -170,6 +176,8 @@ def _surveys(data: Any, shape: tuple[int, int]) -> Iterator[AssessedSurvey]:
             weight=weight if in_biomass else None,
             ages=ages,
         )
+        surveys.append(survey)
+    return surveys, unread
 
 
 def _productivity(data: Any, estimates: dict[str, tuple[float, float]]) -> dict[str, Any]:
@@ -190,11 +198,14 @@ def _productivity(data: Any, estimates: dict[str, tuple[float, float]]) -> dict[
     return {"curve": curve if size else None, "points": points}
 
 
-def _stock(data: Any, path: Path) -> AssessedStock:
+def _stock(data: Any, std: Sequence[Path]) -> AssessedStock:
     program = _find(data, "info", "program")
     if not (isinstance(program, str) and program.upper().startswith("ASAP")):
         writer = f"the output of {program[:60]}" if isinstance(program, str) else "R data"
-        raise ValueError(f"this is {writer}, and the only R data that can be read is ASAP3's")
+        raise ValueError(
+            f"this is {writer}, and R's text form can be read only for ASAP3. Save a WHAM fit, a "
+            "SAM fit or an FLStock with saveRDS, and write anything else as a table by year and age"
+        )
     shape = int(_number(data, "parms", "nyears")), int(_number(data, "parms", "nages"))
     fleets = int(_number(data, "parms", "nfleets"))
 
@@ -224,7 +235,15 @@ def _stock(data: Any, path: Path) -> AssessedStock:
     # Steepness at 0.99 or 1 is how ASAP is told to fit no curve, and says nothing of the stock.
     informative = isinstance(steepness, float) and 0.2 < steepness < FLAT
     own, last = _numbers(_find(data, "SSB"), "SSB", shape[0]), first_year + shape[0] - 1
-    estimates = _estimates(path, own[-1])
+    estimates = _estimates(std[0], own[-1]) if std else {}
+    if std and not estimates:
+        warnings.append(
+            "The .std file beside it is damaged or is of another run, so its MSY and its "
+            "uncertainty are not used."
+        )
+    surveys, unread = _surveys(data, shape)
+    if unread:
+        assumptions.append(f"These indices cannot be read, and are left out: {', '.join(unread)}.")
     return AssessedStock(
         first_year=first_year,
         first_age=1,
@@ -244,7 +263,7 @@ def _stock(data: Any, path: Path) -> AssessedStock:
             future_years=(last, last),
             spawning_unit="the file's unit" if in_eggs else None,
             **_productivity(data, estimates),
-            surveys=tuple(_surveys(data, shape)),
+            surveys=tuple(surveys),
             uncertainty=_uncertainty(estimates, last),
         ),
         fleets=by_fleet,
