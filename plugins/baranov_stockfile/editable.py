@@ -34,7 +34,8 @@ def _says_more(model: StockFile) -> bool:
     stated = attrs.asdict(stock.stated, recurse=False)
     del stated["youngest_plus_group"], stated["surveys"]
     own = any(value is not None for value in stated.values()) or stock.stated.surveys
-    return stock.numbers is not None and bool(own or stock.warnings or model.statement)
+    more = own or stock.fleets or stock.warnings or model.statement
+    return stock.numbers is not None and bool(more)
 
 
 def write(model: StockFile, folder: Path, overwrite: bool) -> list[Path]:

@@ -12,6 +12,7 @@ from baranov.biology import AtAge
 from baranov.formats import AssessedStock
 from baranov.population import Past
 from baranov_stockfile.plus_group import is_shown
+from baranov_stockfile.readers.pooling import a_year_older
 from baranov_stockfile.sexes import apart, rows
 
 _BIOLOGY = ("natural_mortality", "maturity", "stock_weight", "catch_weight", "spawning_weight")
@@ -90,10 +91,8 @@ def doubts(stock: AssessedStock, plus_group: bool = True) -> list[str]:
     if stock.numbers is None or min(stock.numbers.shape) < 2:
         return []
     survivors = (stock.numbers * np.exp(-stock.natural_mortality - stock.fishing_mortality))[:-1]
-    expected = survivors[:, :-1].copy()
     shown = is_shown(stock)
-    if plus_group if shown is None else shown:
-        expected[:, -1] += survivors[:, -1]
+    expected = a_year_older(survivors, plus_group if shown is None else shown)[:, 1:]
     gaps = np.abs(np.log((stock.numbers[1:, 1:] + 1e-9) / (expected + 1e-9)))
     year, age = np.unravel_index(gaps.argmax(), gaps.shape)
     if np.median(gaps) < 0.1 and gaps.max() < np.log(5):

@@ -6,8 +6,15 @@ import attrs
 import numpy as np
 
 from baranov import Array
-from baranov.formats import AssessedStock
-from baranov_stockfile.readers.pooling import pool, ratio, totals_of, values_of
+from baranov.formats import AssessedFleet, AssessedStock, Stated
+from baranov_stockfile.readers.pooling import (
+    a_year_older,
+    dying,
+    pool,
+    ratio,
+    totals_of,
+    values_of,
+)
 
 
 def oldest(numbers: Array) -> Array:
@@ -77,19 +84,77 @@ def collapsed(stock: AssessedStock, age: int) -> AssessedStock:
         name: np.hstack([by_age[:, :last], np.where(merged, group[name], older[name][0])])
         for name, by_age in values.items()
     }
-    return attrs.evolve(stock, **kept)
+    return attrs.evolve(
+        stock,
+        **kept,
+        fleets=[
+            _collapsed_fleet(fleet, stock, kept["fishing_mortality"]) for fleet in stock.fleets
+        ],
+        stated=_collapsed_statements(stock, last),
+    )
+
+
+def _summed_from(values: Array, last: int) -> Array:
+    return np.hstack([values[:, :last], values[:, last:].sum(axis=1, keepdims=True)])
+
+
+def _collapsed_fleet(fleet: AssessedFleet, stock: AssessedStock, f: Array) -> AssessedFleet:
+    """With its share of the collapsed stock's `f`, and the same catch and landings."""
+    assert stock.numbers is not None
+    last = f.shape[1] - 1
+    # The allowance keeps the shares at an age that has no fish.
+    fish = stock.numbers + 1e-30 * (np.arange(len(stock.ages)) <= last)
+    met = fish * dying(stock.natural_mortality + stock.fishing_mortality)
+    killed = met * fleet.fishing_mortality
+    tonnes = killed * (stock.catch_weight if fleet.catch_weight is None else fleet.catch_weight)
+
+    def mean(values: Array | None, by: Array) -> Array | None:
+        if values is None:
+            return None
+        return ratio(_summed_from(values * by, last), _summed_from(by, last), values[:, : last + 1])
+
+    share = ratio(_summed_from(killed, last), _summed_from(met * stock.fishing_mortality, last))
+    return attrs.evolve(
+        fleet,
+        fishing_mortality=f * share,
+        landed=mean(fleet.landed, tonnes),
+        catch_weight=mean(fleet.catch_weight, killed),
+    )
+
+
+def _collapsed_statements(stock: AssessedStock, last: int) -> Stated:
+    """Next year's numbers and their samples are collapsed. What else is by age is left out."""
+    assert stock.numbers is not None
+    first, error = stock.stated.next_numbers, stock.stated.uncertainty
+    if error is not None and error.samples is not None:
+        survivors = stock.numbers * np.exp(-stock.natural_mortality - stock.fishing_mortality)
+        older = (a_year_older(survivors[-1], plus_group=True) if first is None else first)[last:]
+        samples = error.samples[:, : last + 1].copy()
+        samples[:, last] = ratio(error.samples[:, last:] @ older, older.sum(), 1.0)
+        error = attrs.evolve(error, samples=samples)
+    return attrs.evolve(
+        stock.stated,
+        next_numbers=None if first is None else _summed_from(first[None], last)[0],
+        uncertainty=None if error is None or error.covariance is not None else error,
+        surveys=(),
+        future=None,
+    )
 
 
 def collapse_warning(stock: AssessedStock, age: int) -> list[str]:
     if stock.numbers is None or age == stock.ages[-1]:
         return []
     years = stock.years[~stock.numbers[:, age + 1 - stock.first_age :].any(axis=1)]
+    error = stock.stated.uncertainty
+    lost = stock.stated.surveys or stock.stated.future or (error and error.covariance is not None)
+    more = " Any surveys, covariance and forecast biology are by the old ages, and are left out."
+    more *= bool(lost)
     if len(years) == len(stock.years):
-        return [f"There are never any fish above age {age}, so we make that the plus group."]
+        return [f"There are never any fish above age {age}, so we make that the plus group.{more}"]
     when = f" in {len(years)} of the years, from {years[0]} to {years[-1]}" if len(years) else ""
     return [
         f"The plus group changes partway: it is age {age}{when}. We collapse every year to "
-        f"{age}+, with the same numbers, biomass and catch."
+        f"{age}+, with the same numbers, biomass and catch.{more}"
     ]
 
 
@@ -116,6 +181,6 @@ def mismatch(stock: AssessedStock, plus_group: bool) -> list[str]:
             "`plus_group = false`."
         ]
     return [
-        f"The numbers show that age {stock.ages[-1]} is a plus group, yet with "
-        "`plus_group = false` its fish die, which understates unfished biomass."
+        f"The numbers show that age {stock.ages[-1]} is a plus group, yet we take it that its fish "
+        "die, which understates unfished biomass. If they live on, set `plus_group = true`."
     ]

@@ -33,7 +33,7 @@ def prepared(stock: AssessedStock, spawning_time: float | None, lag: int | None)
         else:
             together = one_sex([values_of(sex) for sex in mended], time)
         whole = attrs.evolve(
-            stock,
+            plus_group.collapsed(attrs.evolve(stock, sexes={}), age),
             **together,
             spawning_time=time,
             sexes=dict(zip(stock.sexes, mended, strict=True)),

@@ -7,7 +7,7 @@ import numpy as np
 from baranov import Array, Run
 from baranov.formats import AssessedStock
 from baranov.population import OwnUncertainty
-from baranov_stockfile.readers.pooling import ratio
+from baranov_stockfile.readers.pooling import a_year_older, ratio
 
 _STREAM = "assessed numbers"
 
@@ -52,9 +52,7 @@ def _of_survivors(covariance: Array, stock: AssessedStock, plus_group: bool, run
     )
 
     def year_on(numbers: Array, fishing: Array) -> Array:
-        left = numbers * np.exp(-m - fishing)
-        left[-2:-1] += left[-1] * plus_group
-        return np.vstack([np.zeros_like(left[:1]), left[:-1]])
+        return a_year_older((numbers * np.exp(-m - fishing)).T, plus_group).T
 
     of_f = errors[len(n) :] if len(errors) > len(n) else 1.0
     return ratio(year_on(n * errors[: len(n)], f * of_f), year_on(n, f), 1.0)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import baranov
 from baranov.formats import read_stock
+from baranov_stockfile import editable
 from tests.formats import r_files as r
 from tests.stockfile import r_samples as made
 from tests.support import command, refusal, shared
@@ -69,6 +70,55 @@ def test_every_format_gives_the_same_stock(tmp_path, value, of_f, of_m):
     np.testing.assert_allclose(stock.catch_weight, made.WEIGHT)
     np.testing.assert_allclose(stock.spawning_biomass, made.spawners(of_f, of_m))
     assert stock.spawning_time == pytest.approx(of_f)
+
+
+def with_slot(stock, name, change):
+    """The FLStock with a slot changed. `change` gets its values by age and year, to write in."""
+    old = stock.attributes[name]
+    values = old.value.copy()
+    change(values)
+    return r.With(None, stock.attributes | {name: r.With(values, old.attributes)})
+
+
+def test_a_plus_group_that_changes_takes_the_fleet_and_the_iterations_with_it(tmp_path):
+    def lowered(numbers):
+        numbers[2, 5:9] += numbers[3, 5:9]
+        numbers[3, 5:9] = np.nan
+
+    stock = with_slot(made.flstock(scales=[0.5, 1, 3]), "stock.n", lowered)
+    for name in ("landings.n", "landings.wt", "discards.n", "discards.wt"):
+        stock.attributes[name] = stock.attributes["mat" if name == "landings.n" else "stock.wt"]
+    model = baranov.create("stock-file", path=saved(tmp_path, stock), fleets="file")
+    assessed = model.imported.assessed
+    [fleet] = assessed.fleets
+    np.testing.assert_allclose(fleet.fishing_mortality, made.F[:, :3])
+    assert fleet.landed[6] == pytest.approx([0, 0.5 / 0.9, 1 / 1.9])
+    assert 1 / 2.6 < fleet.landed[-1, 2] < 1 / 1.9
+    np.testing.assert_allclose(assessed.stated.uncertainty.samples[:, 1:].T, [[0.5, 1, 3]] * 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "message"),
+    [
+        ("harvest", np.s_[0, 3], "harvest is NA at some ages"),
+        ("harvest", np.s_[:, 3], "leaves out 4 years"),
+        ("m.spwn", np.s_[:, -1], "m.spwn is NA"),
+    ],
+)
+def test_an_flstock_loses_no_value_in_silence(tmp_path, name, cells, message):
+    stock = with_slot(made.flstock(), name, lambda values: values.__setitem__(cells, np.nan))
+    [warning] = read_stock(saved(tmp_path, stock)).warnings
+    assert message in warning
+
+
+def test_the_discards_of_an_flstock_go_with_its_table(tmp_path):
+    stock = made.flstock()
+    for name in ("landings.n", "landings.wt", "discards.n", "discards.wt"):
+        stock.attributes[name] = stock.attributes["stock.wt"]
+    model = baranov.create("stock-file", path=saved(tmp_path, stock))
+    table, statement, _ = editable.write(model, tmp_path / "out", overwrite=False)
+    [fleet] = baranov.create("stock-file", path=table, statement=statement).own_fleets
+    assert fleet["retention"] == pytest.approx([0.5] * 4)
 
 
 def test_sam_states_its_curve_its_process_error_and_a_failure(tmp_path):

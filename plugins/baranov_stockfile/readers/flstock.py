@@ -10,6 +10,7 @@ from baranov import Array
 from baranov.formats import AssessedFleet, AssessedStock, RObject, Stated, StatedUncertainty
 from baranov_stockfile.readers.pooling import (
     POOLED,
+    a_year_older,
     counted,
     dying,
     one_sex,
@@ -86,6 +87,24 @@ def _scales(found: RObject, slots: Slots) -> tuple[dict[str, float], list[str]]:
     return scales, doubts
 
 
+def _missing(slots: Slots, years: slice) -> list[str]:
+    """Warnings of the NAs that are taken as 0, or that cut the history short."""
+    alive, warnings = slots["stock.n"] > 0, []
+    unknown = {name: np.isnan(values) for name, values in slots.items()}
+    if (alive & ~unknown["harvest"])[..., : years.start, :].any():
+        warnings.append(
+            "Its history starts after the last year in which stock.n or harvest is NA at most "
+            f"ages, which leaves out {counted(years.start, 'year')}."
+        )
+    if unknown["stock.n"][..., years, :].all(axis=2).any():
+        warnings.append("Some of its numbers at age are NA, and are taken as 0.")
+    if (alive & unknown["harvest"])[..., years, :].any():
+        warnings.append("Its harvest is NA at some ages that have fish, and is taken as 0 there.")
+    if (alive & (unknown["harvest.spwn"] | unknown["m.spwn"]))[..., years, :].any():
+        warnings.append("Where its harvest.spwn or m.spwn is NA, it is taken as 0 (1 January).")
+    return warnings
+
+
 def _yearly(seasons: Slots) -> dict[str, Any]:
     """One unit in one area, from its `(season, year, age)` arrays."""
     n, f, m = seasons["stock.n"], seasons["harvest"], seasons["m"]
@@ -140,10 +159,7 @@ def stock(found: RObject) -> AssessedStock:
     slots = {name: _median(values) for name, values in quants.items()}
     years = _assessed_years(slots)
     scales, warnings = _scales(found, slots)
-    if np.isnan(slots["stock.n"][..., years, :]).all(axis=2).any():
-        warnings.append("Some of its numbers at age are NA, and are taken as 0.")
-    if any(np.isnan(slots[name][..., years, :]).all() for name in ("harvest.spwn", "m.spwn")):
-        warnings.append("Its harvest.spwn or m.spwn is NA, and is taken as 0 (1 January).")
+    warnings += _missing(slots, years)
     quants, slots = (
         {name: v[..., years, :] * scales.get(name, 1.0) for name, v in each.items()}
         for each in (quants, slots)
@@ -199,9 +215,7 @@ def _to_median_spawners(quants: Slots, medians: Slots) -> Array:
 def _samples(quants: Slots, medians: Slots, plus_group: bool) -> StatedUncertainty | None:
     def survivors(slots: Slots) -> Array:
         n, f, m = (slots[name][..., -1, -1, :] for name in ("stock.n", "harvest", "m"))
-        left = np.nansum(n * np.exp(-f - m), axis=(-3, -2))
-        left[..., -2:-1] += left[..., -1:] * plus_group
-        return np.concatenate([np.zeros_like(left[..., :1]), left[..., :-1]], axis=-1)
+        return a_year_older(np.nansum(n * np.exp(-f - m), axis=(-3, -2)), plus_group)
 
     each = survivors(quants)
     samples = ratio(each[each.any(axis=1)], survivors(medians), 1.0)

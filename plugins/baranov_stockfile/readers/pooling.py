@@ -34,13 +34,21 @@ def dying(z: Array) -> Array:
     return ratio(-np.expm1(-z), z, 1.0)
 
 
+def a_year_older(survivors: Array, plus_group: bool) -> Array:
+    """Next year's numbers, with no recruits. Age is the last axis."""
+    older = np.zeros_like(survivors)
+    older[..., 1:] = survivors[..., :-1]
+    if plus_group and survivors.shape[-1] > 1:
+        older[..., -1] += survivors[..., -1]
+    return older
+
+
 class Totals(NamedTuple):
     """Sums over all the parts of a stock, each `(year, age)`."""
 
     numbers: Array
     survivors: Array
     """At the end of the year."""
-
     biomass: Array
     catch: Array
     """In tonnes."""
