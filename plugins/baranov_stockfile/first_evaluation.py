@@ -12,6 +12,7 @@ import numpy as np
 from baranov import Array, biology
 from baranov_stockfile import history
 from baranov_stockfile.model import StockFile
+from baranov_stockfile.productivity import Choices
 from baranov_stockfile.sexes import apart
 
 OPENING = "# A first evaluation of harvest rules"
@@ -25,6 +26,9 @@ LEAST_SSB_MSY = 0.15
 """As a share of unfished. Below it, half of SSB_MSY is too low to be a limit."""
 SPR_TARGETS = (0.4, 0.5, 0.6, 0.7, 0.8)
 FLAT_STEEPNESS = 0.99
+MOST_BEYOND_THE_DATA = 2.0
+"""Of a fitted curve's SSB_MSY, over the largest assessed spawning biomass."""
+_OF_A_CURVE = {*Choices._fields, "recruitment_sd", "recruitment_autocorrelation"}
 
 _TEXT = """\
 {opening}. Change anything, then: baranov run experiment.toml
@@ -122,8 +126,11 @@ def _line(key: str, value: Any, comment: str = "") -> str:
     line = f"{key} = {toml(value)}"
     if len(beside := f"{line}  # {comment}") <= 100:
         return beside if comment else line
-    above = textwrap.wrap(comment, 100, initial_indent="# ", subsequent_indent="# ")
-    return "\n".join([*above, line])
+    return "\n".join([*_comment(comment), line])
+
+
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(text, 100, initial_indent="# ", subsequent_indent="# ")
 
 
 def _rounded(value: float) -> float:
@@ -168,6 +175,25 @@ def _proxy(model: StockFile, given: set[str]) -> list[str]:
             why = f"Ours: F{100 * target:g}% ({f:.2f}) stands for F_MSY ({own:.2f}), which {fault}."
             return [_line("reference", "spr", why), _line("spr_target", target)] * bool(f < own)
     return []
+
+
+def _beyond_the_data(model: StockFile, given: set[str]) -> list[str]:
+    """A stock that was always fished hard does not show where its recruits level off."""
+    made = model.undrawn
+    fitted = len(made.productivity.years) and not made.productivity.is_own
+    if not fitted or given & (_OF_A_CURVE - {"recruitment_years"}):
+        return []
+    times = made.reference_points.ssb_msy[0] / made.assessed.spawning_biomass.max()
+    if times <= MOST_BEYOND_THE_DATA:
+        return []
+    advice = (
+        f"CHECK THIS FIRST. Our fitted stock-recruit curve puts SSB_MSY at {times:.0f} times the "
+        "largest assessed spawning biomass, so long-term catches and the risk of being overfished "
+        "rest on a stock that has never been seen. Run this file a second time without the # on "
+        "the line below, which draws recruits from the assessed ones. Trust only what both runs "
+        "agree on."
+    )
+    return [*_comment(advice), '# recruitment = "resampled"']
 
 
 def _overestimate(model: StockFile) -> list[str]:
@@ -255,6 +281,8 @@ def text_of(model: StockFile, parameters: Mapping[str, Any]) -> str:
     if "status_against" not in given:
         why = "So the reference points do not shrink in a bad scenario."
         base.append(_line("status_against", "initial", why))
+    base += [*_uncertainty(model, given), *_proxy(model, given)]
+    base += [*_beyond_the_data(model, given), *_offers(model)]
     short_lived = _is_short_lived(model)
     lag = int(model.past_years > 1 and not short_lived)
 
@@ -271,9 +299,7 @@ def text_of(model: StockFile, parameters: Mapping[str, Any]) -> str:
         short_end=first_year + SHORT_TERM - 1,
         long_start=first_year + YEARS - LONG_TERM,
         last_year=first_year + YEARS - 1,
-        base="\n".join(
-            [*base, *_uncertainty(model, given), *_proxy(model, given), *_offers(model)]
-        ),
+        base="\n".join(base),
         poor_recruitment=changed("recruitment", 0.7),
         hidden_m=changed("natural_mortality", 1.25),
         overestimate="\n".join(_overestimate(model)),

@@ -63,11 +63,15 @@ def test_the_rules_do_what_their_labels_say(flounder):
     assert rule(flounder[0], "recent F")["f"] == pytest.approx(0.39, abs=0.005)
 
 
-def test_the_lines_that_are_switched_off_work(tmp_path):
-    file = written(tmp_path, shared("peer-files", "asap3", "fluke.rdat"))
-    text, count = re.subn(r"^# (\w+ = )", r"\1", file.read_text(encoding="utf-8"), flags=re.M)
-    file.write_text(text, encoding="utf-8")
-    assert count == 2
+@pytest.mark.parametrize(
+    ("name", "offered"), [("asap3/fluke.rdat", "fleets"), ("sam/nscod.Rdata", "recruitment")]
+)
+def test_the_lines_that_are_switched_off_work(tmp_path, name, offered):
+    file = written(tmp_path, shared("peer-files", name))
+    text, off = file.read_text(encoding="utf-8"), re.compile(r"^# (\w+) = ", re.M)
+    assert off.findall(text) == ["objectives", offered]
+    assert ("SSB_MSY at 12 times the largest" in text) == (offered == "recruitment")
+    file.write_text(off.sub(r"\1 = ", text), encoding="utf-8")
     assert command("check", file).status == 0
 
 
