@@ -11,15 +11,15 @@ import numpy as np
 from baranov import Array, InputError
 from baranov.formats import AssessedStock, StockReader, read_stock, read_text
 from baranov_stockfile.readers import synthesis_stated, synthesis_surveys
-from baranov_stockfile.readers.brief_seasons import BriefSeasons, is_brief
 from baranov_stockfile.readers.pooling import POOLED, counted, values_of
-from baranov_stockfile.readers.report import Report
-from baranov_stockfile.readers.seasons import (
+from baranov_stockfile.readers.synthesis_brief import BriefSeasons, is_brief
+from baranov_stockfile.readers.synthesis_pooling import changes_sex, pooled
+from baranov_stockfile.readers.synthesis_report import Report
+from baranov_stockfile.readers.synthesis_seasons import (
     BYCATCH,
     Seasons,
     time_series,
 )
-from baranov_stockfile.readers.synthesis_pooling import changes_sex, pooled
 
 _VERSION = re.compile(r"^[# ]*(?:SS-)?V(\d\.\d\d)([.\d]*\d|[a-zA-Z]\b)?", re.MULTILINE)
 _OLDEST = "3.22"
@@ -155,9 +155,9 @@ def _held_to_own_series(stock: AssessedStock) -> AssessedStock:
         return attrs.evolve(part, season_correction=part.season_correction * factor)
 
     warning = (
-        f"In {stock.years[-1]} alone, the file's numbers and fecundity at age give {gaps[-1]:+.1%} "
-        "of the spawning biomass that it reports. We keep the reported value, and go on from its "
-        "numbers. Check that year with the assessment's author."
+        f"In {stock.years[-1]} alone, the file's numbers and fecundity at age differ by "
+        f"{gaps[-1]:+.1%} from the spawning biomass that it reports. We keep the reported value, "
+        "and go on from its numbers. Check that year with the assessment's author."
     )
     sexes = {name: held(sex) for name, sex in stock.sexes.items()}
     return attrs.evolve(held(stock), sexes=sexes, warnings=[warning])

@@ -8,8 +8,8 @@ import numpy as np
 from baranov import Array
 from baranov.formats import AssessedFleet, AssessedStock, Stated
 from baranov_stockfile.readers.pooling import Totals, pool, ratio
-from baranov_stockfile.readers.report import Report
-from baranov_stockfile.readers.seasons import (
+from baranov_stockfile.readers.synthesis_report import Report
+from baranov_stockfile.readers.synthesis_seasons import (
     BYCATCH,
     Seasons,
     Settlement,

@@ -9,8 +9,8 @@ import numpy as np
 from baranov import Array
 from baranov.formats import Stated, StatedCurve, StatedForecast, StatedPoints
 from baranov_stockfile.own_curve import FLAT, recruitment_of
-from baranov_stockfile.readers.report import Report, Row
-from baranov_stockfile.readers.seasons import fishing_fleets, time_series
+from baranov_stockfile.readers.synthesis_report import Report, Row
+from baranov_stockfile.readers.synthesis_seasons import fishing_fleets, time_series
 from baranov_stockfile.searches import zero
 
 _FUNCTION = r"(?:SPAWN_RECRUIT.*Function: *(\d+)|(\d+) +# SR_Function)"

@@ -8,8 +8,8 @@ import numpy as np
 
 from baranov.formats import AssessedStock, AssessedSurvey, StatedUncertainty
 from baranov_stockfile.readers.pooling import ratio
-from baranov_stockfile.readers.report import Report, Row
-from baranov_stockfile.readers.seasons import Seasons
+from baranov_stockfile.readers.synthesis_report import Report, Row
+from baranov_stockfile.readers.synthesis_seasons import Seasons
 
 _NUMBERS, _BIOMASS, _SPAWNERS = 0, 1, 30
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from baranov import Array
 from baranov_stockfile.readers.pooling import dying, ratio
-from baranov_stockfile.readers.report import Report, Row
+from baranov_stockfile.readers.synthesis_report import Report, Row
 
 MOST_VALUES = 20_000_000
 BYCATCH, _PREDATOR = 2, 4

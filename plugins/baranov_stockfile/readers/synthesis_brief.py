@@ -4,8 +4,8 @@ import numpy as np
 
 from baranov import Array
 from baranov_stockfile.readers.pooling import dying
-from baranov_stockfile.readers.report import Report
-from baranov_stockfile.readers.seasons import Seasons, fishing_fleets
+from baranov_stockfile.readers.synthesis_report import Report
+from baranov_stockfile.readers.synthesis_seasons import Seasons, fishing_fleets
 
 _NUMBERS, _BIOLOGY = "NUMBERS_AT_AGE_Annual_2", r"Biology_at_age\S*"
 
