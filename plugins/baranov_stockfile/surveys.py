@@ -52,7 +52,7 @@ def _carried_on(survey: AssessedSurvey, name: str, stock: AssessedStock) -> OwnS
         # The simulation weighs with the stock's weights, so selectivity takes up any difference.
         if survey.weight is not None:
             selectivity = selectivity * ratio(survey.weight, weight)
-    selected = (met * selectivity * weight).sum(axis=1) ** survey.power
+    selected = (met * selectivity * weight).sum(axis=1)
     predicted = selected if survey.predicted is None else survey.predicted
     seen = np.flatnonzero((survey.index > 0) & (predicted > 0) & (selected > 0))
     if len(seen) < FEWEST_OBSERVATIONS:
@@ -61,7 +61,7 @@ def _carried_on(survey: AssessedSurvey, name: str, stock: AssessedStock) -> OwnS
     recent, sd = seen[-RECENT_OBSERVATIONS:], float(np.clip(residuals.std(ddof=1), LEAST_SD, 5))
     shape = selectivity[recent].mean(axis=0)
     shape = shape / shape.max()
-    ours = (met * shape * weight)[recent].sum(axis=1) ** survey.power
+    ours = (met * shape * weight)[recent].sum(axis=1)
     # The fit is to the median, and the simulated error has a mean of 1.
     log_q = np.log(predicted[recent] / ours).mean() + residuals.mean() + sd**2 / 2
     ages, size = _ages(survey.ages, expected_ages)
@@ -74,7 +74,6 @@ def _carried_on(survey: AssessedSurvey, name: str, stock: AssessedStock) -> OwnS
         "timing": float(np.clip(survey.timing, 0, 1)),
         "units": survey.units,
         "catchability": float(np.exp(log_q)),
-        "power": survey.power,
         "sd": sd,
         "autocorrelation": _autocorrelation(residuals - residuals.mean(), seen),
         "sample_size": size,

@@ -27,8 +27,6 @@ class AssessedSurvey:
     """What the index counts: "biomass" or "numbers"."""
     weight: Array | None = attrs.field(default=None, converter=rows_or_none)
     """`(year, age)`, for an index of biomass that does not use the stock weights."""
-    power: float = 1.0
-    """The index goes as the selected fish to this power."""
     ages: Array | None = attrs.field(default=None, converter=rows_or_none)
     """`(year, age)`: the fish that it found, on any scale, and NaN in years without ages."""
 

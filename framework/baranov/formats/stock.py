@@ -34,7 +34,8 @@ class Stated:
     spawning_biomass: Array | None = None
     """The file's own series. A stock whose values at age miss it by over 1% is refused."""
     recruitment: str | None = None
-    """The curve that `steepness` belongs to: "beverton-holt" or "ricker". Or "hockey-stick"."""
+    """The curve that `steepness` belongs to: "beverton-holt" or "ricker". Or "hockey-stick", or
+    "resampled"."""
     steepness: float | None = None
     """Recruits at a fifth of the unfished spawning biomass, as a share of the unfished ones."""
     recruitment_sd: float | None = None
@@ -100,7 +101,7 @@ class Stated:
 
 @attrs.frozen(kw_only=True, eq=False)
 class AssessedStock:
-    """One stock with one fleet and one season. Arrays are `(year, age)`.
+    """One stock, with its fleets and seasons added up. Arrays are `(year, age)`.
 
     Numbers are thousands at the start of the year, weights are kg, and rates are per year. The last
     age is a plus group unless `stated` otherwise. A stock with no history has no `numbers`, one row
@@ -210,7 +211,7 @@ class AssessedStock:
 
     @cached_property
     def spawning_biomass(self) -> Array:
-        """By year, the sum over ages of N x maturity x weight x exp(-Z x spawning time)."""
+        """By year, the sum of N x maturity x weight x exp(-Z x time) x `season_correction`."""
         if self.numbers is None:
             return np.empty(0)
         z = self.natural_mortality + self.fishing_mortality
