@@ -1,4 +1,4 @@
-"""Operating models from users' own files: tables, values at age, ASAP3 and Stock Synthesis."""
+"""Operating models from users' own files: assessments, tables and life histories."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING

@@ -39,7 +39,7 @@ def facts(model: StockFile) -> dict[str, Any]:
         "by_sex": sexes.split(imported.at_age) if imported.at_age.sexes == 2 else None,
         "recruitment": {
             "kind": made.kind,
-            "productivity": "file" if made.is_own or stock.numbers is None else "refitted",
+            "productivity": "refitted" if len(made.years) and not made.is_own else "file",
             "lag": stock.recruitment_lag,
             "steepness": made.steepness,
             "steepness_interval": made.interval,
@@ -92,7 +92,8 @@ def show(model: StockFile, format: Format) -> None:
         f"{found['spawning_time']:.3g} of the year."
     )
     if (gap := found["largest_ssb_difference"]) is not None:
-        _say(f"Our spawning biomass is within {100 * gap:.2g}% of the file's own in every year.")
+        within = f"{max(100 * gap, 0.001):.2g}%"
+        _say(f"Our spawning biomass is within {within} of the file's own in every year.")
     elif rows:
         _say("It has no spawning biomass of its own. Compare ours with the assessment's.")
     if rows:

@@ -186,6 +186,17 @@ def test_a_faulty_table_by_age_is_refused(tmp_path, old, new, message):
         read_stock(saved(tmp_path, BY_AGE.replace(old, new)))
 
 
+def test_a_column_of_nas_in_a_table_by_age_is_left_out(tmp_path):
+    text = "age,M,maturity,selectivity,weight_kg,catch_weight_kg\n1,0.2,0,1,1,NA\n2,0.2,1,1,3,NA\n"
+    assert read_stock(saved(tmp_path, text)).catch_weight.tolist() == [[1, 3]]
+
+
+def test_the_slope_of_an_ogive_is_not_taken_for_growth(tmp_path):
+    text = "M = 0.2\nlinf = 80\n[maturity]\nl50 = 40\nk = 0.9\n"
+    with pytest.raises(InputError, match=r"unknown key 'maturity\.k'"):
+        read_stock(saved(tmp_path, text, "cod.toml"))
+
+
 @pytest.mark.parametrize("name", ["pol", "ple", "her"])
 def test_a_curve_given_as_a_and_b_has_fischers_reference_points(tmp_path, name):
     ages, (published,) = (

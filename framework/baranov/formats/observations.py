@@ -21,7 +21,7 @@ _ALIASES = {
     **dict.fromkeys(("catch_mean_length", "lmean", "mean length (cm)"), "mean_length"),
 }
 _SIGNALS = {"catch": "observed_catch", "mean_length": "catch_mean_length"}
-_NO_DATA = ("year", "advice", "notes", "note", "comment", "comments", "x")
+_NO_DATA = ("year", "advice", "notes", "note", "comment", "comments", "remarks", "x")
 _NOT_READ = {"landings", "discards"}
 _OF_AN_INDEX = {"index", "survey", "cpue", "lpue", "rate", "per"}
 _LOOKS_LIKE = {**_IN_TONNES, "length": "mean_length"}

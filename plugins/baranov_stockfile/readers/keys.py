@@ -138,8 +138,11 @@ def _entries(given: Mapping[str, Any], table: str = "") -> Iterator[tuple[str, s
             yield from _entries(value, key)
             continue
         name = _NAMES.get(_letters(table + key))
-        # Under another heading, l50 might be that of the gear, and is not guessed at.
-        if name is None and not (_letters(key) in ("l50", "l95") and table[:4] != "life"):
+        # Under another heading, l50 might be that of the gear, and k the slope of an ogive.
+        doubtful = (_letters(key) in ("l50", "l95") and table[:4] != "life") or (
+            _letters(key) in ("a", "b", "k") and table[:3] in ("mat", "sel", "fec")
+        )
+        if name is None and not doubtful:
             name = _NAMES.get(_letters(key))
         written = f"{table}.{key}" if table else key
         if name is None:

@@ -56,7 +56,7 @@ class StockTable(StockReader):
         try:
             table = read_table(path, _REQUIRED, optional=_KNOWN, aliases=_ALIASES)
         except InputError:
-            if table_by_age.is_one(path):
+            if table_by_age.is_by_age(path):
                 return table_by_age.read(path)
             raise
         return _stock(table)

@@ -33,7 +33,7 @@ _ALIASES = {
 }
 
 
-def is_one(path: Path) -> bool:
+def is_by_age(path: Path) -> bool:
     """Whether it has ages and a selectivity, and nothing of a history."""
     dated = ("year", "yr", "numbers_thousands")
     try:
@@ -104,7 +104,8 @@ def _values(table: Table, rows: Array) -> dict[str, Any]:
             raise table.error("only the oldest age is a plus group", before, "age")
     values: dict[str, Any] = {"first_age": ages[rows[0]], "max_age": ages[rows[-1]]}
     for column in LISTS:
-        if column in _REQUIRED or (column in table and any(table.text(column, empty=""))):
+        filled = column in table and not np.isnan(table.numbers(column, empty=np.nan)).all()
+        if column in _REQUIRED or filled:
             most = 1.0 if column == "maturity" else np.inf
             values[column] = table.numbers(column, minimum=0, maximum=most)[rows]
     return values
