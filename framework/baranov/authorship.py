@@ -15,7 +15,8 @@ _REPORT = re.compile(
 )
 _CSV_HEADER = re.compile(
     rb"\xef\xbb\xbf(cell,model,assessment,rule,.*,error"
-    rb"|(model|assessment|rule)\b.*,metric,(mean,se,.*,n|mean|se|min|median|max|n|q\d\d))\n"
+    rb"|(model|assessment|rule|predator|economics)\b.*,metric,"
+    rb"(mean,se,.*,n|mean|se|min|median|max|n|q\d\d))\n"
 )
 _SHEETS = (
     [b"results"],

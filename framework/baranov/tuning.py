@@ -142,6 +142,8 @@ def tune(
     goals = conditions.parse(target)
     if len(goals) != 1 or goals[0].relation != "=":
         raise InputError("give one target, as in --target p_overfished=0.1")
+    if len(between) != 2:
+        raise InputError(f"between needs two different numbers, not {list(between)}")
     label, aim, (low, high) = goals[0].name, goals[0].number, sorted(between)
     if not (math.isfinite(high - low) and low < high):
         raise InputError(f"between needs two different numbers, not {low:g} and {high:g}")

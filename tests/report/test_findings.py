@@ -17,8 +17,8 @@ from baranov.results import featured
 from baranov.results.estimates import Evidence
 from baranov.results.grid import Grid
 from baranov.results.verdicts import Verdict, judge
-from tests.report.reading import page, section
-from tests.support import command, run, small
+from tests.report.reading import data, page, section
+from tests.support import command, refusal, run, small
 
 POOR = [{"what": "recruitment", "factor": 0.6, "start": 1}]
 EXPERIMENT = small(
@@ -177,6 +177,8 @@ def test_one_replicate_or_one_failed_rule_still_gives_a_summary():
     assert "no difference can be told from chance" in text
     assert "has the highest" not in text
     assert "clearly qualify" not in text
+    assert "under every rule" not in text
+    assert "That leaves out “broken”, which has no value" in text
 
 
 @pytest.mark.parametrize(
@@ -206,5 +208,46 @@ def test_an_amount_has_no_exponent_and_stays_true(value):
 
 
 def test_a_value_beside_a_limit_shows_its_side():
-    risk = Measure("", "", "", "share of years", "lower", "percent", "")
+    risk = Measure("", "", "", "share of years", "lower", "percent", True, False)
     assert [risk.text(value, 0.1) for value in (0.1004, 0.1, 0.2)] == ["10.04%", "10%", "20%"]
+
+
+def test_a_stock_that_never_rebuilds_is_not_passed_over():
+    model = {"use": "herring", "label": "base", "start_depletion": 0.15, "first_year": 2025}
+    rule = {"use": "constant-f", "f": {"each": [0, 0.3, 4]}}
+    models = [model, {"like": "base", "label": "low", "start_depletion": 0.05}]
+    metrics = [{"use": "mean_yield", "window": [1, 1]}, "rebuilding_year"]
+    text = summary(run(small(years=20, replicates=20, model=models, rule=rule, metrics=metrics)))
+    assert "“f=4” has the highest yield" in text
+    assert "That leaves out “f=4”, which in at least one scenario has no value" in text
+    assert "In “base” and “low”, one or more rules have no value for “Year of rebuilding" in text
+    assert "since that year does not come" in text
+
+
+def test_a_mean_that_is_at_a_limit_but_for_rounding_is_at_it():
+    @attrs.frozen
+    class Fixed(baranov.Metric):
+        needs, unit, better = ("catch",), "share of years", "lower"
+
+        def compute(self, signals):
+            return np.where(signals["catch"][0] > 0, 0.1 + 0.2, 0)
+
+    results = run(small(years=1, rule="constant-f", metrics=[Fixed]))
+    for limit, meets in (("fixed<=0.3", True), ("fixed>0.3", False)):
+        assert baranov.select(results, limit)["meets"][0] == meets
+        assert ("No rule qualifies" not in summary(results, require=limit)) == meets
+
+
+def test_objectives_given_to_the_report_choose_its_trade_off():
+    rule = {"use": "constant-f", "f": {"each": [0.5, 4]}}
+    results = run(small(rule=rule, metrics=["yield", "p_overfishing", "p_overfished"]))
+    assert data(page(results))["axes"] == [0, 2]
+    assert data(page(results, require="p_overfishing<=0.5"))["axes"] == [0, 1]
+    assert "one metric" in refusal("report", results.folder, "--maximize=a", "--maximize=b")
+
+
+def test_a_yes_or_no_risk_has_no_median_and_one_never_seen_needs_60_replicates():
+    rule = {"use": "constant-f", "f": 0.01}
+    text = page(run(small(years=2, replicates=20, rule=rule, metrics=["ssb", "ever_overfished"])))
+    assert [bool(metric["medians"]) for metric in data(text)["metrics"]] == [True, False]
+    assert "15 points 15 points No: it needs about 60" in section(text, "replicates")

@@ -1,5 +1,6 @@
 import warnings
 
+import attrs
 import pytest
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
@@ -95,3 +96,24 @@ def test_letters_in_no_font_get_one_warning(tmp_path, monkeypatch):
     with warnings.catch_warnings(action="error", category=UserWarning):
         said = command("plot", tmp_path, "fan").err
     assert said.count("No font on this computer has the letters 鱈") == 1
+
+
+def test_a_metrics_window_is_in_calendar_years():
+    metrics = [{"use": "mean_yield", "window": [2, 3]}, "p_overfished"]
+    results = run(small(years=3, model={"use": "herring", "first_year": 2025}, metrics=metrics))
+    for kind in ("tradeoff", "box", "histogram"):
+        axes = baranov.plot(results, kind).axes[0]
+        said = " ".join(f"{axes.get_title()} {axes.get_xlabel()}".split())
+        assert "Yield (mean of the years), 2026 to 2027" in said
+
+
+def test_a_rule_that_failed_is_not_in_the_safe_quadrant():
+    @attrs.frozen
+    class Broken(baranov.Rule):
+        def advise(self, estimate, situation):
+            raise ValueError("no")
+
+    results = baranov.run(small(years=2, rule=[Broken, "constant-f"]), workers=1)
+    axes = baranov.plot(results, "kobe").axes[0]
+    assert axes.get_title() == "broken (failed)"
+    assert not any(text.get_text() for text in axes.texts)

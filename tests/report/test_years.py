@@ -62,6 +62,11 @@ def test_the_fleets_catches_add_up(model, rule, parts):
     assert_allclose(sum(fleets), future(text, "catch", "mean"), rtol=1e-5)
 
 
+def test_a_fleets_landings_are_not_stacked_on_its_catch():
+    signals = ["a_catch", "a_landings", "a_dead_discards", "b_landings", "observed_catch"]
+    assert yearly.of_fleets(signals) == ["a_catch", "b_landings"]
+
+
 def test_every_cell_is_stored_though_its_trajectories_are_not(tmp_path, monkeypatch):
     rule = {"use": "constant-f", "f": {"each": [0.5, 1]}}
     experiment = small(model={"use": "herring", "growth": {"each": ["slow", "fast"]}}, rule=rule)

@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import baranov
+from baranov.authorship import is_foreign
 from baranov.experiment import design
 from baranov.report import sheets
 from baranov.results import export
@@ -129,3 +130,9 @@ def test_a_large_run_that_was_sent_gives_the_years_that_it_holds(tmp_path, monke
     found, _ = exported(shutil.move(tmp_path / "out", tmp_path / "sent"), tmp_path / "a.xlsx")
     assert found["yearly values"]["Median"].notna().all()
     assert not found["definitions"]["Meaning"].str.contains(tmp_path.name).any()
+
+
+def test_an_export_by_a_predators_setting_can_be_written_again(tmp_path):
+    file = tmp_path / "by.csv"
+    file.write_bytes("predator.acts,metric,mean\n".encode("utf-8-sig"))
+    assert not is_foreign(file)

@@ -9,6 +9,13 @@ import baranov
 from baranov.console import Format, FormatOption, SetOption, note, print_json, print_rows, settings
 
 
+def _text(value: float | None) -> str:
+    """Six figures, or all the whole digits."""
+    if value is None:
+        return ""
+    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
+
+
 def advise(
     rule: Annotated[str, Argument(help="The name of a rule.")],
     data: Annotated[Path, Argument(help="A table with a row for each year: catch, index, advice.")],
@@ -39,6 +46,6 @@ def advise(
         data_used = f"from data up to {found.last_year_of_data}"
         print(f"{rule}: the advice for {found.year} is {found.quota:,.1f} t, {data_used}\n")
         print(f"{baranov.describe(rule, 'rule')['details']}\n")
-        print_rows(["step", "value"], [(n, "" if v is None else f"{v:,.6g}") for n, v in rows])
+        print_rows(["step", "value"], [(name, _text(value)) for name, value in rows])
     for sentence in found.notes:
         note(sentence)

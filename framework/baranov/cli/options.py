@@ -34,6 +34,16 @@ Weight = Annotated[
         help='Weigh operating models in averages, as in "model=base:3". May be repeated.',
     ),
 ]
+Require = Annotated[
+    list[str] | None,
+    Option(metavar="OBJECTIVE", help='Such as "p_overfished<=0.1". May be repeated.'),
+]
+Maximize = Annotated[list[str] | None, Option(metavar="METRIC", help="Rank by this.")]
+Minimize = Annotated[list[str] | None, Option(metavar="METRIC", help="Or by this.")]
+Across = Annotated[
+    str | None,
+    Option(help="Objectives hold in `every` operating model (the default), or on `average`."),
+]
 Baseline = Annotated[
     list[str] | None,
     Option(metavar="CONDITION", help="Paired differences from a baseline: rule=status-quo."),
@@ -46,6 +56,13 @@ Statistic = Annotated[
 def split_commas(names: list[str] | None) -> list[str]:
     """Take `--metric a,b` as `--metric a --metric b`."""
     return [name.strip() for given in names or () for name in given.split(",") if name.strip()]
+
+
+def goal(maximize: list[str] | None, minimize: list[str] | None) -> tuple[str | None, str | None]:
+    """They are taken as lists, or a second --maximize would replace the first in silence."""
+    if len([*(maximize or ()), *(minimize or ())]) > 1:
+        raise InputError("rules are ranked by one metric; put limits on others with --require")
+    return maximize[0] if maximize else None, minimize[0] if minimize else None
 
 
 def settings(experiment: str | None, changes: list[str] | None, **flags: Any) -> dict[str, Any]:

@@ -21,21 +21,16 @@ def report(
         list[str] | None, Option(metavar="CONDITION", help="The cells to draw year by year.")
     ] = None,
     weight: o.Weight = None,
-    require: Annotated[
-        list[str] | None,
-        Option(metavar="OBJECTIVE", help='Such as "p_overfished<=0.1". May be repeated.'),
-    ] = None,
-    maximize: Annotated[str | None, Option(metavar="METRIC", help="Rank by this.")] = None,
-    minimize: Annotated[str | None, Option(metavar="METRIC", help="Or by this.")] = None,
-    across: Annotated[
-        str | None,
-        Option(help="Objectives hold in `every` operating model (the default), or on `average`."),
-    ] = None,
+    require: o.Require = None,
+    maximize: o.Maximize = None,
+    minimize: o.Minimize = None,
+    across: o.Across = None,
 ) -> None:
     """Write a web page of the results: one file that works offline.
 
     An objective that is left out is taken from the experiment's `objectives`.
     """
+    highest, lowest = o.goal(maximize, minimize)
     results = baranov.open_results(folder)
     file = baranov.write_report(
         results,
@@ -44,8 +39,8 @@ def report(
         where=where,
         weights=weight or None,
         require=require or (),
-        maximize=maximize,
-        minimize=minimize,
+        maximize=highest,
+        minimize=lowest,
         across=across,
     )
     print(f"Open {file} in a browser.")

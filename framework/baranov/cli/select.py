@@ -1,9 +1,5 @@
 """`baranov select`"""
 
-from typing import Annotated
-
-from typer import Option
-
 import baranov
 from baranov.cli import options as o
 from baranov.console import Format, FormatOption, note, print_rows
@@ -13,16 +9,10 @@ _MOST_ROWS = 20
 
 def select(
     folder: o.Folder,
-    require: Annotated[
-        list[str] | None,
-        Option(metavar="OBJECTIVE", help='Such as "p_overfished<=0.1". May be repeated.'),
-    ] = None,
-    maximize: Annotated[list[str] | None, Option(metavar="METRIC", help="Rank by this.")] = None,
-    minimize: Annotated[list[str] | None, Option(metavar="METRIC", help="Or by this.")] = None,
-    across: Annotated[
-        str | None,
-        Option(help="Objectives hold in `every` operating model (the default), or on `average`."),
-    ] = None,
+    require: o.Require = None,
+    maximize: o.Maximize = None,
+    minimize: o.Minimize = None,
+    across: o.Across = None,
     where: o.Where = None,
     weight: o.Weight = None,
     format: FormatOption = Format.table,
@@ -36,13 +26,9 @@ def select(
     from baranov.results.export import rows
     from baranov.results.naming import is_year, value_text
 
-    if len([*(maximize or ()), *(minimize or ())]) > 1:
-        raise baranov.InputError(
-            "rules are ranked by one metric; put limits on others with --require"
-        )
+    highest, lowest = o.goal(maximize, minimize)
     results = baranov.open_results(folder)._weighted(weight or None, where)
     results._warn_of_failures()
-    highest, lowest = (goals[0] if goals else None for goals in (maximize, minimize))
     objectives = results._objectives(require or (), highest, lowest, across)
     table, scope = selection.select(results, objectives, where), objectives.scope
     if "objectives" in results.manifest["experiment"]:

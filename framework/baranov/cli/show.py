@@ -51,7 +51,9 @@ def show(
     for warning in results.manifest["warnings"]:
         note(f"Warning: {warning}")
     results._warn_of_failures()
-    if weight and (cells or not by):
+    if cells and (metric or by or weight or baseline or split or statistic != "mean"):
+        note("Warning: --cells lists no metrics, so it takes only --where, --out and --format")
+    elif weight and not by:
         note("Warning: weights bear only on averages over operating models; add --by rule")
     elif by and (weights := results._weights_note()):
         note(f"{weights}.")

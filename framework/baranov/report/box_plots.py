@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import attrs
 import numpy as np
 from matplotlib.cbook import boxplot_stats
 from matplotlib.figure import Figure
 
 from baranov.arrays import Array
 from baranov.errors import InputError
-from baranov.report import style
+from baranov.report import phrases, style
+from baranov.report.phrases import Measure
 from baranov.results import averaging, conditions, featured
 from baranov.results.comparing import paired_values
 from baranov.results.conditions import Where
@@ -70,25 +72,28 @@ def _draw_pooled(axes: Any, samples: Sequence[_Sample]) -> None:
     axes.set_title(style.wrapped(_POOLED_KEY, 40), size=9)
 
 
-def _has_no_box(about: Any, samples: Sequence[_Sample]) -> bool:
-    return bool(about.get("pooled") and samples[0].values.shape[1] > 1)
+def _has_no_box(measure: Measure, samples: Sequence[_Sample]) -> bool:
+    return measure.is_pooled and samples[0].values.shape[1] > 1
 
 
 def _panels(
-    names: Sequence[str], samples: Sequence[Sequence[_Sample]], abouts: Sequence[Any], title: str
+    names: Sequence[str],
+    samples: Sequence[Sequence[_Sample]],
+    measures: Sequence[Measure],
+    title: str,
 ) -> tuple[Figure, Any]:
     """One panel for each metric, with a box for each name."""
     if len(names) > _MOST_BOXES:
         raise InputError(f"that would be {len(names):,} boxes; choose some cells with --where")
     height = 0.2 * max(style.wrapped(name, 44).count("\n") for name in names) + 0.32
-    figure = Figure(figsize=(3 + 3.6 * max(len(abouts), 1.5), 1.9 + height * len(names)))
-    row = figure.subplots(1, len(abouts), sharey=True, squeeze=False)[0]
-    for axes, sample, about in zip(row, samples, abouts, strict=True):
-        (_draw_pooled if _has_no_box(about, sample) else _draw_boxes)(axes, sample)
-        axes.set_xlabel(style.wrapped(style.axis_label(about), 40))
+    figure = Figure(figsize=(3 + 3.6 * max(len(measures), 1.5), 1.9 + height * len(names)))
+    row = figure.subplots(1, len(measures), sharey=True, squeeze=False)[0]
+    for axes, sample, measure in zip(row, samples, measures, strict=True):
+        (_draw_pooled if _has_no_box(measure, sample) else _draw_boxes)(axes, sample)
+        axes.set_xlabel(style.wrapped(style.axis_label(measure), 40))
         axes.locator_params(axis="x", nbins=5)
         axes.grid(axis="y", visible=False)
-        style.metric_numbers(axes, "x", about)
+        style.metric_numbers(axes, "x", measure)
     row[0].set_yticks(range(len(names)), [style.wrapped(name, 44) for name in names])
     row[0].set_ylim(len(names) - 0.5, -0.5)
     figure.suptitle(style.wrapped(title.strip(), 110), size=10)
@@ -103,8 +108,10 @@ def labels_of(grid: Grid, metrics: Sequence[str]) -> list[str]:
     )
 
 
-def _key(grid: Grid, abouts: Sequence[Any], samples: Sequence[Sequence[_Sample]], what: str) -> str:
-    boxes = f"{_BOX_KEY} {what}" * (not all(map(_has_no_box, abouts, samples)))
+def _key(
+    grid: Grid, measures: Sequence[Measure], samples: Sequence[Sequence[_Sample]], what: str
+) -> str:
+    boxes = f"{_BOX_KEY} {what}" * (not all(map(_has_no_box, measures, samples)))
     return "\n".join(filter(None, (boxes, grid.weights_note)))
 
 
@@ -116,7 +123,7 @@ def box(grid: Grid, metrics: Sequence[str], by: str | None) -> Figure:
     usual = next((name for name in factors if name.startswith("rule")), factors[0])
     factor = conditions.resolve("column", by or usual, columns)
     levels = np.array([value_text(value) or "none" for value in table[factor]])
-    abouts, what, note = [results._about(label) for label in labels], "replicates", ""
+    measures, what, note = phrases.measures(results, labels), "replicates", ""
     if len(cells) < 5 * len(set(levels)):
         try:
             values = results._values(cells, labels)
@@ -133,7 +140,9 @@ def box(grid: Grid, metrics: Sequence[str], by: str | None) -> Figure:
         [_Sample(values[levels == name, i], weights[levels == name]) for name in names]
         for i in range(len(labels))
     ]
-    figure, row = _panels(names, samples, abouts, f"{_key(grid, abouts, samples, what)}\n{note}")
+    figure, row = _panels(
+        names, samples, measures, f"{_key(grid, measures, samples, what)}\n{note}"
+    )
     row[0].set_ylabel(factor)
     return figure
 
@@ -161,12 +170,12 @@ def differences(grid: Grid, metrics: Sequence[str], baseline: Where) -> Figure:
     samples = [
         [_Sample(values[:, r, i], weights) for r in range(len(rules))] for i in range(len(labels))
     ]
-    abouts = [grid.results._about(label) for label in labels]
-    abouts = [about | {"title": f"Difference in: {about['title']}"} for about in abouts]
+    measures = phrases.measures(grid.results, labels)
+    measures = [attrs.evolve(each, title=f"Difference in: {each.title}") for each in measures]
     models = f", in {len(cells):,} operating models" if len(cells) > 1 else ""
-    boxes = _key(grid, abouts, samples, "replicates")
+    boxes = _key(grid, measures, samples, "replicates")
     lines = (f"Paired differences from {against}{models}", boxes, note)
-    figure, row = _panels(names, samples, abouts, "\n".join(filter(None, lines)))
+    figure, row = _panels(names, samples, measures, "\n".join(filter(None, lines)))
     for axes in row:
         axes.axvline(0, color=style.COLOURS[5], linewidth=1, zorder=1)
     return style.add_key(figure, key)

@@ -25,11 +25,8 @@ class Briefing:
         self.results, self.objectives, self.chosen_metrics = results, objectives, metrics
         self.grid = Grid(results)
         self.evidence = Evidence(self.grid)
-        self.measures = {
-            about["label"]: phrases.Measure.of(results.manifest, about)
-            for about in results.manifest["metrics"]
-        }
-        self.axes = featured.axes(results, metrics)
+        self.measures = {each.label: each for each in phrases.measures(results, results.metrics)}
+        self.axes = featured.axes(results, metrics, objectives=objectives)
         self.rules, self.scenarios = self.grid.rule_names(), self.grid.scenario_names
 
     @cached_property

@@ -59,8 +59,8 @@ def _rows(results: StoredResults, labels: Sequence[str], options: str) -> Iterat
         "chosen with": options,
     }
     yield from (["Experiment", name, text] for name, text in run.items() if text)
-    for each, pooled in zip(sheets.measures(results, labels), results._pooled(labels), strict=True):
-        text = each.title + ". It is one number for all the replicates" * bool(pooled)
+    for each in phrases.measures(results, labels):
+        text = each.title + ". It is one number for all the replicates" * each.is_pooled
         yield ["Metric", each.label, text, each.unit, each.years, each.better]
     yield from _components(results)
     for kind, meanings in (("Sheet", _SHEETS), ("Term", _TERMS), ("Statistic", _STATISTICS)):

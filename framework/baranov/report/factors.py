@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from baranov.arrays import Array
 from baranov.errors import InputError
 from baranov.report import style
+from baranov.report.phrases import Measure
 from baranov.results import conditions
 from baranov.results.naming import value_text
 
@@ -66,16 +67,16 @@ def factor(table: Any, columns: Sequence[str], most: int, what: str) -> Factor:
     return Factor(list(columns), levels, codes.ravel(), numbers)
 
 
-def panels(rows: Factor, abouts: Sequence[Any], share_y: bool) -> tuple[Figure, Any]:
+def panels(rows: Factor, measures: Sequence[Measure], share_y: bool) -> tuple[Figure, Any]:
     """The figure, and its axes as `(row, metric)`. Those of a metric have the same scales."""
     count = len(rows.levels)
     height = 3.4 if count == 1 else 1.7 if count < 7 else 1.25
-    figure = Figure(figsize=(max(2.9 * len(abouts), 5) + 2.2, height * count + 1.9))
+    figure = Figure(figsize=(max(2.9 * len(measures), 5) + 2.2, height * count + 1.9))
     grid = figure.subplots(
-        count, len(abouts), sharex="col", sharey="col" if share_y else "none", squeeze=False
+        count, len(measures), sharex="col", sharey="col" if share_y else "none", squeeze=False
     )
-    for axes, about in zip(grid[0], abouts, strict=True):
-        axes.set_title(style.wrapped(style.axis_label(about), 32), size=9)
+    for axes, measure in zip(grid[0], measures, strict=True):
+        axes.set_title(style.wrapped(style.axis_label(measure), 32), size=9)
     for level, axes in enumerate(grid[:, 0] if rows.columns else ()):
         name = style.wrapped(rows.name(level), 24)
         axes.set_ylabel(name, size=9, rotation=0, ha="right", va="center")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -187,11 +187,14 @@ def _leader(briefing: Briefing, aim: _Aim, rule: int) -> str:
 
 
 def _range(briefing: Briefing, aim: _Aim) -> str:
-    best, worst = aim.of_rules.ranked()[[0, -1]]
+    ranked = aim.of_rules.ranked()
+    best, worst = ranked[[0, -1]]
     if aim.of_rules.differ():
         return f"{_leader(briefing, aim, best)}, and {_trailer(briefing, aim, worst)}."
     if aim.of_rules.mean[best] == aim.of_rules.mean[worst]:
-        return f"The {aim.noun} is {aim.at(best)} under every rule."
+        every = len(ranked) == len(briefing.rules)
+        under = "every rule" if every else briefing.named(ranked, "rule")
+        return f"The {aim.noun} is {aim.at(best)} under {under}."
     ends = (best, worst) if aim.measure.better == "lower" else (worst, best)
     values = " to ".join(dict.fromkeys(map(aim.at, ends)))
     return (
@@ -217,7 +220,9 @@ def _trade_off(briefing: Briefing, aims: list[_Aim]) -> Iterator[str]:
         yield from (f"The {aim.noun} is {aim.at(0)}." for aim in aims)
         return
     whole = np.flatnonzero(~np.isnan(np.sum([aim.of_rules.mean for aim in aims], axis=0)))
-    if len(aims) < 2 or not len(whole) or not all(aim.of_rules.differ() for aim in aims):
+    if len(aims) < 2 or not all(
+        a.of_rules.differ() and a.of_rules.ranked()[0] in whole for a in aims
+    ):
         yield from (_range(briefing, aim) for aim in aims)
         return
     gain, cost = aims
@@ -228,7 +233,8 @@ def _trade_off(briefing: Briefing, aims: list[_Aim]) -> Iterator[str]:
         share = f", or {number(1 - less / most, 'percent')} less" if 0 < less < most else ""
         share *= gain.noun == "yield"
         yield f"{_leader(briefing, cost, safe)}, and its {gain.noun} is {gain.at(safe)}{share}."
-        if cost.of_rules.apart_from(bold, picked=True)[worst := cost.of_rules.ranked()[-1]]:
+        worst = cost.of_rules.ranked()[-1]
+        if worst in whole and cost.of_rules.apart_from(bold, picked=True)[worst]:
             yield f"{_trailer(briefing, cost, worst)}, and its {gain.noun} is {gain.at(worst)}."
     else:
         # One rule is as good as any on both counts, within Monte Carlo error.
@@ -249,6 +255,38 @@ def _prices(briefing: Briefing, aims: list[_Aim], rule: int) -> Iterator[str]:
                     f"The price of {briefing.named([rule])} is in {aim.measure.in_sentence}: "
                     f"{aim.at(rule)}, against {aim.at(best)} under {briefing.named([best])}."
                 )
+
+
+def _no_value(briefing: Briefing, aims: Sequence[_Aim]) -> str:
+    """For a year, no value is the worst of results, and must not pass for a gap in them."""
+    never = all(aim.measure.form == "year" for aim in aims) and not briefing.results._failed.any()
+    names = " or ".join(aim.measure.in_sentence for aim in aims)
+    return f"no value for {names}" + ", since that year does not come" * never
+
+
+def _rules_left_out(briefing: Briefing, aims: list[_Aim]) -> Iterator[str]:
+    lacking: dict[tuple[int, ...], list[_Aim]] = {}
+    for aim in aims:
+        if rules := tuple(np.flatnonzero(np.isnan(aim.of_rules.mean)).tolist()):
+            lacking.setdefault(rules, []).append(aim)
+    where = " in at least one scenario" * (len(briefing.scenarios) > 1)
+    for rules, own in lacking.items():
+        yield (
+            f"That leaves out {briefing.named(rules, 'rule')}, which{where} "
+            f"{_verb(len(rules), 'has', 'have')} {_no_value(briefing, own)}."
+        )
+
+
+def _scenarios_with_gaps(briefing: Briefing, aims: list[_Aim]) -> Iterator[str]:
+    evidence = briefing.evidence
+    gaps = np.isnan(evidence.mean[briefing.results._places([aim.measure.label for aim in aims])])
+    if gaps.any():
+        names = [quoted(briefing.scenarios[at]) for at in np.flatnonzero(gaps.any(axis=(0, 2)))]
+        lacking = [aim for aim, own in zip(aims, gaps, strict=True) if own.any()]
+        yield (
+            f"In {listed(names)}, one or more rules have {_no_value(briefing, lacking)}. "
+            "The comparison leaves those results out."
+        )
 
 
 def _hardest(briefing: Briefing, aims: list[_Aim]) -> Iterator[str]:
@@ -275,6 +313,7 @@ def _hardest(briefing: Briefing, aims: list[_Aim]) -> Iterator[str]:
         yield f"No difference in {nouns} among the scenarios can be told from {_CHANCE}."
     elif unlike_yardsticks(briefing.results.manifest, [aim.measure.label for aim in aims]):
         yield "SSB_MSY differs among the scenarios, and each is judged against its own."
+    yield from _scenarios_with_gaps(briefing, aims)
 
 
 def findings(briefing: Briefing) -> list[Finding]:
@@ -282,7 +321,9 @@ def findings(briefing: Briefing) -> list[Finding]:
     parts = {
         "What was compared": _compared(briefing),
         "Objectives": _objectives(briefing, aims),
-        "The main trade-off" if len(briefing.rules) > 1 else "Results": _trade_off(briefing, aims),
+        "The main trade-off" if len(briefing.rules) > 1 else "Results": chain(
+            _trade_off(briefing, aims), _rules_left_out(briefing, aims)
+        ),
         "The hardest scenario": _hardest(briefing, aims),
     }
     found = (Finding(heading, " ".join(sentences)) for heading, sentences in parts.items())

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from baranov.arrays import Array
 from baranov.errors import InputError
-from baranov.report import factors, style
+from baranov.report import factors, phrases, style
 from baranov.results import averaging, conditions
 from baranov.results.comparing import baseline_cells, paired_values
 from baranov.results.conditions import Where
@@ -73,9 +73,9 @@ def histogram(
             f"the means of {counted(len(cells), 'cell')}",
         )
         values = (means[cells] - (0 if partners is None else means[partners]))[:, :, None]
-    abouts, weights = [results._about(label) for label in labels], results._weights_of(cells)
-    figure, panel = factors.panels(rows, abouts, share_y=False)
-    for place, about in enumerate(abouts):
+    measures, weights = phrases.measures(results, labels), results._weights_of(cells)
+    figure, panel = factors.panels(rows, measures, share_y=False)
+    for place, measure in enumerate(measures):
         edges = _edges(values[:, place], centred=bool(against))
         for level, axes in enumerate(panel[:, place]):
             own = rows.codes == level
@@ -87,8 +87,8 @@ def histogram(
                 axes.axvline(0, color=style.COLOURS[5], linewidth=1)
                 style.plain_numbers(axes, "x")
             else:
-                style.metric_numbers(axes, "x", about)
-        panel[-1, place].set_xlabel("Difference" if against else about["unit"])
+                style.metric_numbers(axes, "x", measure)
+        panel[-1, place].set_xlabel("Difference" if against else measure.unit)
     less = f", each minus its baseline ({', '.join(map(str, against))})" * bool(against)
     factors.add_title(figure, f"Histograms of {what}{less}", grid.weights_note)
     return figure

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from baranov.arrays import Array
 from baranov.errors import InputError
-from baranov.report import factors, style
+from baranov.report import factors, phrases, style
 from baranov.report.factors import Columns, Factor
 from baranov.results import conditions, grouping
 from baranov.results.comparing import baseline_cells
@@ -89,14 +89,14 @@ def lines(
     aside = places[-1] + (np.ptp(places) / 5 or 1) if against else None
     if against:
         dots = _averages(results, baseline_cells(results, cells, baseline), labels, (rows, series))
-    abouts = [results._about(label) for label in labels]
-    figure, panel = factors.panels(rows, abouts, share_y=True)
+    measures = phrases.measures(results, labels)
+    figure, panel = factors.panels(rows, measures, share_y=True)
     for (row, metric), axes in np.ndenumerate(panel):
         for level, own in enumerate(values[row, :, :, metric]):
             axes.plot(places, own, **_look(series, level))
             if against:
                 axes.plot(aside, dots[row, level, metric], **_look(series, level))
-        style.metric_numbers(axes, "y", abouts[metric])
+        style.metric_numbers(axes, "y", measures[metric])
     for axes in panel[-1]:
         _mark_x(axes, x, places, aside)
     if of_lines:

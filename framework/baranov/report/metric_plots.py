@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
-from baranov.report import style
+from baranov.report import phrases, style
 from baranov.results import featured
 from baranov.results.grid import Grid
 from baranov.results.naming import counted
@@ -24,10 +24,11 @@ def _over(grid: Grid) -> str:
 def _two_metrics(grid: Grid, labels: Sequence[str]) -> tuple[Figure, Any]:
     figure = Figure(figsize=(9, 5.4))
     axes = figure.subplots()
-    axes.set_xlabel(style.axis_label(grid.results._about(labels[0])))
-    axes.set_ylabel(style.wrapped(style.axis_label(grid.results._about(labels[1])), 55))
-    for which, label in zip("xy", labels, strict=True):
-        style.metric_numbers(axes, which, grid.results._about(label))
+    x, y = phrases.measures(grid.results, labels)
+    axes.set_xlabel(style.wrapped(style.axis_label(x), 90))
+    axes.set_ylabel(style.wrapped(style.axis_label(y), 55))
+    style.metric_numbers(axes, "x", x)
+    style.metric_numbers(axes, "y", y)
     return figure, axes
 
 
@@ -48,7 +49,7 @@ def tradeoff(grid: Grid, metrics: Sequence[str]) -> Figure:
         own = values[:, group == index]
         large = 30 if size < 30 and own.shape[1] <= 30 else size
         axes.scatter(*own, s=large, alpha=alpha, linewidths=0, zorder=3, **style.look(int(index)))
-    title = f"{len(group):,} rules, {_over(grid)}"
+    title = f"{counted(len(group), 'rule')}, {_over(grid)}"
     title += f"\n{style.wrapped(grid.weights_note, 80)}" * bool(grid.weights_note)
     if undrawn := int(np.isnan(values).any(axis=0).sum()):
         title += f"\nNot drawn, for want of a value: {counted(undrawn, 'rule')}"

@@ -55,11 +55,12 @@ def _judged(briefing: Briefing) -> dict[str, str]:
 
 
 def _medians(briefing: Briefing) -> dict[str, str]:
-    """By label. A pooled metric has none, and in a large sweep only the first few have room."""
-    results = briefing.results
-    labels = [
-        n for n in dict.fromkeys([*briefing.axes, *results.metrics]) if not results._pooled([n])[0]
-    ]
+    """By label. In a large sweep only the first few have room.
+
+    A metric with no spread has none: the median of yes and no would show a risk of 40% as 0.
+    """
+    results, in_order = briefing.results, dict.fromkeys([*briefing.axes, *briefing.measures])
+    labels = [label for label in in_order if not featured.has_no_spread(results, label)]
     labels = labels[: max(_MOST_MEDIANS // briefing.grid.cells.size, 2)]
     medians = briefing.grid.statistic("median", labels) if labels else np.empty(0)
     return dict(zip(labels, map(_packed, medians), strict=True))

@@ -8,11 +8,26 @@ from typing import Any
 import attrs
 
 from baranov.results.naming import first_years, is_year, span
+from baranov.results.ranking import is_at
+from baranov.results.reading import StoredResults
 
 _WINDOW = re.compile(r"(, )?window = \[\d+, \d+\](?(1)|(, )?)")
 _LARGE = ((1e15, "quadrillion"), (1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 _MOST_NAMED = 6
 _MOST_EXTRA_DIGITS = 4
+_SPAWNING = "the unit of spawning biomass"
+_SIGNALS = {
+    "spawning_biomass": ("Spawning biomass", _SPAWNING),
+    "ssb_msy": ("SSB_MSY", _SPAWNING),
+    "ssb_unfished": ("Unfished spawning biomass", _SPAWNING),
+    "dynamic_ssb_unfished": ("Spawning biomass with no fishing", _SPAWNING),
+    "biomass": ("Biomass", "t"),
+    "recruits": ("Recruits", "thousands"),
+    "f": ("Fishing mortality", "per year"),
+    "f_msy": ("F_MSY", "per year"),
+    **{name: (name.capitalize(), "t") for name in ("catch", "quota", "landings", "discards")},
+    **{name: (name.upper(), "t") for name in ("msy", "abc", "ofl")},
+}
 
 
 def _fixed(value: float, decimals: int) -> str:
@@ -76,13 +91,19 @@ def years_text(manifest: Mapping[str, Any], window: Sequence[int]) -> str:
     return word + span(manifest, window[: 2 - one], " to ")
 
 
+def signal_words(manifest: Mapping[str, Any], signal: str) -> tuple[str, str]:
+    """Its plain name and its unit or, if it is no common one, its own name alone."""
+    name, unit = _SIGNALS.get(signal, (signal, ""))
+    return name, manifest.get("spawning_unit", "t") if unit == _SPAWNING else unit
+
+
 def _title(about: Mapping[str, Any]) -> str:
     return _WINDOW.sub("", about["title"]).removesuffix(" ()")
 
 
 @attrs.frozen
 class Measure:
-    """A metric, as the page speaks of it. Two that would read alike get their labels too."""
+    """A metric, as people read of it. Two that would read alike get their labels too."""
 
     label: str
     title: str
@@ -90,8 +111,8 @@ class Measure:
     unit: str
     better: str
     form: str
-    in_sentence: str
-    """Its title in quotes, with its years unless they are the whole run."""
+    is_of_whole_run: bool
+    is_pooled: bool
 
     @classmethod
     def of(cls, manifest: Mapping[str, Any], about: Mapping[str, Any]) -> "Measure":
@@ -106,15 +127,20 @@ class Measure:
             form = "year" if is_year(about) else "ratio" if unit == "ratio" else "amount"
         years = years_text(manifest, about["window"])
         whole = about["window"] == [1, manifest["experiment"]["years"]]
-        in_sentence = quoted(title) + f" for {years}" * (not whole)
-        return cls(about["label"], title, years, unit, about["better"], form, in_sentence)
+        pooled = about.get("pooled", False)
+        return cls(about["label"], title, years, unit, about["better"], form, whole, pooled)
+
+    @property
+    def in_sentence(self) -> str:
+        """Its title in quotes, with its years unless they are the whole run."""
+        return quoted(self.title) + f" for {self.years}" * (not self.is_of_whole_run)
 
     def _with_unit(self, text: str) -> str:
         return f"{text}\N{NO-BREAK SPACE}{self.unit}".strip() if self.form == "amount" else text
 
     def text(self, value: float, limit: float = math.nan) -> str:
         """With its unit, and with enough digits to show on which side of any `limit` it lies."""
-        if math.isclose(value, limit):
+        if is_at(value, limit):
             return self.exactly(limit)
         for extra in range(_MOST_EXTRA_DIGITS + 1):
             text = number(value, self.form, extra)
@@ -127,3 +153,7 @@ class Measure:
         if self.form == "percent":
             return f"{100 * value:.10g}%"
         return self._with_unit(f"{value:.10g}" if self.form == "year" else f"{value:,.15g}")
+
+
+def measures(results: StoredResults, labels: Sequence[str]) -> list[Measure]:
+    return [Measure.of(results.manifest, results._about(label)) for label in labels]

@@ -1,6 +1,7 @@
 """Whether there were enough replicates."""
 
 import math
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ from baranov.arrays import Array
 from baranov.report import markup
 from baranov.report.briefing import FEW_RULES, Briefing
 from baranov.report.markup import Html, tag
-from baranov.report.phrases import Measure, number
+from baranov.report.phrases import Measure, listed, number
 from baranov.results import averaging
 from baranov.results.naming import counted
 from baranov.results.verdicts import Verdict
@@ -25,11 +26,8 @@ class _Precision(NamedTuple):
     margins: Array
     """Of each cell that has one."""
     allowed: float
-
-    @property
-    def excess(self) -> float:
-        """The largest margin over the allowed one."""
-        return float(self.margins.max() / self.allowed) if self.margins.any() else 0.0
+    excess: float
+    """How many times as many replicates would bring every margin within the allowed one."""
 
     def text(self, margin: float) -> str:
         if self.measure.form == "percent":
@@ -40,17 +38,29 @@ class _Precision(NamedTuple):
 def _precision(briefing: Briefing, measure: Measure) -> _Precision:
     each = [briefing.evidence.of_rules(measure.label, s) for s in range(len(briefing.scenarios))]
     mean, margins = np.ravel([e.mean for e in each]), np.ravel([e.margin for e in each])
-    known = np.isfinite(mean + margins)
+    known, unseen = np.isfinite(mean + margins), np.ravel([e.se for e in each]) == 0
     usual = float(np.abs(mean[known]).mean()) if known.any() else 0.0
     allowed = {"percent": _POINTS, "year": _YEARS}.get(measure.form, _PART * usual or math.inf)
     if measure.form == "percent" and not measure.unit.startswith("share"):
         allowed = max(allowed, _PART * usual)
-    return _Precision(measure, margins[known], allowed)
+    # A margin shrinks as the root of the replicates, but that of a risk never seen as their number.
+    excess = (margins[known] / allowed) ** np.where(unseen[known], 1, 2)
+    return _Precision(measure, margins[known], allowed, float(excess.max(initial=0)))
+
+
+def _yardstick(found: Sequence[_Precision]) -> str:
+    """The margins that count as enough."""
+    large = [p.measure for p in found if p.measure.form == "percent" and p.allowed > _POINTS]
+    but = f" other than {listed([measure.in_sentence for measure in large])}" * bool(large)
+    date = " a year for a date," * any(one.measure.form == "year" for one in found)
+    return (
+        f"{100 * _POINTS:g} points for a percentage{but},{date} and otherwise {_PART:.0%} of the "
+        "metric's average"
+    )
 
 
 def _needed(replicates: int, excess: float) -> str:
-    """Margins shrink as the square root of the replicates."""
-    needed = replicates * excess**2
+    needed = round(replicates * excess, 6)
     if needed > _MOST_REPLICATES:
         return f"over {_MOST_REPLICATES:,}"
     step = 10 ** max(math.floor(math.log10(needed)) - 1, 1)
@@ -74,8 +84,7 @@ def answer(briefing: Briefing) -> str:
     if not briefing.evidence.has_chance:
         return "There were enough, since every replicate gave the same results."
     found = [_precision(briefing, measure) for measure in briefing.measures.values()]
-    objectives, doubts = briefing.objectives, []
-    leading = {*briefing.axes, objectives.goal, *(limit.name for limit in objectives.limits)}
+    leading, doubts = {*briefing.axes, *briefing.objectives.labels}, []
     if loose := [one for one in found if one.excess > 1]:
         worst = max(loose, key=lambda one: (one.measure.label in leading, one.excess))
         others = f" So are some for {counted(len(loose) - 1, 'other metric')}." * (len(loose) > 1)
@@ -91,34 +100,31 @@ def answer(briefing: Briefing) -> str:
     doubts += [f"{text[0].upper()}{text[1:]}." for text in dict.fromkeys(filter(None, cautions))]
     if doubts:
         return " ".join([f"{replicates:,} are not enough for everything.", *doubts])
-    return (
-        f"{replicates:,} are enough: every mean is known to within {100 * _POINTS:g} points if it "
-        f"is a percentage, and otherwise to within {_PART:.0%} of that metric's usual size."
-    )
+    return f"{replicates:,} are enough: every mean is known to within {_yardstick(found)}."
 
 
 def margins_table(briefing: Briefing) -> Html:
     if briefing.evidence.replicates < 2 or not briefing.evidence.has_chance:
         return Html()
     paired, rows = 1 < len(briefing.rules) <= FEW_RULES, []
-    for label, measure in briefing.measures.items():
-        if len((one := _precision(briefing, measure)).margins):
+    found = [_precision(briefing, measure) for measure in briefing.measures.values()]
+    for one in found:
+        if len(one.margins):
             needed = _needed(briefing.evidence.replicates, max(one.excess, 1))
             rows.append(
                 [
-                    f"{measure.title}, {measure.years}",
+                    f"{one.measure.title}, {one.measure.years}",
                     *(one.text(float(margin)) for margin in np.quantile(one.margins, [0.5, 1])),
                     tag("td", "Yes", kind="met")
                     if one.excess <= 1
                     else tag("td", f"No: it needs {needed}", kind="just_met"),
-                    *([_pairs(briefing, label)] if paired else []),
+                    *([_pairs(briefing, one.measure.label)] if paired else []),
                 ]
             )
     heads = ["Metric", "Usual margin (±)", "Largest margin (±)", "Enough"]
     note = (
         "A margin is half the 95% interval of one rule's mean in one scenario. Our yardstick for "
-        f"enough is a largest margin of {100 * _POINTS:g} points for a percentage, a year for a "
-        f"date, and otherwise {_PART:.0%} of the metric's average. "
+        f"enough is a largest margin of {_yardstick(found)}. "
     )
     note += (
         "All rules meet the same futures, so they are compared future by future, which is sharper "
@@ -139,7 +145,7 @@ def running_means(briefing: Briefing, rules: Array) -> dict[str, Any]:
     counts = np.unique(np.linspace(max(replicates // 20, 2), replicates, _MOST_STEPS).astype(int))
     means = {}
     for label in dict.fromkeys(briefing.axes):
-        if not briefing.results._pooled([label])[0]:
+        if not briefing.measures[label].is_pooled:
             own = values[briefing.evidence.labels.index(label)][:, rules]
             with np.errstate(invalid="ignore"):
                 running = np.nancumsum(own, axis=-1) / np.cumsum(~np.isnan(own), axis=-1)

@@ -47,8 +47,9 @@ def scorecard(briefing: Briefing) -> Html:
                 _cell(Verdict(own[rule]), measures[limit.name].text(values[rule], limit.number))
             )
         rows.append([*row, measures[goal].text(score[rule])] if goal else row)
-    judged = "its worst scenario" if objectives.across == "every" else f"its {briefing.average}"
-    notes = [f"Each limit is shown with the rule's mean in {judged}."] * (several and bool(limits))
+    every = objectives.across == "every"
+    judged = "mean in its worst scenario" if every else f"{briefing.average} over the scenarios"
+    notes = [f"Each limit is shown with the rule's {judged}."] * (several and bool(limits))
     notes += [f"The last column is the {briefing.average} of the scenarios."] * (
         several and bool(goal)
     )

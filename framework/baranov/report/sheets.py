@@ -8,12 +8,12 @@ import numpy as np
 
 from baranov.arrays import Array
 from baranov.errors import InputError
-from baranov.report.phrases import Measure
+from baranov.report.phrases import measures, signal_words
 from baranov.results import export, featured, yearly
 from baranov.results.conditions import Where
 from baranov.results.grid import Grid, sign
 from baranov.results.naming import counted, first_years, varying, with_none
-from baranov.results.reading import DRAWN_REPLICATES, NotStored, StoredResults
+from baranov.results.reading import NotStored, StoredResults
 from baranov.results.statistics import STATISTICS
 from baranov.results.workbook import MOST_COLUMNS, Number, Sheet
 from baranov.results.yearly import Yearly
@@ -33,25 +33,7 @@ STATISTIC_WORDS = {
     "n": "Count",
 }
 _BY_YEAR = ("mean", *yearly.SPREAD)
-_MOST_READ = 8_000_000
 _CHOOSE = f"Choose up to {featured.MOST} with --where."
-_SPAWNING = "the unit of spawning biomass"
-_SIGNALS = {
-    "spawning_biomass": ("Spawning biomass", _SPAWNING),
-    "ssb_msy": ("SSB_MSY", _SPAWNING),
-    "ssb_unfished": ("Unfished spawning biomass", _SPAWNING),
-    "dynamic_ssb_unfished": ("Spawning biomass with no fishing", _SPAWNING),
-    "biomass": ("Biomass", "t"),
-    "recruits": ("Recruits", "thousands"),
-    "f": ("Fishing mortality", "per year"),
-    "f_msy": ("F_MSY", "per year"),
-    **{name: (name.capitalize(), "t") for name in ("catch", "quota", "landings", "discards")},
-    **{name: (name.upper(), "t") for name in ("msy", "abc", "ofl")},
-}
-
-
-def measures(results: StoredResults, labels: Sequence[str]) -> list[Measure]:
-    return [Measure.of(results.manifest, results._about(label)) for label in labels]
 
 
 def _number_format(values: Array, form: str = "amount") -> str:
@@ -143,19 +125,6 @@ def decision_table(
     return Sheet(name, [*header, *scenarios, *across], rows(), 3)
 
 
-def _from_trajectories(results: StoredResults, cells: Array) -> Yearly:
-    experiment, parts = results.manifest["experiment"], []
-    signals, count = experiment["signals"], experiment["replicates"]
-    if "trajectories" not in results.manifest["tables"]:
-        count = min(count, DRAWN_REPLICATES)
-    step = max(_MOST_READ // (len(signals) * count * experiment["years"]), 1)
-    for some in np.split(cells, range(step, len(cells), step)):
-        series = results._stored_series(some, signals, count)
-        series = results._missing_series(some, signals, count) if series is None else series
-        parts.append(yearly.summed_up(some, dict(zip(signals, series, strict=True))))
-    return yearly.joined(parts, cells)
-
-
 def _by_year(results: StoredResults, chosen: Array) -> Yearly:
     """Of as many cells as the folder has and a sheet takes. Only a few are simulated again."""
     experiment, cells = results.manifest["experiment"], chosen[~results._failed[chosen]]
@@ -169,7 +138,7 @@ def _by_year(results: StoredResults, chosen: Array) -> Yearly:
         return stored
     if not len(traced) or not experiment["signals"]:
         raise NotStored(f"they were not kept, or failed. {_CHOOSE.rstrip('.')}")
-    return _from_trajectories(results, traced)
+    return yearly.from_trajectories(results, traced, experiment["signals"])
 
 
 def yearly_values(results: StoredResults, where: Where) -> Sheet:
@@ -201,10 +170,10 @@ def yearly_values(results: StoredResults, where: Where) -> Sheet:
         each = zip(places, first_years(manifest, cells), values.swapaxes(0, 1), strict=True)
         for place, first, own in each:
             for signal, format, series in zip(signals, formats, own.tolist(), strict=True):
-                text, unit = _SIGNALS.get(signal, (signal, None))
-                unit = manifest.get("spawning_unit", "t") if unit == _SPAWNING else unit
+                text, unit = signal_words(manifest, signal)
                 for year, row in enumerate(series, first or 1):
-                    yield [*named[place], text, unit, year, *(Number(v, format) for v in row)]
+                    numbers = (Number(value, format) for value in row)
+                    yield [*named[place], text, unit or None, year, *numbers]
 
     header = [*columns, "Quantity", "Unit", "Year", *(STATISTIC_WORDS[s] for s in _BY_YEAR), *notes]
     return Sheet(name, header, rows(), len(columns) + 3, " ".join(notes))

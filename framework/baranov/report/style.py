@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from baranov.console import COLOURS as COLOURS
-from baranov.results.naming import is_year
+from baranov.report.phrases import Measure
 
 MARKERS = "os^Dv<>P"
 FEW_POINTS = 50
@@ -42,10 +42,11 @@ def wrapped(text: str, width: int = 30) -> str:
     )
 
 
-def axis_label(about: dict[str, Any]) -> str:
-    direction = "" if about["better"] == "neither" else f"{about['better']} is better"
-    notes = "; ".join(filter(None, (about["unit"], direction)))
-    return f"{about['title']}\n({notes})" if notes else str(about["title"])
+def axis_label(measure: Measure) -> str:
+    title = measure.title + f", {measure.years}" * (not measure.is_of_whole_run)
+    direction = "" if measure.better == "neither" else f"{measure.better} is better"
+    notes = "; ".join(filter(None, (measure.unit, direction)))
+    return f"{title}\n({notes})" if notes else title
 
 
 def _tick(axis: Any, value: float, _: Any) -> str:
@@ -59,10 +60,10 @@ def plain_numbers(axes: Axes, which: str = "xy") -> None:
         axis.set_major_formatter(FuncFormatter(partial(_tick, axis)))
 
 
-def metric_numbers(axes: Axes, which: str, about: dict[str, Any]) -> None:
+def metric_numbers(axes: Axes, which: str, measure: Measure) -> None:
     """Number an axis for a metric. Years have no comma."""
     plain_numbers(axes, which)
-    if is_year(about):
+    if measure.form == "year":
         axes.locator_params(axis=which, integer=True, min_n_ticks=1)  # type: ignore[arg-type]
         getattr(axes, f"{which}axis").set_major_formatter("{x:g}")
 

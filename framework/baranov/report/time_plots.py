@@ -11,19 +11,12 @@ from matplotlib.ticker import MaxNLocator
 from baranov.arrays import Array
 from baranov.errors import InputError
 from baranov.numerics.rounding import exceeds, falls_below
-from baranov.report import style
+from baranov.report import phrases, style
 from baranov.results import featured
 from baranov.results.grid import Grid
 from baranov.results.naming import year_offset
 from baranov.results.reading import DRAWN_REPLICATES
 
-_TITLES = {
-    "spawning_biomass": "Spawning biomass ({unit})",
-    "biomass": "Biomass (t)",
-    "catch": "Catch (t)",
-    "quota": "Quota (t)",
-    "f": "Fishing mortality",
-}
 _REFERENCES = {"spawning_biomass": "ssb_msy", "f": "f_msy"}
 STATUS = ("spawning_biomass", "ssb_msy", "f", "f_msy")
 
@@ -42,7 +35,9 @@ class Series:
                 self.rules, self._values = stored, values
                 note = f"{len(stored)} of {len(grid.rules):,} rules, whose trajectories are stored"
         self.year_offset = year_offset(grid.results.manifest, grid.cells[0])
-        self.names, self.key = style.lettered(grid.rule_names(self.rules))
+        names, self.key = style.lettered(grid.rule_names(self.rules))
+        failed = grid.results._failed[grid.cells[0, self.rules]].tolist()
+        self.names = [name + " (failed)" * has for name, has in zip(names, failed, strict=True)]
         self.caption = "; ".join(filter(None, (grid.scenario_names[0], note)))
 
     def _fetched(self, rules: Array) -> dict[str, Array] | InputError:
@@ -106,9 +101,8 @@ def fan(series: Series) -> Figure:
             top = max(top, 1.15 * np.nan_to_num(np.median(series[reference], axis=1)).max())
         if top > 0 and not (bands[0] < 0).any():
             column[0].set_ylim(0, top)
-        unit = series.grid.results.manifest.get("spawning_unit", "t")
-        title = _TITLES.get(name, name.replace("_", " ").capitalize())
-        column[0].set_title(title.replace("{unit}", unit))
+        title, unit = phrases.signal_words(series.grid.results.manifest, name)
+        column[0].set_title(f"{title} ({unit})" if unit else title.replace("_", " ").capitalize())
         column[-1].set_xlabel("Year")
     for axes, name in zip(panels[:, 0], series.names, strict=True):
         axes.set_ylabel(style.wrapped(name, 20), weight="bold", size=9)
@@ -117,15 +111,16 @@ def fan(series: Series) -> Figure:
         "Middle 50%": Patch(color=blue, alpha=0.43, linewidth=0),
         "Middle 90%": Patch(color=blue, alpha=0.18, linewidth=0),
         "Single replicates": Line2D([], [], color=single, linewidth=0.8),
-        "At MSY": Line2D([], [], color="black", linestyle="--", linewidth=0.9),
     }
+    if any(series.has(_REFERENCES.get(name, "")) for name in signals):
+        keys["At MSY"] = Line2D([], [], color="black", linestyle="--", linewidth=0.9)
     title = style.wrapped(series.caption, 110)
     figure.legend(keys.values(), list(keys), loc="outside upper center", ncols=5, title=title)
     return style.add_key(figure, series.key)
 
 
 def kobe(series: Series) -> Figure:
-    """Stock status in the last year, with the share of the window's years in each quadrant."""
+    """Stock status at the end of the window, and the share of its years in each quadrant."""
     biomass, f = series.status()
     first, last = series.grid.results.manifest["experiment"]["window"]
     figure, panels = style.panels(len(series.rules), 2.7, 2.7)
@@ -135,7 +130,9 @@ def kobe(series: Series) -> Figure:
     )
     for rule, axes in enumerate(panels):
         x, y = biomass[rule], f[rule]
-        low, over = falls_below(x[:, first - 1 : last], 1), exceeds(y[:, first - 1 : last], 1)
+        known = ~np.isnan(x + y)
+        known[:, : first - 1] = known[:, last:] = False
+        low, over = falls_below(x[known], 1), exceeds(y[known], 1)
         for is_low in (True, False):
             for is_over in (True, False):
                 colour = (style.COLOURS[0], "#F0E442", style.COLOURS[5])[is_low + is_over]
@@ -144,7 +141,7 @@ def kobe(series: Series) -> Figure:
                     span, *((1, top) if is_over else (0, 1)), color=colour, alpha=0.22, lw=0
                 )
                 axes.annotate(
-                    f"{np.mean((low == is_low) & (over == is_over)):.0%}",
+                    f"{np.mean((low == is_low) & (over == is_over)):.0%}" if known.any() else "",
                     (0.02 if is_low else 0.98, 0.97 if is_over else 0.03),
                     xycoords="axes fraction",
                     ha="left" if is_low else "right",

@@ -6,12 +6,11 @@ import numpy as np
 
 from baranov.arrays import Array
 from baranov.results.averaging import average
-from baranov.results.estimates import Evidence
 from baranov.results.grid import Grid, pareto_front, sign
 from baranov.results.objectives import Objectives
+from baranov.results.ranking import rank
 from baranov.results.reading import StoredResults
 from baranov.results.roles import yield_and_risk
-from baranov.results.verdicts import judge
 
 MOST = 8
 MOST_SIDE_BY_SIDE = 12
@@ -26,12 +25,17 @@ def has_no_spread(results: StoredResults, label: str) -> bool:
     return bool(about["unit"] == "share of replicates" or about.get("pooled"))
 
 
-def axes(results: StoredResults, chosen: Sequence[str], spread: bool = False) -> list[str]:
+def axes(
+    results: StoredResults,
+    chosen: Sequence[str],
+    spread: bool = False,
+    objectives: Objectives | None = None,
+) -> list[str]:
     """Two metrics: those chosen, then yield and risk, or the first that have a `spread` to show."""
     if spread:
         usual = sorted(results.metrics, key=lambda label: has_no_spread(results, label))
     else:
-        usual = yield_and_risk(results)
+        usual = yield_and_risk(results, results._objectives() if objectives is None else objectives)
     labels = list(dict.fromkeys([*(results._labels(chosen) if chosen else []), *usual]))
     return (labels * 2)[:2]
 
@@ -79,7 +83,7 @@ def side_by_side(grid: Grid, chosen: Sequence[str], objectives: Objectives) -> A
     if len(grid.rules) <= MOST_SIDE_BY_SIDE:
         return np.arange(len(grid.rules))
     picked = rules(grid.results, grid.cells, chosen)[0]
-    best = judge(Evidence(grid), objectives).order[:1] if objectives else picked[:0]
+    best = rank(grid, objectives).order[:1] if objectives else picked[:0]
     return np.union1d(picked, best)
 
 

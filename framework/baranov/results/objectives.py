@@ -24,6 +24,12 @@ class Objectives:
         return bool(self.limits or self.goal)
 
     @property
+    def labels(self) -> list[str]:
+        """Of the metrics that they name."""
+        named = [*(limit.name for limit in self.limits), self.goal]
+        return list(dict.fromkeys(filter(None, named)))
+
+    @property
     def scope(self) -> str:
         return "on average" if self.across == "average" else "in every operating model"
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from baranov.results.objectives import Objectives
 from baranov.results.reading import StoredResults
 
 _OF_CATCH = re.compile(r"catch|yield|landings|harvest")
@@ -28,14 +29,13 @@ def is_risk(about: Mapping[str, Any]) -> bool:
     return is_chance and any(kind.search(_reads(about)) for kind in (_OF_STOCK, _OF_FISHING))
 
 
-def yield_and_risk(results: StoredResults) -> list[str]:
+def yield_and_risk(results: StoredResults, objectives: Objectives) -> list[str]:
     """The labels of all metrics, with the best for yield and then the best for risk in front.
 
     Those that objectives name come first, and then those of the longest term. A risk that no rule
     runs shows nothing. With no better risk, the size of the stock or any other aim stands in.
     """
-    metrics, objectives = results.manifest["metrics"], results._objectives()
-    named = {objectives.goal, *(limit.name for limit in objectives.limits)}
+    metrics, named = results.manifest["metrics"], objectives.labels
     risks = [about["label"] for about in metrics if is_risk(about)]
     means = np.nan_to_num(results._statistic("mean", risks)) if risks else np.zeros((1, 0))
     flat = {label for label, span in zip(risks, np.ptp(means, axis=0), strict=True) if span < 0.005}

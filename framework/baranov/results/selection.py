@@ -7,17 +7,17 @@ import numpy as np
 
 from baranov.arrays import Array
 from baranov.errors import InputError
-from baranov.results.averaging import average, shares
-from baranov.results.conditions import ORDERS, Condition, Where
-from baranov.results.grid import Grid, sign
+from baranov.results.averaging import average
+from baranov.results.conditions import Condition, Where
+from baranov.results.grid import Grid
 from baranov.results.objectives import Objectives
+from baranov.results.ranking import judged, rank
 from baranov.results.reading import StoredResults
-from baranov.results.statistics import summarise
+from baranov.results.statistics import Z, summarise
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_Z = 1.96
 _NEAREST = 5
 
 
@@ -26,7 +26,7 @@ def _tied(grid: Grid, label: str, ranked: Array) -> Array:
     mean, se = (grid.average(name, [label])[0, ranked] for name in ("mean", "se"))
     gap, se = np.abs(mean - mean[0]), np.nan_to_num(se, nan=np.inf)
     # However replicates are correlated, the error of a difference is at most the sum of errors.
-    close = np.flatnonzero(gap <= _Z * (se + se[0]))
+    close = np.flatnonzero(gap <= Z * (se + se[0]))
     tied = np.isin(np.arange(len(ranked)), close)
     if len(close) > 1:
         try:
@@ -35,68 +35,56 @@ def _tied(grid: Grid, label: str, ranked: Array) -> Array:
             logging.getLogger("baranov").warning(f"ties are judged without pairing: {error}")
             return tied
         paired = summarise(average(values - values[:, :1], grid.weights))
-        tied[close] = ~(np.abs(paired[:, 0]) > _Z * paired[:, 1])
+        tied[close] = ~(np.abs(paired[:, 0]) > Z * paired[:, 1])
     return tied
 
 
-def _judged(grid: Grid, condition: Condition, across: str) -> tuple[Array, Array]:
-    """The means that are judged, `(scenario or 1, rule)`, and which are borderline."""
-    labels, take = [condition.name], grid.average if across == "average" else grid.statistic
-    mean, se = (np.atleast_2d(take(name, labels)[0]) for name in ("mean", "se"))
-    gap = np.abs(mean - condition.number)
+def _borderline(grid: Grid, limit: Condition, across: str) -> Array:
+    mean, se = (judged(grid, limit, across, name) for name in ("mean", "se"))
+    gap = np.abs(mean - limit.number)
     if across == "average":
         # The average of the errors is never below the error of the average, so it finds the few.
-        close = np.flatnonzero(gap < _Z * se)
-        se[:, close] = grid.average_errors(labels, close, simulate=True)
-    return mean, (gap < _Z * se).any(axis=0)
+        close = np.flatnonzero(gap < Z * se)
+        se[:, close] = grid.average_errors([limit.name], close, simulate=True)
+    return np.asarray((gap < Z * se).any(axis=0))
+
+
+def _fewest_replicates(grid: Grid, labels: list[str], counted: Array) -> Array:
+    """For each rule, the fewest that any mean of these metrics rests on."""
+    results, n = grid.results, grid.statistic("n", labels)
+    # A pooled metric that has no value leaves nothing out: the rule then meets no limit on it.
+    undefined = results._pooled(labels)[:, None, None] & (n == 0)
+    n = np.where(undefined, results.manifest["experiment"]["replicates"], n)
+    return np.asarray(n[:, counted].min(axis=(0, 1)), int)
 
 
 def select(results: StoredResults, objectives: Objectives, where: Where) -> "pd.DataFrame":
     """The table that `baranov.select` describes."""
-    needed, goal, across = objectives.limits, objectives.goal, objectives.across
-    if results.manifest["experiment"]["replicates"] < 2:
-        logging.getLogger("baranov").warning(
-            "with one replicate, ties and borderline cases cannot be judged"
-        )
+    limits, goal, across = objectives.limits, objectives.goal, objectives.across
+    replicates, log = results.manifest["experiment"]["replicates"], logging.getLogger("baranov")
+    if replicates < 2:
+        log.warning("with one replicate, ties and borderline cases cannot be judged")
     grid = Grid(results, where)
-    table = grid.rules.copy()
-    counted = (shares(grid.weights) > 0) | (across == "every")
-    ran = ~results._failed[grid.cells[counted]].any(axis=0)
-    meets, borderline = ran.copy(), np.zeros(len(table), bool)
-    distance = np.where(ran, 0.0, np.inf)
-    for condition in needed:
-        mean, close = _judged(grid, condition, across)
-        upwards = sign("lower" if "<" in condition.relation else "higher")
-        worst = upwards * (upwards * mean).min(axis=0)
-        meets &= ORDERS[condition.relation](worst, condition.number)
-        borderline |= close
-        spread = np.ptp([*worst[~np.isnan(worst)], condition.number]) or 1.0
-        miss = np.maximum(upwards * (condition.number - worst), 0) / spread
-        distance += np.nan_to_num(miss, nan=np.inf)
-        table[f"{condition.name}_{'worst' if across == 'every' else 'average'}"] = worst
-    table["meets"], table["borderline"] = meets, borderline
-
-    score = np.zeros(len(table))
+    table, ranking = grid.rules.copy(), rank(grid, objectives)
+    borderline = np.zeros(len(table), bool)
+    for limit, values in zip(limits, ranking.values, strict=True):
+        table[f"{limit.name}_{'worst' if across == 'every' else 'average'}"] = values
+        borderline |= _borderline(grid, limit, across)
+    table["meets"], table["borderline"] = ranking.meets, borderline
     if goal:
         table[goal] = grid.average("mean", [goal])[0]
-        score = table[goal].to_numpy() * (-1 if objectives.maximize else 1)
-    if judged := list(dict.fromkeys([c.name for c in needed] + ([goal] if goal else []))):
-        for caution in filter(None, (results._about(label).get("caution") for label in judged)):
-            logging.getLogger("baranov").warning(caution)
-        replicates, n = results.manifest["experiment"]["replicates"], grid.statistic("n", judged)
-        # A pooled metric that has no value leaves nothing out: the rule then meets no limit on it.
-        n = np.where(results._pooled(judged)[:, None, None] & (n == 0), replicates, n)
-        fewest = n[:, counted].min(axis=(0, 1))
-        if (fewest < replicates)[ran].any():
-            table["fewest_replicates"] = fewest.astype(int)
-            logging.getLogger("baranov").warning(
+    if labels := objectives.labels:
+        for caution in filter(None, (results._about(label).get("caution") for label in labels)):
+            log.warning(caution)
+        fewest = _fewest_replicates(grid, labels, ranking.counted)
+        if (fewest < replicates)[ranking.ran].any():
+            table["fewest_replicates"] = fewest
+            log.warning(
                 "a metric is undefined in some replicates, and its mean leaves them out: see "
                 "`fewest_replicates`"
             )
-    if not meets.any():
-        return table.iloc[np.lexsort((score, distance))[:_NEAREST]].reset_index(drop=True)
-    ranked = np.flatnonzero(meets)[np.argsort(score[meets], kind="stable")]
-    table = table.iloc[ranked].reset_index(drop=True)
-    if goal:
-        table["tied_with_best"] = _tied(grid, goal, ranked)
+    shown = ranking.order[: ranking.meets.sum() or _NEAREST]
+    table = table.iloc[shown].reset_index(drop=True)
+    if goal and ranking.meets.any():
+        table["tied_with_best"] = _tied(grid, goal, shown)
     return table

@@ -6,6 +6,8 @@ from baranov.arrays import Array
 
 STATISTICS = ("mean", "se", "min", "q05", "q25", "median", "q75", "q95", "max", "n")
 SPREAD = STATISTICS[2:-1]
+Z = 1.96
+"""Standard errors in half of a 95% interval."""
 _QUANTILES = np.array([0, 0.05, 0.25, 0.5, 0.75, 0.95, 1])
 
 

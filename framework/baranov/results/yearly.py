@@ -20,7 +20,8 @@ KOBE = ("kobe_green", "kobe_edge", "kobe_yellow", "kobe_orange", "kobe_red")
 """Each is 1 in the replicates that lie there. The edge is that of the green: exactly at MSY."""
 
 _OF_FLEET = re.compile(
-    r"(?!(observed|quota|landed|scaled|target|reported)_).+_(catch|landings|harvest|discards)"
+    r"(?!(?:observed|quota|landed|scaled|target|reported)_)"
+    r"(?P<fleet>.+?)_(?P<part>catch|landings|harvest|(?:dead_)?discards)"
 )
 _MOST_VALUES = 8_000_000
 
@@ -37,8 +38,10 @@ class Yearly:
 
 
 def of_fleets(signals: Iterable[str]) -> list[str]:
-    """Those that may be a fleet's part of the catch."""
-    return [name for name in signals if _OF_FLEET.fullmatch(name)]
+    """Those that may be parts of the catch. A fleet's catch already has its landings in it."""
+    found = [match for name in signals if (match := _OF_FLEET.fullmatch(name))]
+    whole = {match["fleet"] for match in found if match["part"] == "catch"}
+    return [m[0] for m in found if m["part"] == "catch" or m["fleet"] not in whole]
 
 
 def drawn_signals(signals: Sequence[str]) -> list[str]:
@@ -136,17 +139,25 @@ def held(results: StoredResults, cells: Array) -> Array:
     return np.asarray(np.isin(cells, kept) | results._failed[cells])
 
 
+def from_trajectories(results: StoredResults, cells: Array, signals: Sequence[str]) -> Yearly:
+    """For sorted cells. Trajectories that were not kept are simulated again."""
+    experiment, parts = results.manifest["experiment"], []
+    count = experiment["replicates"]
+    if "trajectories" not in results.manifest["tables"]:
+        count = min(count, DRAWN_REPLICATES)
+    step = max(_MOST_VALUES // (len(signals) * count * experiment["years"]), 1)
+    for some in np.split(cells, range(step, len(cells), step)):
+        series = results._stored_series(some, signals, count)
+        series = results._missing_series(some, signals, count) if series is None else series
+        parts.append(summed_up(some, dict(zip(signals, series, strict=True))))
+    return joined(parts, cells)
+
+
 def stored(results: StoredResults, cells: Array) -> Yearly | None:
     """For sorted cells that are `held`. None if no signal that is drawn was kept."""
     if "yearly" in results._excerpt["tables"]:
         return joined([_from_table(results._read("excerpt/yearly"), "cell")], cells)
-    experiment, parts = results.manifest["experiment"], []
-    signals, count = drawn_signals(experiment["signals"]), experiment["replicates"]
-    if "trajectories" not in results.manifest["tables"]:
-        count = min(count, DRAWN_REPLICATES)
-    step = max(_MOST_VALUES // (count * experiment["years"] * len(SIGNALS)), 1)
-    for some in np.split(cells, range(step, len(cells), step)):
-        if not signals or (series := results._stored_series(some, signals, count)) is None:
-            return None
-        parts.append(summed_up(some, dict(zip(signals, series, strict=True))))
-    return joined(parts, cells)
+    signals = drawn_signals(results.manifest["experiment"]["signals"])
+    if signals and results._holder("trajectories", cells):
+        return from_trajectories(results, cells, signals)
+    return None

@@ -11,7 +11,7 @@ function catchParts(time, rule) {
     amounts: time.future(rule, signal, "mean"), look: { fill: FLEET_COLOURS[i % 8], opacity: i < 8 ? 1 : 0.55 },
   }));
   const rest = total.map((all, year) => parts.reduce((left, { amounts }) => left - amounts[year], all)), slack = 1e-4 * extent(total)[1];
-  if (!parts.length || rest.some((left) => left < -slack)) return [{ name: "All fleets", amounts: total, look: { fill: BLUE } }];
+  if (!parts.length || rest.some((left) => left < -slack)) return [{ name: "Catch", amounts: total, look: { fill: BLUE } }];
   return rest.some((left) => left > slack) ? [...parts, { name: "Other", amounts: rest, look: { fill: "#c4c9cf" } }] : parts;
 }
 
@@ -31,7 +31,8 @@ function drawCatchTable(time, chosen) {
 function drawCatches(time, chosen) {
   const past = time.past("catch", "mean"), highest = (signal) => extent(...together.map((rule) => time.future(rule, signal, "mean")))[1];
   const most = Math.max(highest("catch"), extent(past)[1]), top = 1.05 * Math.max(most, Math.min(highest("quota"), 1.5 * most)), keys = new Map();
-  if (past.length) keys.set("History, all fleets", areaSample(PAST_CATCH));
+  if (past.length) keys.set(YEARS.fleets.length ? "History, not by fleet" : "History", areaSample(PAST_CATCH));
+  byId("past-catch").hidden = !past.length;
   figures(byId("catch-bars"), chosen.map((rule) => `${DATA.rules[rule]}: catch (t)`)).forEach((figure, index) => {
     const parts = catchParts(time, chosen[index]), quota = time.future(chosen[index], "quota", "mean");
     const chart = yearChart(figure, time, { pad: 0.5, top, height: 170, label: "Catch by year and fleet" });

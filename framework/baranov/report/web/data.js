@@ -63,11 +63,12 @@ const RELATIONS = {
 };
 
 // The rules whose means meet every limit in each of `views`. An undefined value meets none.
+// As in ranking.py, a mean within a millionth of a limit is at it.
 function meeting(limits, views) {
   const ok = new Uint8Array(RULES).fill(1);
   for (const { metric, relation, value } of limits) {
-    const limit = Math.fround(value), holds = RELATIONS[relation][1];
-    for (const view of views) values(metric, view).forEach((v, r) => (ok[r] &= holds(Math.fround(v), limit)));
+    const holds = (v) => RELATIONS[relation][1](Math.abs(v - value) <= 1e-6 * Math.abs(value) ? value : v, value);
+    for (const view of views) values(metric, view).forEach((v, r) => (ok[r] &= holds(v)));
   }
   return sequence(RULES).filter((r) => ok[r]);
 }
