@@ -178,7 +178,7 @@ def test_one_replicate_or_one_failed_rule_still_gives_a_summary():
     assert "has the highest" not in text
     assert "clearly qualify" not in text
     assert "under every rule" not in text
-    assert "That leaves out “broken”, which has no value" in text
+    assert "“broken” has no value" in text
 
 
 @pytest.mark.parametrize(
@@ -212,16 +212,20 @@ def test_a_value_beside_a_limit_shows_its_side():
     assert [risk.text(value, 0.1) for value in (0.1004, 0.1, 0.2)] == ["10.04%", "10%", "20%"]
 
 
-def test_a_stock_that_never_rebuilds_is_not_passed_over():
+def test_a_stock_that_never_rebuilds_is_not_passed_over(caplog):
     model = {"use": "herring", "label": "base", "start_depletion": 0.15, "first_year": 2025}
     rule = {"use": "constant-f", "f": {"each": [0, 0.3, 4]}}
     models = [model, {"like": "base", "label": "low", "start_depletion": 0.05}]
     metrics = [{"use": "mean_yield", "window": [1, 1]}, "rebuilding_year"]
-    text = summary(run(small(years=20, replicates=20, model=models, rule=rule, metrics=metrics)))
+    results = run(small(years=20, replicates=20, model=models, rule=rule, metrics=metrics))
+    text = summary(results)
     assert "“f=4” has the highest yield" in text
-    assert "That leaves out “f=4”, which in at least one scenario has no value" in text
+    assert "“f=4” has, in at least one scenario, no value" in text
     assert "In “base” and “low”, one or more rules have no value for “Year of rebuilding" in text
     assert "since that year does not come" in text
+    assert summary(results, minimize="rebuilding_year").count("“f=4” has, in at least one") == 2
+    baranov.select(results, minimize="rebuilding_year")
+    assert "for 1 rule, which cannot be ranked" in caplog.text
 
 
 def test_a_mean_that_is_at_a_limit_but_for_rounding_is_at_it():
@@ -250,4 +254,5 @@ def test_a_yes_or_no_risk_has_no_median_and_one_never_seen_needs_60_replicates()
     rule = {"use": "constant-f", "f": 0.01}
     text = page(run(small(years=2, replicates=20, rule=rule, metrics=["ssb", "ever_overfished"])))
     assert [bool(metric["medians"]) for metric in data(text)["metrics"]] == [True, False]
+    assert data(text)["years"]["levels"] == [{"threshold": 0.5, "of": "ssb_msy"}]
     assert "15 points 15 points No: it needs about 60" in section(text, "replicates")

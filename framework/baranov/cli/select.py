@@ -37,7 +37,7 @@ def select(
         verdict = f"No rule meets every objective {scope}. These are the nearest."
     else:
         verdict = f"Rules that meet every objective {scope}: {len(table):,}."
-    if "tied_with_best" in table:
+    if "tied_with_best" in table and table["tied_with_best"][0]:
         others = int(table["tied_with_best"][1:].sum())
         verdict += (
             f" Others that cannot be told from the best, within Monte Carlo error: {others:,}."

@@ -134,6 +134,7 @@ def _objectives(briefing: Briefing, aims: list[_Aim]) -> Iterator[str]:
         yield from _qualifying(briefing, verdicts, nouns)
     if goal := verdicts.objectives.goal:
         yield from _goal(briefing, verdicts, goal, nouns[goal])
+        yield from _unranked(briefing, [goal], verdicts.meeting)
 
 
 def _nouns(about: Mapping[str, Any], measure: Measure) -> Iterator[str]:
@@ -257,32 +258,34 @@ def _prices(briefing: Briefing, aims: list[_Aim], rule: int) -> Iterator[str]:
                 )
 
 
-def _no_value(briefing: Briefing, aims: Sequence[_Aim]) -> str:
+def _no_value(briefing: Briefing, labels: Sequence[str]) -> str:
     """For a year, no value is the worst of results, and must not pass for a gap in them."""
-    never = all(aim.measure.form == "year" for aim in aims) and not briefing.results._failed.any()
-    names = " or ".join(aim.measure.in_sentence for aim in aims)
+    measures = [briefing.measures[label] for label in labels]
+    never = all(each.form == "year" for each in measures) and not briefing.results._failed.any()
+    names = " or ".join(each.in_sentence for each in measures)
     return f"no value for {names}" + ", since that year does not come" * never
 
 
-def _rules_left_out(briefing: Briefing, aims: list[_Aim]) -> Iterator[str]:
-    lacking: dict[tuple[int, ...], list[_Aim]] = {}
-    for aim in aims:
-        if rules := tuple(np.flatnonzero(np.isnan(aim.of_rules.mean)).tolist()):
-            lacking.setdefault(rules, []).append(aim)
-    where = " in at least one scenario" * (len(briefing.scenarios) > 1)
-    for rules, own in lacking.items():
-        yield (
-            f"That leaves out {briefing.named(rules, 'rule')}, which{where} "
-            f"{_verb(len(rules), 'has', 'have')} {_no_value(briefing, own)}."
-        )
+def _unranked(briefing: Briefing, labels: Sequence[str], rules: Array) -> Iterator[str]:
+    """Which of these rules a comparison of these metrics has had to leave out."""
+    lacking: dict[tuple[int, ...], list[str]] = {}
+    for label in dict.fromkeys(labels):
+        if without := tuple(rules[np.isnan(briefing.evidence.of_rules(label).mean[rules])]):
+            lacking.setdefault(without, []).append(label)
+    where = ", in at least one scenario," * (len(briefing.scenarios) > 1)
+    for without, own in lacking.items():
+        every = len(without) == len(briefing.rules) > 1
+        who = "Every rule" if every else briefing.named(without, "rule")
+        has = "has" if every or len(without) == 1 else "have"
+        yield f"{who} {has}{where} {_no_value(briefing, own)}."
 
 
-def _scenarios_with_gaps(briefing: Briefing, aims: list[_Aim]) -> Iterator[str]:
-    evidence = briefing.evidence
-    gaps = np.isnan(evidence.mean[briefing.results._places([aim.measure.label for aim in aims])])
+def _scenarios_with_gaps(briefing: Briefing) -> Iterator[str]:
+    labels = list(dict.fromkeys(briefing.axes))
+    gaps = np.isnan(briefing.evidence.mean[briefing.results._places(labels)])
     if gaps.any():
         names = [quoted(briefing.scenarios[at]) for at in np.flatnonzero(gaps.any(axis=(0, 2)))]
-        lacking = [aim for aim, own in zip(aims, gaps, strict=True) if own.any()]
+        lacking = [label for label, own in zip(labels, gaps, strict=True) if own.any()]
         yield (
             f"In {listed(names)}, one or more rules have {_no_value(briefing, lacking)}. "
             "The comparison leaves those results out."
@@ -313,16 +316,16 @@ def _hardest(briefing: Briefing, aims: list[_Aim]) -> Iterator[str]:
         yield f"No difference in {nouns} among the scenarios can be told from {_CHANCE}."
     elif unlike_yardsticks(briefing.results.manifest, [aim.measure.label for aim in aims]):
         yield "SSB_MSY differs among the scenarios, and each is judged against its own."
-    yield from _scenarios_with_gaps(briefing, aims)
+    yield from _scenarios_with_gaps(briefing)
 
 
 def findings(briefing: Briefing) -> list[Finding]:
-    aims = _aims(briefing)
+    aims, every = _aims(briefing), np.arange(len(briefing.rules))
     parts = {
         "What was compared": _compared(briefing),
         "Objectives": _objectives(briefing, aims),
         "The main trade-off" if len(briefing.rules) > 1 else "Results": chain(
-            _trade_off(briefing, aims), _rules_left_out(briefing, aims)
+            _trade_off(briefing, aims), _unranked(briefing, briefing.axes, every)
         ),
         "The hardest scenario": _hardest(briefing, aims),
     }

@@ -78,11 +78,15 @@ def _series(values: Mapping[str, Array]) -> dict[str, dict[str, str]]:
     }
 
 
+def _level(about: Mapping[str, Any]) -> Any:
+    """A metric with no threshold to read, and any in format 1, may still name one in its title."""
+    is_half = "half of SSB_MSY" in about["title"] and about.get("status", True)
+    return about.get("level") or ({"threshold": 0.5, "of": "ssb_msy"} if is_half else None)
+
+
 def _levels(briefing: Briefing) -> list[dict[str, Any]]:
     """The spawning biomasses, other than SSB_MSY, that metrics measure against."""
-    metrics = briefing.results.manifest["metrics"]
-    half = {"threshold": 0.5, "of": "ssb_msy"}
-    given = (m.get("level", half if "half of SSB_MSY" in m["title"] else None) for m in metrics)
+    given = map(_level, briefing.results.manifest["metrics"])
     distinct = dict.fromkeys((level["threshold"], level["of"]) for level in filter(None, given))
     return [
         {"threshold": at, "of": of} for at, of in distinct if at > 0 and (at, of) != (1, "ssb_msy")

@@ -10,6 +10,7 @@ from baranov.errors import InputError
 from baranov.results.averaging import average
 from baranov.results.conditions import Condition, Where
 from baranov.results.grid import Grid
+from baranov.results.naming import counted
 from baranov.results.objectives import Objectives
 from baranov.results.ranking import judged, rank
 from baranov.results.reading import StoredResults
@@ -49,13 +50,13 @@ def _borderline(grid: Grid, limit: Condition, across: str) -> Array:
     return np.asarray((gap < Z * se).any(axis=0))
 
 
-def _fewest_replicates(grid: Grid, labels: list[str], counted: Array) -> Array:
+def _fewest_replicates(grid: Grid, labels: list[str], scenarios: Array) -> Array:
     """For each rule, the fewest that any mean of these metrics rests on."""
     results, n = grid.results, grid.statistic("n", labels)
     # A pooled metric that has no value leaves nothing out: the rule then meets no limit on it.
     undefined = results._pooled(labels)[:, None, None] & (n == 0)
     n = np.where(undefined, results.manifest["experiment"]["replicates"], n)
-    return np.asarray(n[:, counted].min(axis=(0, 1)), int)
+    return np.asarray(n[:, scenarios].min(axis=(0, 1)), int)
 
 
 def select(results: StoredResults, objectives: Objectives, where: Where) -> "pd.DataFrame":
@@ -73,6 +74,11 @@ def select(results: StoredResults, objectives: Objectives, where: Where) -> "pd.
     table["meets"], table["borderline"] = ranking.meets, borderline
     if goal:
         table[goal] = grid.average("mean", [goal])[0]
+        if unranked := int(table[goal][ranking.meets].isna().sum()):
+            log.warning(
+                f"{goal} lacks a value in some operating model for {counted(unranked, 'rule')}, "
+                "which cannot be ranked by it"
+            )
     if labels := objectives.labels:
         for caution in filter(None, (results._about(label).get("caution") for label in labels)):
             log.warning(caution)
