@@ -158,6 +158,8 @@ def test_any_scenario_and_rule_is_drawn_in_calendar_years(page, results):
     assert page.locator("#catch-table thead th").nth(2).inner_text() == "2026"
     total, _, line = column(page, "catch-table", 3)
     assert [total, line] == [number(float(signals[name][0, 1])) for name in signals]
+    assert "History, not by fleet" in page.inner_text("#catch-key")
+    assert page.is_visible("#past-fleets")
     said = page.text_content("#ranges")
     assert all(word in said for word in ("2000", "2050", "History", "50% of SSB_MSY", "F_MSY"))
 

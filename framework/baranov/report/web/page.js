@@ -96,6 +96,7 @@ function start() {
     "status": !YEARS?.future.kobe_green,
     "no-status": !YEARS || Boolean(YEARS.future.kobe_green),
     "catches": !YEARS?.future.catch,
+    "past-fleets": !YEARS?.fleets.length,
     "all-shapes": !DATA.shapes.length,
     "some-shapes": DATA.shapes.length === RULES,
     "settling": !DATA.running.means.length,
