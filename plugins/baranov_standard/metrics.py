@@ -15,6 +15,14 @@ from baranov import Array, Metric, PerLane, Signals, choice, number, text
 from baranov.biology import exceeds, falls_below
 
 
+def _total(years: Array) -> Array:
+    """Adding year by year rounds alike in every lane, however many lanes there are."""
+    total = np.zeros(years.shape[1:])
+    for year in years:
+        total += year
+    return total
+
+
 @attrs.frozen
 class _OfSignal(Metric):
     cost: ClassVar[float] = 1.5
@@ -84,8 +92,11 @@ class Mean(_OfRatio):
     def compute(self, signals: Signals) -> Array:
         values = self._values(signals)
         with np.errstate(divide="ignore", invalid="ignore"):
-            defined = np.isfinite(values)
-            return np.asarray(sum(np.where(defined, values, 0.0)) / defined.sum(0) + self.offset)
+            mean = _total(values) / len(values)
+            if not np.isfinite(mean).all():
+                defined = np.isfinite(values)
+                mean = _total(np.where(defined, values, 0.0)) / defined.sum(0)
+        return np.asarray(mean + self.offset)
 
 
 @attrs.frozen
@@ -152,12 +163,9 @@ class Variation(_OfSignal):
 
     def compute(self, signals: Signals) -> Array:
         window, series = signals[self.signal], signals.with_year_before(self.signal)
-        # Adding year by year rounds alike in every lane, however many lanes there are.
-        squares, total = np.zeros(window.shape[1]), np.zeros(window.shape[1])
+        (squares, change), total = np.zeros((2, window.shape[1])), _total(window)
         for before, after in pairwise(series):
-            squares += np.square(after - before)
-        for year in window:
-            total += year
+            squares += np.square(np.subtract(after, before, out=change), out=change)
         with np.errstate(divide="ignore", invalid="ignore"):
             variation = np.sqrt(squares / (len(series) - 1)) / (total / len(window))
         return np.where(total > 0, variation, np.nan)

@@ -11,6 +11,7 @@ from baranov import (
     Array,
     Estimate,
     PeriodicRule,
+    PerLane,
     Situation,
     biology,
     choice,
@@ -18,6 +19,14 @@ from baranov import (
     integer,
     number,
 )
+
+
+def _floats(values: PerLane) -> Array:
+    return np.require(values, np.float64, ("C", "W"))
+
+
+def _in_lanes(values: PerLane, lanes: int) -> Array:
+    return _floats(np.ravel(values) if np.size(values) == 1 else np.broadcast_to(values, lanes))
 
 
 @attrs.frozen
@@ -82,17 +91,20 @@ class PStar(PeriodicRule):
         ]
 
     def advise(self, estimate: Estimate, situation: Situation) -> Advice:
+        from baranov_standard.p_star_kernel import buffered
+
         points, taken = estimate.reference_points, 1 + self.assumed_overage
+        named = isinstance(self.policy, str)
+        policy = np.array(biology.POLICIES[str(self.policy)] if named else self.policy, np.float64)
+        # The kernel checks no bounds, so anything that does not fit the lanes is refused here.
+        ssb_msy, cv = (_in_lanes(each, situation.run.lanes) for each in (points.ssb_msy, self.cv))
         years = int(np.max(self.interval))
         start = situation.bring_forward(estimate.stock, taken)
         ofl, abc = np.empty((2, years, situation.run.lanes))
 
         def fill(rows: slice, stock: biology.StockState) -> None:
             spawners, ofl[rows] = stock.outlook(points.f_msy, rows.stop - rows.start)
-            status = spawners / np.maximum(points.ssb_msy, 1e-100)
-            abc[rows] = biology.abc_from_ofl(
-                ofl[rows], biology.p_star(self.policy, status), self.cv
-            )
+            buffered(policy, _floats(spawners), ssb_msy, ofl[rows], cv, abc[rows])
 
         def f_of(year: int, stock: biology.StockState) -> Array:
             fill(slice(year, year + 1), stock)

@@ -5,9 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import brentq
-from scipy.special import ndtri
 
 from baranov import biology
+from baranov.biology.catch import year_on_with_spawners
+from baranov.biology.polynomials import LEADS
+from baranov.frozen import with_fields
 from baranov.testing.strategies import stock_states
 from tests import twins
 
@@ -135,15 +137,36 @@ def test_an_outlook_is_a_projection_at_one_f(sexes, stock, plus_group, time, err
     assert_allclose(catches, [year.catch_at(stock.f) for year in years], rtol=1e-11)
 
 
-@given(st.floats(1e-300, 1, exclude_max=True), st.floats(0, 10))
-def test_the_buffer_has_scipys_normal_quantile(p, cv):
-    chances = np.array([[p, 0.3, 1e-5], [1e-20, 0.97, 0.0]])
-    expected = 7 * np.exp(ndtri(np.maximum(chances, 1e-300)) * np.sqrt(np.log1p(cv**2)))
-    assert_allclose(biology.abc_from_ofl(7.0, chances, cv), expected * (chances > 0), rtol=1e-12)
+@pytest.mark.parametrize("wobble", [0.0, 1e-9, 1e-5, 1e-3])
+@pytest.mark.parametrize("m", [0.002, 0.2, 2.9])
+def test_ages_with_almost_the_same_rates_match_the_twin(wobble, m):
+    rng = np.random.default_rng(2)
+    flat = np.array([[0, 0.3, *[1] * 9, *[0.5] * 3, 0.2], [0.1] * 3 + [1] * 12]).T
+    own = [
+        np.repeat(values + wobble * rng.random((15, 2)), 500, axis=1)
+        for values in (m, flat, rng.random((15, 1)))
+    ]
+    at_age = biology.AtAge(
+        natural_mortality=own[0], selectivity=own[1], stock_weight=own[2], maturity=np.ones(15)
+    )
+    at_age = with_fields(at_age, _groups=2)._lasting()
+    leaders = (at_age._polynomials.tables.by_age[..., LEADS] > 0).sum(axis=1)
+    assert list(leaders) == ([5, 2] if wobble < 1e-4 else [15, 15])
+    numbers, f = rng.lognormal(8, 2, (15, 1000)), rng.uniform(0, 3.3, 1000)
+    catch, survivors, _ = twins.harvest(numbers, *own, f)
+    year, spawners, surviving = year_on_with_spawners(numbers, at_age, f)
+    assert_allclose(year.catch, catch, rtol=1e-12)
+    assert_allclose(year.numbers, biology.grow_older(survivors, 0), rtol=1e-10)
+    assert_array_equal(spawners, biology.spawning_biomass(numbers, at_age, f))
+    assert_array_equal(surviving, biology.spawning_biomass(year.numbers, at_age, f))
+    solved, _ = biology.f_for_catch(numbers, at_age, catch, 10)
+    assert_allclose(twins.harvest(numbers, *own, solved)[0], catch, rtol=2e-9)
 
 
-@given(st.lists(st.floats(-1, 4), min_size=1, max_size=70))
-def test_p_star_joins_its_points_as_numpy_does(statuses):
-    policy = ((0.1, 0.0), (0.5, 0.2), (0.5, 0.3), (1.5, 0.49))
-    given = np.array([[*statuses, 0.1, 0.5, 1.5, np.inf, np.nan]])
-    assert_allclose(biology.p_star(policy, given), np.interp(given, *zip(*policy, strict=True)))
+def test_hard_lanes_get_the_same_bits_gathered_as_where_they_lie(many):
+    at_age, numbers, f = many
+    quota = biology.catch_at(numbers, at_age, 2 * f)
+    few = biology.f_for_catch(numbers, at_age, quota, 7)
+    crowd = biology.f_for_catch(np.tile(numbers, 3), at_age, np.tile(quota, 3), 7)
+    assert_array_equal(crowd, np.tile(few, 3))
+    assert few[1].any()

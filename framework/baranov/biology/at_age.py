@@ -1,6 +1,5 @@
 """The biology and selectivity of a stock in one year."""
 
-import copy
 from functools import cached_property
 from typing import Any, Self
 
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike
 from baranov.arrays import Array, PerLane, read_only
 from baranov.biology import polynomials
 from baranov.biology.fleets import Fleets
+from baranov.frozen import with_fields
 
 
 def _columns(values: ArrayLike) -> Array:
@@ -29,7 +29,7 @@ class _Later:
     rates: list[Array]
 
     @cached_property
-    def table(self) -> Array:
+    def tables(self) -> polynomials.Polynomials:
         return polynomials.fitted(*self.rates)
 
 
@@ -147,12 +147,9 @@ class AtAge:
             mixed += values[:half]
             return _as_columns(mixed, False)
 
-        both = copy.copy(self)
         values = {name: mean(name, own) for name, own in self.arrays().items()}
         others = {"female_share": None, "fleets": None, "_polynomials": None, "_by_sex": self}
-        for name, value in {**values, **others}.items():
-            object.__setattr__(both, name, value)
-        return both
+        return with_fields(self, **values, **others)
 
     @property
     def ages(self) -> int:
@@ -180,10 +177,8 @@ class AtAge:
         """A copy that will serve many years, and so is worth fitting polynomials to."""
         if self._groups == 1 and not self._shares_rates:
             return self
-        lasting = copy.copy(self)
         firsts = [each[:, :: max(each.shape[1] // self._groups, 1)] for each in self._rates]
-        object.__setattr__(lasting, "_polynomials", _Later(firsts))
-        return lasting
+        return with_fields(self, _polynomials=_Later(firsts))
 
     def with_rates(
         self, *, natural_mortality: Array | None = None, selectivity: Array | None = None
@@ -197,25 +192,19 @@ class AtAge:
 
     def with_fleets(self, fleets: Fleets | None) -> Self:
         """A copy with these fleets, or with none."""
-        changed = copy.copy(self)
-        object.__setattr__(changed, "fleets", fleets)
-        return changed
+        return with_fields(self, fleets=fleets)
 
     def _with(self, **arrays: Array) -> Self:
         return self._holding(**{name: _columns(values) for name, values in arrays.items()})
 
     def _holding(self, **arrays: Array) -> Self:
         """A copy with these very arrays, which nothing else may change."""
-        changed = copy.copy(self)
-        object.__setattr__(changed, "_polynomials", None)
-        object.__setattr__(changed, "_by_sex", None)
-        if "selectivity" in arrays:
-            object.__setattr__(changed, "fleets", None)
         for name, values in arrays.items():
             if len(values) != self.ages:
                 raise ValueError(f"{name} has {len(values)} ages, not {self.ages}")
-            object.__setattr__(changed, name, _as_columns(values, copy=False))
-        return changed
+        held = {name: _as_columns(values, copy=False) for name, values in arrays.items()}
+        fleets = None if "selectivity" in arrays else self.fleets
+        return with_fields(self, **held, fleets=fleets, _polynomials=None, _by_sex=None)
 
 
 _ARRAYS = [field.name for field in attrs.fields(AtAge) if field.converter]

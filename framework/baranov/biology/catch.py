@@ -13,9 +13,11 @@ import numpy as np
 from baranov.arrays import Array, PerLane, read_only
 from baranov.biology._calling import _FLOAT, _kernels, _lane_count, _plain
 from baranov.biology.at_age import AtAge
-from baranov.biology.polynomials import NO_POLYNOMIALS
+from baranov.biology.polynomials import NO_POLYNOMIALS, Polynomials
 
 _UNWANTED = np.empty((0, 0))
+_WORTH_GATHERING = 10_000
+"""With fewer numbers at age than this, hard lanes are solved where they lie."""
 
 
 class Harvest(NamedTuple):
@@ -49,8 +51,8 @@ def _inputs(
     return inputs, values, _lane_count(inputs[0], at_age.ages, *inputs[1:], values)
 
 
-def _table(at_age: AtAge) -> Array:
-    return NO_POLYNOMIALS if at_age._polynomials is None else at_age._polynomials.table
+def _tables(at_age: AtAge) -> Polynomials:
+    return NO_POLYNOMIALS if at_age._polynomials is None else at_age._polynomials.tables
 
 
 def sum_over_ages(numbers: Array, weight: Array) -> Array:
@@ -64,22 +66,25 @@ def sum_over_ages(numbers: Array, weight: Array) -> Array:
     return total
 
 
-def _lived(numbers: Array, at_age: AtAge, f: PerLane, ageing: bool) -> YearOn:
-    inputs, f, lanes = _inputs(numbers, at_age, f)
-    weight = at_age.stock_weight if ageing else at_age.catch_weight
-    if weight.shape[1] not in (1, lanes):
-        lanes = _lane_count(inputs[0], at_age.ages, *inputs[1:], f, weight)
-    totals, older = np.empty((2, lanes)), np.empty((at_age.ages, lanes)) if ageing else _UNWANTED
-    shape = (at_age.ages // at_age.sexes, bool(at_age.plus_group))
-    _kernels("catch").live(*inputs, weight, _table(at_age), f, *shape, totals, older)
-    return YearOn(totals[0], totals[1], older)
+def _lived(numbers: Array, at_age: AtAge, f: PerLane, rows: int) -> tuple[Array, Array]:
+    """So many of the kernel's totals, and with more than the catch, next year's numbers."""
+    numbers, f = _plain(numbers), _plain(f).ravel()
+    rates = (at_age.natural_mortality, at_age.selectivity, at_age.catch_weight)
+    stock_weight = at_age.stock_weight if rows > 1 else at_age.catch_weight
+    given = (*rates, stock_weight, at_age.fecundity if rows > 2 else stock_weight)
+    ages = len(numbers)
+    lanes = _lane_count(numbers, at_age.ages, *given, f)
+    totals, older = np.empty((rows, lanes)), np.empty((ages, lanes)) if rows > 1 else _UNWANTED
+    shape = (ages // at_age.sexes, bool(at_age.plus_group))
+    _kernels("catch").live(numbers, *given, _tables(at_age).by_age, f, *shape, totals, older)
+    return totals, older
 
 
 def catch_at(numbers: Array, at_age: AtAge, f: PerLane) -> Array:
     """The weight caught at a fully selected fishing mortality `f`; with fleets, under the quota."""
     if at_age.fleets is not None:
         return at_age.fleets.at_f(numbers, at_age, f).quota
-    return _lived(numbers, at_age, f, ageing=False).catch
+    return np.asarray(_lived(numbers, at_age, f, 1)[0][0])
 
 
 def spawning_biomass(numbers: Array, at_age: AtAge, f: PerLane) -> Array:
@@ -103,7 +108,14 @@ def harvest(numbers: Array, at_age: AtAge, f: PerLane) -> Harvest:
 
 def year_on(numbers: Array, at_age: AtAge, f: PerLane) -> YearOn:
     """Fish for one year at `f`. Cohorts then move up an age, and a plus group keeps its own."""
-    return _lived(numbers, at_age, f, ageing=True)
+    totals, older = _lived(numbers, at_age, f, 2)
+    return YearOn(totals[0], totals[1], older)
+
+
+def year_on_with_spawners(numbers: Array, at_age: AtAge, f: PerLane) -> tuple[YearOn, Array, Array]:
+    """Also the sums of N x fecundity on 1 January of this year, and of the next before recruits."""
+    totals, older = _lived(numbers, at_age, f, 4)
+    return YearOn(totals[0], totals[1], older), totals[2], totals[3]
 
 
 def _life_cycle(at_age: AtAge) -> tuple[Array, float, bool]:
@@ -130,6 +142,18 @@ def f_for_catch(numbers: Array, at_age: AtAge, catch: PerLane, max_f: float) -> 
         found = fleets.for_quotas(numbers, at_age, fleets.split(catch), max_f)
         return np.asarray(sum(found.rates)), np.asarray(sum(found.shortfalls))
     inputs, quotas, lanes = _inputs(numbers, at_age, catch)
-    solved = np.empty((2, lanes))
-    _kernels("catch").solve(*inputs, _table(at_age), quotas, float(max_f), solved)
+    solved, kernels, max_f = np.empty((2, lanes)), _kernels("solving"), float(max_f)
+    if at_age._polynomials is None:
+        few = lanes * at_age.ages < _WORTH_GATHERING
+        left_some = kernels.by_ages(*inputs, quotas, max_f, few, solved)
+    else:
+        left_some = kernels.by_polynomial(inputs[0], *_tables(at_age), quotas, max_f, solved)
+    if left_some:
+        hard = np.flatnonzero(solved[1] == kernels.UNSOLVED)
+        own, *rates, asked = (
+            each if each.shape[-1] == 1 else each.take(hard, axis=-1) for each in (*inputs, quotas)
+        )
+        found = np.empty((2, len(hard)))
+        kernels.by_ages(own, *map(read_only, rates), asked, max_f, True, found)
+        solved[:, hard] = found
     return solved[0], solved[1]

@@ -1,41 +1,93 @@
 """A shortcut for the catch equation, where many lanes share M, selectivity and weights.
 
-For each age, the mean share alive during the year, (1 - exp(-Z)) / Z, is then one smooth function
-of F, and a polynomial holds it to 1e-13 for F up to its reach. The sum over ages is a polynomial
-too, so solving for F never goes back to the ages.
+For each age, the mean share alive during the year, g(Z) = (1 - exp(-Z)) / Z, is then one smooth
+function of F, and a polynomial holds it to 1e-13 for F up to its reach. The sum over ages is a
+polynomial too, so solving for F never goes back to the ages.
 
-A table is `(group, age, column)`, for groups of lanes that are equal in size and lie side by side.
-Its first TERMS columns are the coefficients, in x = 2 F / reach - 1.
+Older ages often have almost the same rates. They form a run, whose first age has the polynomial,
+and the others take Taylor's series in Z about it.
+
+Polynomials are in x = 2 F / reach - 1. Tables are `(group, row, column)`, for groups of lanes that
+are equal in size and lie side by side.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from baranov.arrays import Array
 
 TERMS = 14
-MORTALITY, SELECTIVITY, CAUGHT, DIED, REPEATS, REACH = range(TERMS, TERMS + 6)
-"""The other columns. CAUGHT is selectivity x catch weight, and DIED is M x stock weight. An age
-REPEATS if it has the rates of the one before. REACH is the highest F that is covered, or -1."""
+MORTALITY, SELECTIVITY, CAUGHT, DIED, MORE_M, MORE_S, LEADS, SUMS, REACH = range(TERMS, TERMS + 9)
+"""The columns after the coefficients.
+
+CAUGHT is selectivity x catch weight, and DIED is M x stock weight. MORE_M and MORE_S are what an
+age's rates exceed those of its run's first age by. LEADS and SUMS are 0 except at the first and the
+last age of a run. There they are 1 if its ages are all the same, and otherwise 3. REACH is the
+highest F that is covered, or -1."""
 MOST_U = 3.0
 """The polynomials cover selectivity x F, and M, from 0 to this."""
-
-NO_POLYNOMIALS = np.full((1, 1, REACH + 1), -1.0)
+_ALIKE, _LEAST_M = 5e-5, 1e-3
+"""Within so much of one Z, two terms of the series are right to 1e-9, and three to 1e-13. Their
+coefficients come from dividing by Z, which must therefore not be tiny."""
 
 _NODES = np.cos(np.pi * (np.arange(TERMS) + 0.5) / TERMS)
+_POWERS = np.vander(_NODES, increasing=True)
 
 
-def fitted(mortality: Array, selectivity: Array, catch_weight: Array, stock_weight: Array) -> Array:
-    """The table for values that are `(age, group)`."""
+class Polynomials(NamedTuple):
+    by_age: Array
+    by_sum: Array
+    """Coefficients for each run in turn: of g, and if SUMS is 3, of its slopes in M and in S."""
+
+
+NO_POLYNOMIALS = Polynomials(np.full((1, 1, REACH + 1), -1.0), np.zeros((1, 1, TERMS)))
+
+
+def _leaders(m: Array, s: Array, reach: Array) -> Array:
+    """For each group and age, the first age of its run."""
+    groups, leaders = np.arange(len(m)), np.zeros(m.shape, np.intp)
+    for age in range(1, m.shape[1]):
+        first = groups, leaders[:, age - 1]
+        apart = np.abs(m[:, age] - m[first]) + np.abs(s[:, age] - s[first]) * reach
+        leaders[:, age] = np.where(apart <= _ALIKE * (m[first] >= _LEAST_M), first[1], age)
+    return leaders
+
+
+def _through(values: Array) -> Array:
+    """Coefficients `(group, age, term)`, from values `(group, node, age)`."""
+    return np.asarray(np.linalg.solve(_POWERS, values).swapaxes(1, 2))
+
+
+def fitted(
+    mortality: Array, selectivity: Array, catch_weight: Array, stock_weight: Array
+) -> Polynomials:
+    """The tables for values that are `(age, group)`."""
     given = np.broadcast_arrays(mortality, selectivity, catch_weight, stock_weight)
     m, s, caught, alive = (each.T for each in given)
     peak = s.max(axis=1, keepdims=True)
     reach = MOST_U / np.maximum(peak, 1e-3)
-    z = m[:, None] + s[:, None] * (_NODES[:, None] + 1) * reach[:, None] / 2 + 1e-30
-    table = np.zeros((*m.shape, REACH + 1))
-    powers = np.vander(_NODES, increasing=True)
-    table[..., :TERMS] = np.linalg.solve(powers, -np.expm1(-z) / z).swapaxes(1, 2)
-    table[..., MORTALITY:REPEATS] = np.stack([m, s, s * caught, m * alive], axis=-1)
-    table[:, 1:, REPEATS] = (m[:, 1:] == m[:, :-1]) & (s[:, 1:] == s[:, :-1])
+    leaders = np.arange(len(m))[:, None], _leaders(m, s, reach[:, 0])
+    f = (_NODES[:, None] + 1) * reach[:, None] / 2
+    z = m[leaders][:, None] + s[leaders][:, None] * (_NODES[:, None] + 1) * reach[:, None] / 2
+    z += 1e-30
+    mean_alive, more_m, more_s = -np.expm1(-z) / z, m - m[leaders], s - s[leaders]
+
+    sums = np.ones(m.shape)
+    differing = np.nonzero((more_m != 0) | (more_s != 0))
+    sums[differing[0], leaders[1][differing]] = 3
+    sums, leads = sums[leaders], leaders[1] == np.arange(m.shape[1])
+    ends = np.roll(leads, -1, axis=1)
+
+    by_age = np.zeros((*m.shape, REACH + 1))
+    by_age[..., :TERMS] = _through(mean_alive)
+    columns = [m, s, s * caught, m * alive, more_m, more_s, sums * leads, sums * ends]
+    by_age[..., MORTALITY:REACH] = np.stack(columns, axis=-1)
     covered = (m.max(axis=1, keepdims=True) <= MOST_U) & (peak >= 1e-3)
-    table[..., REACH] = np.where(covered, reach, -1.0)
-    return table
+    by_age[..., REACH] = np.where(covered, reach, -1.0)
+
+    slope = (np.exp(-z) - mean_alive) / z
+    each = np.stack([by_age[..., :TERMS], _through(slope), _through(slope * f)], axis=2)
+    used = (np.arange(3) < by_age[..., SUMS, None]).reshape(len(m), -1)
+    order = np.argsort(~used, axis=1, kind="stable")[:, : used.sum(axis=1).max(), None]
+    return Polynomials(by_age, np.take_along_axis(each.reshape(len(m), -1, TERMS), order, axis=1))

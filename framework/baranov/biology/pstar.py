@@ -11,7 +11,6 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from baranov.arrays import Array, PerLane
-from baranov.biology._calling import _kernels, _plain
 from baranov.errors import InputError, unknown
 
 Policy: TypeAlias = str | Sequence[Sequence[float]]
@@ -51,35 +50,18 @@ def read_policy(given: Any) -> Policy:
     return tuple((float(status), float(p)) for status, p in points)
 
 
-def _is_table(values: PerLane) -> bool:
-    """Values by year and lane come from a closed loop, which is worth loading compiled code for."""
-    return np.ndim(values) > 1
-
-
 def p_star(policy: Policy, status: PerLane) -> Array:
     """The policy's P* at this SSB / SSB_MSY. On a step it is the later point's."""
     statuses, values = zip(*(POLICIES[policy] if isinstance(policy, str) else policy), strict=True)
-    if not _is_table(status):
-        return np.asarray(np.interp(status, statuses, values))
-    given, found = _plain(status).ravel(), np.empty(np.shape(status))
-    _kernels("pstar").interpolate(_plain(statuses), _plain(values), given, found.reshape(-1))
-    return found
+    return np.asarray(np.interp(status, statuses, values))
 
 
 def abc_from_ofl(ofl: PerLane, p: PerLane, cv: PerLane) -> Array:
     """ABC = OFL x exp(z(P*) x sigma). At P* = 0 the fishery is closed."""
-    given = (ofl, p, sigma := np.sqrt(np.log1p(np.square(cv))))
-    if not _is_table(p):
-        from scipy.special import ndtri
+    from scipy.special import ndtri
 
-        return np.where(np.greater(p, 0), ofl * np.exp(ndtri(np.maximum(p, 1e-300)) * sigma), 0.0)
-    abc = np.empty(np.broadcast(*given).shape)
-    laid_out = (
-        each if np.size(each) in (1, abc.size) else np.broadcast_to(each, abc.shape)
-        for each in given
-    )
-    _kernels("pstar").buffered(*(_plain(each).ravel() for each in laid_out), abc.reshape(-1))
-    return abc
+    sigma = np.sqrt(np.log1p(np.square(cv)))
+    return np.where(np.greater(p, 0), ofl * np.exp(ndtri(np.maximum(p, 1e-300)) * sigma), 0.0)
 
 
 def realised_p_star(catch: PerLane, ofl: PerLane, cv: PerLane) -> Array:

@@ -55,9 +55,9 @@ class Management:
 
     def request(self, year: int) -> Request | None:
         """The call for an estimate, if any lane is due new advice."""
-        due = self._in_lanes(year == 1 or self._rule.due(year))
-        if not due.any():
+        if not np.any(due := year == 1 or self._rule.due(year)):
             return None
+        due = self._in_lanes(due)
         full = due & self._in_lanes(year == 1 or self._rule.benchmark_due(year))
         self._benchmarks = self._benchmarks + full
         data = self._recorder.released(self._wiring.assessment_data, year)

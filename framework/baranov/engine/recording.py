@@ -1,6 +1,7 @@
 """Keeping the signals that some component reads, and no others."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from baranov.interfaces.assessment import Estimate
 from baranov.interfaces.driver import TOLD
 from baranov.interfaces.model import Simulation
 from baranov.interfaces.run import Run
-from baranov.interfaces.signals import History, Signals
+from baranov.interfaces.signals import History, Later, Signals
+from baranov.population.year import Year
 
 _RECORDS = ("true_stock", "true_reference_points", "known_biology", "known_lengths")
 """Signals that are not arrays, so that only their latest year can be read."""
@@ -39,10 +41,12 @@ class Recorder:
 
     def _keep(self, year: int, values: Mapping[str, Any], read: Mapping[str, int]) -> None:
         for name, first in read.items():
-            if (
-                year >= first
-                and (kept := values[name] if year > 0 else _past(values, name)) is not None
-            ):
+            if year < first:
+                continue
+            if year > 0 and type(values) is Year and name.removeprefix(TOLD) in _RECORDS:
+                # It cannot change, and in a year with no assessment nothing will read this.
+                self.history.record(year, name, Later(partial(values.__getitem__, name)))
+            elif (kept := values[name] if year > 0 else _past(values, name)) is not None:
                 self.history.record(year, name, kept)
 
     def past(self, simulation: Simulation) -> Mapping[str, Any]:

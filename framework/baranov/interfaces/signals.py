@@ -1,7 +1,7 @@
 """Signals: named values, one for each year and lane, that pass between components."""
 
-from collections.abc import Collection, Mapping
-from typing import Any
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,12 @@ _NOTHING = (0, np.empty((0, 0)))
 
 def _distinct_years(rows: Array) -> Array:
     return rows if rows.strides[0] else rows[:1]
+
+
+class Later(NamedTuple):
+    """Stands for a signal that is not an array, until it is read."""
+
+    make: Callable[[], Any]
 
 
 class History:
@@ -108,7 +114,9 @@ class History:
     def value(self, name: str, year: int) -> Any:
         """One year's value."""
         if name in self._objects:
-            return self._objects[name][year]
+            if isinstance(kept := self._objects[name][year], Later):
+                kept = self._objects[name][year] = kept.make()
+            return kept
         return self.series(name, year, year)[0]
 
 

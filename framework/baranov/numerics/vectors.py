@@ -4,8 +4,8 @@ A kernel that is written with these reads like one for a single lane, keeps its 
 and does not depend on the compiler finding a way to vectorise it. LLVM maps a vector onto whatever
 registers the processor has. Each lane gets the same bits whatever the width or its place.
 
-Vectors have + - * /, comparisons, `abs`, `min` and `max`, with each other or with numbers. A
-comparison gives a mask, which has & | ~ and serves `where(mask, yes, no)` and `any_of(mask)`.
+Vectors have + - * /, comparisons, `min` and `max`, with each other or with numbers, and `abs` and
+`math.sqrt`. A comparison gives a mask, which has & | ~ and serves `where` and `any_of`.
 `decay`, `logarithm` and `normal_below` take vectors too. `filled(number)` makes one, and `load` and
 `store` move `WIDTH` lanes from and to a row of a C-ordered array of floats. No bounds are checked:
 
@@ -14,6 +14,7 @@ comparison gives a mask, which has & | ~ and serves `where(mask, yes, no)` and `
         vectors.store(survival, age, lane, stop, decay(z)[0])
 """
 
+import math
 import operator
 from collections.abc import Callable
 from itertools import product
@@ -93,6 +94,10 @@ def _comparison(sign: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.fcmp_ordered(sign, a, b)
 
 
+def _of_llvm(name: str) -> Callable[..., Any]:
+    return lambda builder, a: _call(builder, f"llvm.{name}.v{WIDTH}f64", _NUMBERS, a)
+
+
 def _choice(sign: str) -> Callable[..., Any]:
     """As Python's `min` and `max`, it keeps the first unless the second is beyond it."""
     return lambda builder, a, b: builder.select(builder.fcmp_ordered(sign, b, a), b, a)
@@ -106,7 +111,8 @@ for _name, _sign in (("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">="), ("eq"
 _define(min, 2, _VECTOR, _VECTOR, _choice("<"))
 _define(max, 2, _VECTOR, _VECTOR, _choice(">"))
 _define(operator.neg, 1, _VECTOR, _VECTOR, ir.IRBuilder.fneg)
-_define(abs, 1, _VECTOR, _VECTOR, lambda b, a: _call(b, f"llvm.fabs.v{WIDTH}f64", _NUMBERS, a))
+_define(abs, 1, _VECTOR, _VECTOR, _of_llvm("fabs"))
+_define(math.sqrt, 1, _VECTOR, _VECTOR, _of_llvm("sqrt"))
 _define(operator.and_, 2, _MASK, _MASK, ir.IRBuilder.and_)
 _define(operator.or_, 2, _MASK, _MASK, ir.IRBuilder.or_)
 _define(operator.invert, 1, _MASK, _MASK, ir.IRBuilder.not_)

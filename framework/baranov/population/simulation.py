@@ -247,8 +247,6 @@ class Population(Simulation):
         signals.newcomers, signals.known_predation = self._newcomers, known
         if predation:
             predation.share_out(signals)
-        if self.stock.recruitment_lag:
-            self._spawners.append(signals.spawners_on_curve)
         numbers = self._next_numbers(signals)
         if self._collapse is not None:
             alive = self._collapse.alive_after(signals.spawning_biomass)
@@ -285,10 +283,16 @@ class Population(Simulation):
         killed, landed = (_unchanged(*(getattr(f, n) for f in each)) for n in ("killed", "landed"))
         return told.with_fleets(attrs.evolve(told.fleets, killed=killed, landed=landed))
 
-    def _recruits_of(self, year: int, numbers: Array, last_f: Array) -> Array:
+    def _recruits_of(
+        self, year: int, numbers: Array, last_f: Array, last: Year | None = None
+    ) -> Array:
         """Those spawned in their own first year. Until its F is known, last year's stands in."""
         means = self._timeline.at(year).now
-        spawners = biology.spawning_biomass(numbers, means.at_age, last_f)
+        spawners = None
+        if last is not None and numbers is last.year_on.numbers and last.at_age is means.at_age:
+            spawners = last.surviving_spawners
+        if spawners is None:
+            spawners = biology.spawning_biomass(numbers, means.at_age, last_f)
         return self._timeline.recruitment.expected(means.on_curve(spawners))
 
     def _next_numbers(self, ending: Year) -> Array:
@@ -300,9 +304,11 @@ class Population(Simulation):
         if self.stock.recruitment_lag == 1:
             expected = ending.expected_recruits
         elif self.stock.recruitment_lag:
+            if ending.year > 0:
+                self._spawners.append(ending.spawners_on_curve)
             expected = self._timeline.recruitment.expected(self._spawners[0])
         else:
-            expected = self._provisional = self._recruits_of(coming, numbers, ending.f)
+            expected = self._provisional = self._recruits_of(coming, numbers, ending.f, ending)
         luck = self._recruitment_luck[coming] * self._timeline.at(coming).effect.on("recruitment")
         self._newcomers = self._times(expected, luck)
         self.stock.at_age._recruit(numbers, self._newcomers)

@@ -17,6 +17,7 @@ from baranov.biology import (
     YearOn,
     sum_over_ages,
 )
+from baranov.biology.catch import year_on_with_spawners
 from baranov.biology.sexes import summed
 from baranov.interfaces.driver import TOLD
 from baranov.population import fleet
@@ -75,6 +76,8 @@ class Year(Mapping[str, Any]):
     """The recruits of a stock of one age, where they join the survivors."""
     known_predation: Array | None = attrs.field(init=False, default=None)
     """What managers are told that predators multiply this year's M by."""
+    surviving_spawners: Array | None = attrs.field(init=False, default=None)
+    """Next year's spawning biomass before recruits, at this year's fecundity, if it came free."""
 
     def __getitem__(self, name: str) -> Any:
         if name in _STEADY:
@@ -151,7 +154,12 @@ class Year(Mapping[str, Any]):
 
     @cached_property
     def year_on(self) -> YearOn:
-        return biology.year_on(self.numbers, self.at_age, self.f)
+        if self.at_age.spawning_time or self.year < 1:
+            return biology.year_on(self.numbers, self.at_age, self.f)
+        lived, self.spawning_biomass, self.surviving_spawners = year_on_with_spawners(
+            self.numbers, self.at_age, self.f
+        )
+        return lived
 
     @cached_property
     def spawning_biomass(self) -> Array:
