@@ -140,6 +140,14 @@ def inline(function: F) -> F:
     return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))
 
 
+def _inline_on_arrays(function: F) -> F:
+    """As `inline`, for a helper that is given arrays and makes none.
+
+    Numba would count its references to them by calls, around which no vector stays in a register.
+    """
+    return cast(F, numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function))
+
+
 # Adding 1.5 x 2^52 rounds to a whole number, left in the lowest bits; 1023 is the exponent's bias.
 _ROUND = 6755399441055744.0 + 1023.0
 

@@ -21,12 +21,12 @@ from baranov import (
 )
 
 
-def _floats(values: PerLane) -> Array:
-    return np.require(values, np.float64, ("C", "W"))
-
-
-def _in_lanes(values: PerLane, lanes: int) -> Array:
-    return _floats(np.ravel(values) if np.size(values) == 1 else np.broadcast_to(values, lanes))
+def _row(values: PerLane, lanes: int) -> Array:
+    """As the kernel takes it. It checks no bounds, so what does not fit the lanes is refused here."""
+    row = np.array(values, np.float64, ndmin=1)
+    if row.shape not in ((1,), (lanes,)):
+        raise ValueError(f"values of shape {row.shape} do not fit {lanes} lanes")
+    return row
 
 
 @attrs.frozen
@@ -96,15 +96,22 @@ class PStar(PeriodicRule):
         points, taken = estimate.reference_points, 1 + self.assumed_overage
         named = isinstance(self.policy, str)
         policy = np.array(biology.POLICIES[str(self.policy)] if named else self.policy, np.float64)
-        # The kernel checks no bounds, so anything that does not fit the lanes is refused here.
-        ssb_msy, cv = (_in_lanes(each, situation.run.lanes) for each in (points.ssb_msy, self.cv))
-        years = int(np.max(self.interval))
+        ssb_msy, cv = (_row(each, situation.run.lanes) for each in (points.ssb_msy, self.cv))
+        interval = np.asarray(self.interval)
+        years = int(interval.max())
         start = situation.bring_forward(estimate.stock, taken)
         ofl, abc = np.empty((2, years, situation.run.lanes))
 
         def fill(rows: slice, stock: biology.StockState) -> None:
             spawners, ofl[rows] = stock.outlook(points.f_msy, rows.stop - rows.start)
-            buffered(policy, _floats(spawners), ssb_msy, ofl[rows], cv, abc[rows])
+            buffered(
+                policy,
+                np.ascontiguousarray(spawners, np.float64),
+                ssb_msy,
+                ofl[rows],
+                cv,
+                abc[rows],
+            )
 
         def f_of(year: int, stock: biology.StockState) -> Array:
             fill(slice(year, year + 1), stock)
@@ -117,7 +124,7 @@ class PStar(PeriodicRule):
             situation.project(start, years, f_of)
 
         # Should the next fit fail, a lane keeps its own last year, not another lane's longer view.
-        for year in range(int(np.min(self.interval)), years):
+        for year in range(int(interval.min()), years):
             for values in (ofl, abc):
-                np.copyto(values[year], values[year - 1], where=np.less_equal(self.interval, year))
+                np.copyto(values[year], values[year - 1], where=interval <= year)
         return Advice(quota=abc, abc=abc, ofl=ofl)

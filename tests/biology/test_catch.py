@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from baranov import biology
 from baranov.biology.catch import year_on_with_spawners
-from baranov.biology.polynomials import LEADS
+from baranov.biology.polynomials import RUN_ENDS
 from baranov.frozen import with_fields
 from baranov.testing.strategies import stock_states
 from tests import twins
@@ -150,8 +150,8 @@ def test_ages_with_almost_the_same_rates_match_the_twin(wobble, m):
         natural_mortality=own[0], selectivity=own[1], stock_weight=own[2], maturity=np.ones(15)
     )
     at_age = with_fields(at_age, _groups=2)._lasting()
-    leaders = (at_age._polynomials.tables.by_age[..., LEADS] > 0).sum(axis=1)
-    assert list(leaders) == ([5, 2] if wobble < 1e-4 else [15, 15])
+    runs = [len(set(ends)) for ends in at_age._polynomials.tables.by_age[..., RUN_ENDS]]
+    assert runs == ([5, 2] if wobble < 1e-4 else [15, 15])
     numbers, f = rng.lognormal(8, 2, (15, 1000)), rng.uniform(0, 3.3, 1000)
     catch, survivors, _ = twins.harvest(numbers, *own, f)
     year, spawners, surviving = year_on_with_spawners(numbers, at_age, f)

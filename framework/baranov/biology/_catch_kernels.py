@@ -4,24 +4,32 @@ A `table` holds the polynomials of polynomials.py. Lanes whose F is beyond their
 that have none, pay for an exponential at each age.
 """
 
+from typing import TypeAlias
+
 import numpy as np
 
 from baranov.arrays import Array
 from baranov.biology.polynomials import (
     CAUGHT,
     DIED,
-    LEADS,
+    DIFFERS,
     MORE_M,
     MORE_S,
     MORTALITY,
     REACH,
+    RUN_ENDS,
     SELECTIVITY,
     TERMS,
 )
-from baranov.compiled import decay, inline, kernel
+from baranov.compiled import _inline_on_arrays, decay, inline, kernel
 from baranov.numerics.vectors import WIDTH, Vector, any_of, filled, load, read, store, where, write
 
 TINY = 1e-30  # keeps Z above zero
+
+Rates: TypeAlias = tuple[Array, ...]
+"""M, selectivity, catch weight and stock weight."""
+LifeCycle: TypeAlias = tuple[Array, float, bool]
+"""The recruits' shares by sex, the spawning time, and whether there is a plus group."""
 
 
 @kernel
@@ -45,19 +53,46 @@ def scratch(rows: int, vectors: int) -> Array:
 
 
 @inline
-def _fates(m: Vector, u: Vector) -> tuple[Vector, Vector]:
+def _fates(z: Vector) -> tuple[Vector, Vector]:
     """The share alive at the end of the year, and the mean share alive during it."""
-    z = m + u + TINY
-    alive, dead = decay(z)
-    return alive, dead / z
+    alive, dead = decay(z + TINY)
+    return alive, dead / (z + TINY)
+
+
+# (1 - exp(-z)) / z for z from 0 to 3, in rising powers of z / 1.5 - 1, through Chebyshev's nodes.
+_USUAL_MEAN_ALIVE = (
+    *(0.5179132265677203, -0.29478306641928426, 0.1274354463072851),
+    *(-0.043761636252237245, 0.012383957492241061, -0.002970653851169908),
+    *(0.0006173278775210453, -0.0001130438132229427, 1.849073111341779e-05),
+    *(-2.731684504758898e-06, 3.6756496372452577e-07, -4.546963957771003e-08),
+    *(5.397837701422719e-09, -5.712513196017019e-10),
+)
 
 
 @inline
-def _mean_alive(terms: Array, x: Vector) -> Vector:
+def quick_fates(z: Vector) -> tuple[Vector, Vector]:
+    """As `_fates`, to 2e-14 of the fish. At a usual Z it needs no exponential and no division."""
+    x, terms = z * (1 / 1.5) - 1.0, _USUAL_MEAN_ALIVE
     y = x * x
-    even, odd = terms[TERMS - 2] * y + terms[TERMS - 4], terms[TERMS - 1] * y + terms[TERMS - 3]
-    for k in range(TERMS - 6, -1, -2):
-        even, odd = even * y + terms[k], odd * y + terms[k + 1]
+    even, odd = terms[12] * y + terms[10], terms[13] * y + terms[11]
+    for done in range(5):
+        even, odd = even * y + terms[8 - 2 * done], odd * y + terms[9 - 2 * done]
+    mean, unusual = even + x * odd, y > 1.0
+    alive = 1.0 - z * mean
+    if any_of(unusual):
+        rare_alive, rare_mean = _fates(z)
+        return where(unusual, rare_alive, alive), where(unusual, rare_mean, mean)
+    return alive, mean
+
+
+@_inline_on_arrays
+def _mean_alive(table: Array, age: int, x: Vector) -> Vector:
+    y = x * x
+    even = table[age, TERMS - 2] * y + table[age, TERMS - 4]
+    odd = table[age, TERMS - 1] * y + table[age, TERMS - 3]
+    for done in range(3, TERMS // 2 + 1):
+        k = TERMS - 2 * done
+        even, odd = even * y + table[age, k], odd * y + table[age, k + 1]
     return even + x * odd
 
 
@@ -67,17 +102,83 @@ def span(table: Array, group: int, lanes: int) -> tuple[int, int]:
     return group * lanes // len(table), (group + 1) * lanes // len(table)
 
 
-@kernel
-def live(
+@_inline_on_arrays
+def _survive(
+    numbers: Array, rates: Rates, table: Array, f: Vector, lane: int, stop: int, left: Array
+) -> tuple[Vector, Vector]:
+    """Fill `left` with a vector's survivors. Return the catch, and the biomass that died naturally."""
+    mortality, selectivity, catch_weight, stock_weight = rates
+    ages, reach = len(numbers), table[0, REACH]
+    within = (f >= 0.0) & (f <= reach)
+    caught = died = filled(0.0)
+    age = 0 if any_of(within) else ages
+    while age < ages:
+        z, end = table[age, MORTALITY] + table[age, SELECTIVITY] * f, int(table[age, RUN_ENDS])
+        share = _mean_alive(table, age, f * (2 / reach) - 1.0)
+        lost = z * share
+        if table[age, DIFFERS]:
+            alive, over_z = 1.0 - lost, 1.0 / z
+            slope = (alive - share) * over_z
+            bend = -(slope + 0.5 * alive) * over_z
+            while age < end:
+                n = load(numbers, age, lane, stop)
+                more = table[age, MORE_M] + table[age, MORE_S] * f
+                mean = n * (share + more * (slope + more * bend))
+                caught, died = caught + table[age, CAUGHT] * mean, died + table[age, DIED] * mean
+                write(left, age, 0, n - (z + more) * mean)
+                age += 1
+        while age < end:
+            n = load(numbers, age, lane, stop)
+            mean = n * share
+            caught, died = caught + table[age, CAUGHT] * mean, died + table[age, DIED] * mean
+            write(left, age, 0, n - n * lost)
+            age += 1
+    if any_of(~within):
+        taken = dead = filled(0.0)
+        for age in range(ages):
+            m, s = load(mortality, age, lane, stop), load(selectivity, age, lane, stop)
+            n = load(numbers, age, lane, stop)
+            alive, share = quick_fates(m + s * f)
+            mean = n * share
+            taken += s * load(catch_weight, age, lane, stop) * mean
+            dead += m * load(stock_weight, age, lane, stop) * mean
+            write(left, age, 0, where(within, read(left, age, 0), n * alive))
+        caught, died = where(within, caught, taken), where(within, died, dead)
+    return caught * f, died
+
+
+@_inline_on_arrays
+def _spawners(
     numbers: Array,
     mortality: Array,
     selectivity: Array,
-    catch_weight: Array,
-    stock_weight: Array,
+    fecundity: Array,
+    f: Vector,
+    time: float,
+    lane: int,
+    stop: int,
+) -> Vector:
+    total = filled(0.0)
+    if time:
+        for age in range(len(numbers)):
+            z = load(mortality, age, lane, stop) + load(selectivity, age, lane, stop) * f
+            spawning = load(numbers, age, lane, stop) * load(fecundity, age, lane, stop)
+            total += spawning * quick_fates(time * z)[0]
+    else:
+        for age in range(len(numbers)):
+            total += load(numbers, age, lane, stop) * load(fecundity, age, lane, stop)
+    return total
+
+
+@kernel
+def live(
+    numbers: Array,
+    rates: Rates,
     fecundity: Array,
     table: Array,
     rate: Array,
     each_sex: int,
+    time: float,
     plus_group: bool,
     totals: Array,
     older: Array,
@@ -85,69 +186,29 @@ def live(
     """Fill the first row of `totals` with the catch. `each_sex` is the number of ages.
 
     Unless it is empty, `older` gets next year's numbers before recruits. Any more rows of `totals`
-    get the biomass that died naturally, and then the sums of `numbers` and `older` x fecundity.
+    get the biomass that died naturally, what `spawn` gives, and the sum of `older` x fecundity.
     """
-    ages, ageing, spawning = len(numbers), len(older) > 0, len(totals) > 2
+    left = scratch(len(numbers), 1)
     for group in range(len(table)):
-        first, stop = span(table, group, totals.shape[1])
-        reach = table[group, 0, REACH]
+        (first, stop), own = span(table, group, totals.shape[1]), table[group]
         for lane in range(first, stop, WIDTH):
             f = load(rate, 0, lane, stop)
-            within = (f >= 0.0) & (f <= reach)
-            caught = died = younger = share = lost = leading = slope = bend = filled(0.0)
-            mixed, differ = any_of(within), False
-            if mixed:
-                x, oldest = f * (2 / reach) - 1.0, each_sex - 1
-                for age in range(ages):
-                    row, n = table[group, age], load(numbers, age, lane, stop)
-                    if row[LEADS]:
-                        z, differ = row[MORTALITY] + row[SELECTIVITY] * f, row[LEADS] > 1
-                        share = _mean_alive(row, x)
-                        lost = z * share
-                        if differ:
-                            leading, over_z = share, 1.0 / z
-                            slope = (1.0 - lost - share) * over_z
-                            bend = -(slope + 0.5 * (1.0 - lost)) * over_z
-                    elif differ:
-                        more = row[MORE_M] + row[MORE_S] * f
-                        share = leading + more * (slope + more * bend)
-                        lost = (row[MORTALITY] + row[SELECTIVITY] * f) * share
-                    mean, left = n * share, n - n * lost
-                    caught, died = caught + row[CAUGHT] * mean, died + row[DIED] * mean
-                    if ageing:
-                        if age == oldest:
-                            younger = younger + left if plus_group else younger
-                            left, oldest = filled(0.0), oldest + each_sex
-                        store(older, age, lane, stop, younger)
-                        younger = left
-            if any_of(~within):
-                taken = dead = younger = filled(0.0)
-                oldest = each_sex - 1
-                for age in range(ages):
-                    m, s = load(mortality, age, lane, stop), load(selectivity, age, lane, stop)
-                    n = load(numbers, age, lane, stop)
-                    alive, share = _fates(m, s * f)
-                    mean, left = n * share, n * alive
-                    taken += s * load(catch_weight, age, lane, stop) * mean
-                    if ageing:
-                        dead += m * load(stock_weight, age, lane, stop) * mean
-                        if age == oldest:
-                            younger = younger + left if plus_group else younger
-                            left, oldest = filled(0.0), oldest + each_sex
-                        if mixed:
-                            younger = where(within, load(older, age, lane, stop), younger)
-                        store(older, age, lane, stop, younger)
-                        younger = left
-                caught, died = where(within, caught, taken), where(within, died, dead)
-            store(totals, 0, lane, stop, caught * f)
-            if ageing:
-                store(totals, 1, lane, stop, died)
-            if spawning:  # These numbers are now in the processor's nearest cache.
-                now = later = filled(0.0)
-                for age in range(ages):
-                    each = load(fecundity, age, lane, stop)
-                    now += load(numbers, age, lane, stop) * each
-                    later += load(older, age, lane, stop) * each
+            caught, died = _survive(numbers, rates, own, f, lane, stop, left)
+            store(totals, 0, lane, stop, caught)
+            if not len(older):
+                continue
+            store(totals, 1, lane, stop, died)
+            later = younger = filled(0.0)
+            oldest = each_sex - 1
+            for age in range(len(numbers)):
+                n, younger = younger, read(left, age, 0)
+                if age == oldest:
+                    n = n + younger if plus_group else n
+                    younger, oldest = filled(0.0), oldest + each_sex
+                store(older, age, lane, stop, n)
+                later += n * load(fecundity, age, lane, stop)
+            if len(totals) > 2:
+                now = _spawners(numbers, rates[0], rates[1], fecundity, f, time, lane, stop)
                 store(totals, 2, lane, stop, now)
                 store(totals, 3, lane, stop, later)
 
@@ -169,7 +230,7 @@ def by_age(
         f, caught = load(rate, 0, lane, stop), filled(0.0)
         for age in range(len(numbers)):
             n, u = load(numbers, age, lane, stop), load(selectivity, age, lane, stop) * f
-            alive, on_average = _fates(load(mortality, age, lane, stop), u)
+            alive, on_average = _fates(load(mortality, age, lane, stop) + u)
             store(survivors, age, lane, stop, n * alive)
             store(mean_numbers, age, lane, stop, n * on_average)
             caught += load(weight, age, lane, stop) * u * (n * on_average)
@@ -189,75 +250,93 @@ def spawn(
     """Fill `total` with the sum over ages of N x fecundity x exp(-Z x time)."""
     stop = len(total)
     for lane in range(0, stop, WIDTH):
-        f, spawners = load(rate, 0, lane, stop), filled(0.0)
-        for age in range(len(numbers)):
-            z = load(mortality, age, lane, stop) + load(selectivity, age, lane, stop) * f
-            spawning = load(numbers, age, lane, stop) * load(fecundity, age, lane, stop)
-            spawners += spawning * decay(time * z)[0]
+        f = load(rate, 0, lane, stop)
+        spawners = _spawners(numbers, mortality, selectivity, fecundity, f, time, lane, stop)
         store(total, 0, lane, stop, spawners)
+
+
+@_inline_on_arrays
+def _what_a_fish_gives(
+    rates: Rates, fecundity: Array, f: Vector, lane: int, stop: int, cycle: LifeCycle, gives: Array
+) -> None:
+    """For each age today: a row of its survival, and for each year rows of spawners and catch."""
+    (mortality, selectivity, weight, _), (shares, time, plus_group) = rates, cycle
+    ages = len(mortality)
+    each_sex = ages // len(shares)
+    for age in range(ages):
+        m, u = load(mortality, age, lane, stop), load(selectivity, age, lane, stop) * f
+        alive, on_average = quick_fates(m + u)
+        spawning = load(fecundity, age, lane, stop)
+        if time:
+            spawning *= quick_fates(time * (m + u))[0]
+        write(gives, 0, age * WIDTH, alive)
+        write(gives, 1, age * WIDTH, spawning)
+        write(gives, 2, age * WIDTH, load(weight, age, lane, stop) * u * on_average)
+    for row in range(3, len(gives)):
+        for sex in range(len(shares)):
+            oldest = (sex + 1) * each_sex - 1
+            for age in range(sex * each_sex, oldest + 1):
+                reached = min(age + 1, oldest)
+                later = read(gives, 0, age * WIDTH) * read(gives, row - 2, reached * WIDTH)
+                write(gives, row, age * WIDTH, later if plus_group or age < oldest else filled(0.0))
 
 
 @kernel
 def look_ahead(
     numbers: Array,
-    mortality: Array,
-    selectivity: Array,
-    weight: Array,
+    rates: Rates,
     fecundity: Array,
+    table: Array,
+    first_rate: Array,
     rate: Array,
     recruits: Array,
-    shares: Array,
-    time: float,
-    plus_group: bool,
-    spawners: Array,
-    catches: Array,
+    scale: Array,
+    cycle: LifeCycle,
+    found: Array,
 ) -> None:
-    """Fill `spawners` and `catches`, `(year, lane)`, for years at one F. `shares` is by sex.
+    """Fill `found`, `(year, lane)`, with spawners for years at one F, and then with their catches.
 
-    Both are sums over ages of today's numbers times what a fish will give in that year, with the
-    same for each year's recruits. What a fish gives is kept while the rates stay the same.
+    Unless `first_rate` is empty, a year at that F comes first, and is left out. All the numbers are
+    to be multiplied by `scale`, but not the recruits.
+
+    Each result is a sum over ages of the first numbers times what a fish will give in that year,
+    with the same for each year's recruits. What a fish gives is kept while the rates stay the same.
     """
-    ages, (years, stop) = len(numbers), catches.shape
-    each_sex = ages // len(shares)
-    shared = max(mortality.shape[1], selectivity.shape[1], weight.shape[1], fecundity.shape[1]) == 1
-    survival, gives = scratch(ages, 1), scratch(2 * years, ages)
-    last_f = filled(np.nan)
-    for lane in range(0, stop, WIDTH):
-        f = load(rate, 0, lane, stop)
-        if not shared or any_of(~(f == last_f)):
-            last_f = f
-            for age in range(ages):
-                m, u = load(mortality, age, lane, stop), load(selectivity, age, lane, stop) * f
-                alive, on_average = _fates(m, u)
-                spawning = load(fecundity, age, lane, stop)
-                write(survival, age, 0, alive)
-                write(
-                    gives, 0, age * WIDTH, spawning * decay(time * (m + u))[0] if time else spawning
-                )
-                write(gives, 1, age * WIDTH, load(weight, age, lane, stop) * u * on_average)
-            for row in range(2, 2 * years):
-                for first in range(0, ages, each_sex):
-                    for age in range(first, first + each_sex):
-                        reached = min(age + 1, first + each_sex - 1)
-                        later = read(survival, age, 0) * read(gives, row - 2, reached * WIDTH)
-                        lives_on = plus_group or reached > age
-                        write(gives, row, age * WIDTH, later if lives_on else filled(0.0))
-        born = load(recruits, 0, lane, stop)
-        young_spawn = young_catch = filled(0.0)
-        for year in range(years):
-            spawning, caught = born * young_spawn, born * young_catch
-            if shared and len(rate) == 1:
-                for age in range(ages):
-                    n = load(numbers, age, lane, stop)
-                    spawning += n * gives[2 * year, age * WIDTH]
-                    caught += n * gives[2 * year + 1, age * WIDTH]
+    (shares, _, plus_group), ages, years = cycle, len(numbers), len(found) // 2
+    each_sex, last_f = ages // len(shares), filled(np.nan)
+    shared = max(rates[0].shape[1], rates[1].shape[1], rates[2].shape[1], fecundity.shape[1]) == 1
+    held, gives = scratch(ages, 1), scratch(2 * years + 1, ages)
+    for group in range(len(table)):
+        (first, stop), own = span(table, group, found.shape[1]), table[group]
+        for lane in range(first, stop, WIDTH):
+            f, times = load(rate, 0, lane, stop), load(scale, 0, lane, stop)
+            born = load(recruits, 0, lane, stop) / times
+            if not shared or any_of(~(f == last_f)):
+                _what_a_fish_gives(rates, fecundity, f, lane, stop, cycle, gives)
+                last_f = f
+            if len(first_rate):
+                _survive(numbers, rates, own, load(first_rate, 0, lane, stop), lane, stop, held)
+                for sex in range(len(shares)):
+                    younger, oldest = born * shares[sex], (sex + 1) * each_sex - 1
+                    for age in range(sex * each_sex, oldest + 1):
+                        n, younger = younger, read(held, age, 0)
+                        write(held, age, 0, n + younger if plus_group and age == oldest else n)
             else:
                 for age in range(ages):
-                    n = load(numbers, age, lane, stop)
-                    spawning += n * read(gives, 2 * year, age * WIDTH)
-                    caught += n * read(gives, 2 * year + 1, age * WIDTH)
-            store(spawners, year, lane, stop, spawning)
-            store(catches, year, lane, stop, caught)
-            for sex in range(len(shares)):
-                young_spawn += shares[sex] * read(gives, 2 * year, sex * each_sex * WIDTH)
-                young_catch += shares[sex] * read(gives, 2 * year + 1, sex * each_sex * WIDTH)
+                    write(held, age, 0, load(numbers, age, lane, stop))
+            young_spawn = young_catch = filled(0.0)
+            for year in range(years):
+                spawning, caught, row = born * young_spawn, born * young_catch, 2 * year + 1
+                if shared and len(rate) == 1:
+                    for age in range(ages):
+                        spawning += read(held, age, 0) * gives[row, age * WIDTH]
+                        caught += read(held, age, 0) * gives[row + 1, age * WIDTH]
+                else:
+                    for age in range(ages):
+                        spawning += read(held, age, 0) * read(gives, row, age * WIDTH)
+                        caught += read(held, age, 0) * read(gives, row + 1, age * WIDTH)
+                store(found, year, lane, stop, spawning * times)
+                store(found, years + year, lane, stop, caught * times)
+                for sex in range(len(shares)):
+                    young_spawn += shares[sex] * read(gives, row, sex * each_sex * WIDTH)
+                    young_catch += shares[sex] * read(gives, row + 1, sex * each_sex * WIDTH)

@@ -6,9 +6,18 @@ the vectors that they lie in, and can be solved together afterwards.
 """
 
 from baranov.arrays import Array
-from baranov.biology._catch_kernels import TINY, scratch, span
-from baranov.biology.polynomials import CAUGHT, LEADS, MORE_M, MORE_S, MOST_U, REACH, SUMS, TERMS
-from baranov.compiled import decay, inline, kernel
+from baranov.biology._catch_kernels import TINY, quick_fates, scratch, span
+from baranov.biology.polynomials import (
+    CAUGHT,
+    DIFFERS,
+    MORE_M,
+    MORE_S,
+    MOST_U,
+    REACH,
+    RUN_ENDS,
+    TERMS,
+)
+from baranov.compiled import _inline_on_arrays, inline, kernel
 from baranov.numerics.vectors import WIDTH, Vector, any_of, filled, load, read, store, where, write
 
 TOLERANCE = 1e-9  # of the catch
@@ -16,62 +25,48 @@ UNSOLVED = -1.0
 
 
 @inline
-def _derivatives(m: Vector, u: Vector) -> tuple[Vector, Vector, Vector, Vector]:
-    """The share caught, c(u) = u (1 - exp(-m - u)) / (m + u), and its first three derivatives."""
-    z = m + u + TINY
-    alive, dead = decay(z)
-    over_z = 1.0 / z
-    # Integrals of t^k exp(-z t) over the year, for k = 0, 1, 2, 3.
-    i0 = dead * over_z
-    i1 = (i0 - alive) * over_z
-    i2 = (2.0 * i1 - alive) * over_z
-    i3 = (3.0 * i2 - alive) * over_z
-    return u * i0, (m * i0 + u * alive) * over_z, u * i2 - 2.0 * i1, 3.0 * i2 - u * i3
+def _sixth_power(x: Vector) -> Vector:
+    cube = x * x * x
+    return cube * cube
 
 
 @inline
-def _step(gap: Vector, c1: Vector, c2: Vector, c3: Vector) -> Vector:
-    """Householder's step near the root. Far from it Newton's, which is safe on a concave curve."""
-    over_slope = 1.0 / max(c1, 1e-300)
-    newton = gap * over_slope
-    second = newton * c2 * over_slope * 0.5
-    third = newton * newton * c3 * over_slope * (1 / 6)
-    near = (abs(second) < 0.2) & (abs(third) < 0.2)
-    return where(near, newton * (1.0 + second) / (1.0 + 2.0 * second + third), newton)
+def _root(level: Vector, rise: Vector, bend: Vector) -> Vector:
+    """Roughly the smaller F for which F = level + rise F + bend F^2."""
+    over = 1.0 / max(1.0 - rise, 0.1)
+    straight = level * over
+    more = min(max(bend * straight * over, -0.25), 0.5)
+    return straight * (1.0 + more * (1.0 + 2.0 * more))
 
 
-@inline
-def _first_guess(held: Array, quota: Vector, max_f: float) -> tuple[Vector, Vector]:
-    """An F that is right to about 1 in 1,000, and the sum of biomass x selectivity^4.
+@_inline_on_arrays
+def _series(held: Array, f: Vector) -> tuple[Vector, ...]:
+    """Six terms of P(f - e) in powers of e, where the catch is F P(F).
 
-    `held` has the biomass, M and selectivity at each age, side by side.
-
-    Z / (1 - exp(-Z)) is near 1 + Z / 2 + Z^2 / 12. With the selected fish taken as one age, the
-    catch equation is then a quadratic. Two more terms serve for a Newton's step over the ages.
+    They come from the integrals of t^k exp(-Z t) over the year, each of which gives the next.
     """
-    selected = by_m = by_s = bound = filled(0.0)
+    p0 = p1 = p2 = p3 = p4 = p5 = filled(0.0)
     for age in range(len(held)):
-        m, s = read(held, age, WIDTH), read(held, age, 2 * WIDTH)
-        part = read(held, age, 0) * s / (1.0 + m * (0.5 + m * (1 / 12)))
-        selected, by_m, by_s = selected + part, by_m + part * m, by_s + part * s
-        bound += read(held, age, 0) * (s * s) * (s * s)
-    over = 1.0 / max(selected, 1e-300)
-    m, s, linear = by_m * over, by_s * over, min(quota * over, max_f)
-    scale = linear * s / (1.0 + m * (0.5 + m * (1 / 12)))
-    slope, bend = max(1.0 - scale * (0.5 + m * (1 / 6)), 0.25), scale * s * (1 / 12)
-    # F = linear + (1 - slope) F + bend F^2
-    straight = linear / slope
-    f = min(straight * (1.0 + min(bend * straight / slope, 1.0)), max_f)
-    per_f = fall = filled(0.0)
-    for age in range(len(held)):
-        s = read(held, age, 2 * WIDTH)
-        z = min(read(held, age, WIDTH) + s * f, 4.0)
-        y = z * z
-        share = 1.0 / (1.0 + 0.5 * z + y * (1 / 12 + y * (y * (1 / 30240) - 1 / 720)))
-        part = read(held, age, 0) * s * share
-        per_f, fall = per_f + part, fall + part * s * share * (0.5 + z * (1 / 6 - y * (1 / 180)))
-    step = (quota - f * per_f) / max(per_f - f * fall, 1e-300)
-    return min(max(f + min(step, f), 0.5 * f), max_f), bound
+        part, s = read(held, age, 0), read(held, age, 2 * WIDTH)
+        z = read(held, age, WIDTH) + s * f
+        alive, integral = quick_fates(z)
+        over_z = 1.0 / max(z, 1e-20)
+        p0, part, integral = p0 + part * integral, part * s, (integral - alive) * over_z
+        p1, part, integral = p1 + part * integral, part * s, (2.0 * integral - alive) * over_z
+        p2, part, integral = p2 + part * integral, part * s, (3.0 * integral - alive) * over_z
+        p3, part, integral = p3 + part * integral, part * s, (4.0 * integral - alive) * over_z
+        p4, part, integral = p4 + part * integral, part * s, (5.0 * integral - alive) * over_z
+        p5 += part * integral
+    return p0, p1, p2 * (1 / 2), p3 * (1 / 6), p4 * (1 / 24), p5 * (1 / 120)
+
+
+@inline
+def _catch_by_series(terms: tuple[Vector, ...], f: Vector, moved: Vector) -> tuple[Vector, Vector]:
+    """The catch at `moved` and its slope, by the series about `f`."""
+    value, fall, e = terms[5], filled(0.0), f - moved
+    for done in range(5):
+        value, fall = value * e + terms[4 - done], fall * e + value
+    return moved * value, max(value - moved * fall, 1e-300)
 
 
 @kernel
@@ -87,35 +82,40 @@ def by_ages(
 ) -> bool:
     """For any rates. Unless it is `patient`, it leaves the lanes that need a second evaluation.
 
-    A lane is finished when its Taylor series, with a bound on the remainder, puts the catch within
-    the tolerance. (The fourth derivative of the share caught is never above 1 in size.) So one
-    evaluation is usually enough. A finished lane is never moved again.
+    The first guess takes the selected fish as one age, with Z / (1 - exp(-Z)) as 1 + Z / 2 +
+    Z^2 / 12. Newton's method, which is safe on a concave curve, then runs on Taylor's series. A lane
+    is finished when that series, with a bound on its remainder, puts the catch within the
+    tolerance. So one evaluation is usually enough. A finished lane is never moved again.
     """
     stop, held, left_some = found.shape[1], scratch(len(numbers), 3), False
     for lane in range(0, stop, WIDTH):
+        selected = by_m = by_s = bound = filled(0.0)
         for age in range(len(numbers)):
-            write(held, age, 0, load(numbers, age, lane, stop) * load(weight, age, lane, stop))
-            write(held, age, WIDTH, load(mortality, age, lane, stop))
-            write(held, age, 2 * WIDTH, load(selectivity, age, lane, stop))
-        quota = load(quotas, 0, lane, stop)
-        f, bound = _first_guess(held, quota, max_f)
+            m, s = load(mortality, age, lane, stop), load(selectivity, age, lane, stop)
+            part = load(numbers, age, lane, stop) * load(weight, age, lane, stop) * s
+            selected, by_m, by_s = selected + part, by_m + part * m, by_s + part * s
+            bound += part * _sixth_power(s)
+            write(held, age, 0, part)
+            write(held, age, WIDTH, m)
+            write(held, age, 2 * WIDTH, s)
+        quota, over = load(quotas, 0, lane, stop), 1.0 / max(selected, 1e-300)
+        m, s, rate = by_m * over, by_s * over, min(quota * over, max_f)
+        level, rise = rate * (1.0 + m * (0.5 + m * (1 / 12))), rate * s * (0.5 + m * (1 / 6))
+        f = min(_root(level, rise, rate * s * s * (1 / 12)), max_f)
         short, busy, allowed = filled(0.0), quota > 0.0, TOLERANCE * quota
         for _ in range(200 if patient else 1):
             if not any_of(busy):
                 break
-            c0 = c1 = c2 = c3 = filled(0.0)
-            for age in range(len(held)):
-                biomass, s = read(held, age, 0), read(held, age, 2 * WIDTH)
-                d0, d1, d2, d3 = _derivatives(read(held, age, WIDTH), s * f)
-                c0 += biomass * d0
-                c1 += biomass * s * d1
-                c2 += biomass * s * s * d2
-                c3 += biomass * s * s * s * d3
-            gap = quota - c0
-            moved = min(max(f + _step(gap, c1, c2, c3), 0.1 * f), max_f)
-            d = moved - f
-            missed = gap - d * (c1 + d * (c2 * 0.5 + d * c3 * (1 / 6)))
-            solved = abs(missed) + bound * (d * d) * (d * d) * (1 / 24) <= allowed
+            terms = _series(held, f)
+            gap, slope = quota - f * terms[0], max(terms[0] - f * terms[1], 1e-300)
+            moved = min(max(f + gap / slope, 0.1 * f), max_f)
+            near = bound * _sixth_power(moved - f) <= 0.01 * terms[0]
+            for _again in range(2):
+                catch, slope = _catch_by_series(terms, f, moved)
+                better = min(max(moved + (quota - catch) / slope, 0.1 * f), max_f)
+                moved = where(near, better, moved)
+            missed = abs(quota - _catch_by_series(terms, f, moved)[0])
+            solved = missed + moved * bound * _sixth_power(moved - f) * (1 / 5040) <= allowed
             capped = (f >= max_f) & (gap > allowed)
             f, short = where(busy, moved, f), where(busy & capped, gap, short)
             busy = busy & ~solved & ~capped & (moved <= max_f)
@@ -126,7 +126,7 @@ def by_ages(
     return left_some
 
 
-@inline
+@_inline_on_arrays
 def _start(terms: Array, quota: Vector) -> Vector:
     """Roughly the F for a quota, where F and the quota are both divided by half the reach.
 
@@ -137,14 +137,10 @@ def _start(terms: Array, quota: Vector) -> Vector:
         even, odd = even + read(terms, k, 0), odd + read(terms, k + 1, 0)
     low, middle = quota / (even - odd + 1e-300), quota / (read(terms, 0, 0) + 1e-300)
     bend = 0.5 * (low + quota / (even + odd + 1e-300)) - middle
-    # F = low + (1 - slope) F + bend F^2
-    over = 1.0 / max(1.0 - (middle - low - bend), 0.1)
-    straight = low * over
-    more = min(max(bend * straight * over, -0.25), 0.5)
-    return where(low < 2.0, straight * (1.0 + more * (1.0 + 2.0 * more)), 2.0)
+    return where(low < 2.0, _root(low, middle - low - bend, bend), 2.0)
 
 
-@inline
+@_inline_on_arrays
 def _solved_by_polynomial(
     terms: Array, quota: Vector, reach: float, max_f: float
 ) -> tuple[Vector, Vector, Vector]:
@@ -192,22 +188,24 @@ def by_polynomial(
             found[1, first:stop], left_some = UNSOLVED, True
             continue
         for lane in range(first, stop, WIDTH):
-            count, differ = 0, False
-            selected = by_m = by_s = filled(0.0)
-            for age in range(len(numbers)):
-                n, caught = load(numbers, age, lane, stop), by_age[group, age, CAUGHT]
-                selected += n * caught
-                differ = differ or by_age[group, age, LEADS] > 1
-                if differ:
-                    by_m += n * (caught * by_age[group, age, MORE_M])
-                    by_s += n * (caught * by_age[group, age, MORE_S])
-                if by_age[group, age, SUMS]:
-                    write(sums, count, 0, selected)
-                    selected, count = filled(0.0), count + 1
-                    if differ:
-                        write(sums, count, 0, by_m)
-                        write(sums, count + 1, 0, by_s)
-                        by_m, by_s, count, differ = selected, selected, count + 2, False
+            count = age = 0
+            while age < len(numbers):
+                end, selected = int(by_age[group, age, RUN_ENDS]), filled(0.0)
+                differs = by_age[group, age, DIFFERS]
+                if differs:
+                    by_m = by_s = filled(0.0)
+                    while age < end:
+                        n = load(numbers, age, lane, stop) * by_age[group, age, CAUGHT]
+                        by_m += n * by_age[group, age, MORE_M]
+                        by_s += n * by_age[group, age, MORE_S]
+                        selected, age = selected + n, age + 1
+                    write(sums, count + 1, 0, by_m)
+                    write(sums, count + 2, 0, by_s)
+                while age < end:
+                    selected += load(numbers, age, lane, stop) * by_age[group, age, CAUGHT]
+                    age += 1
+                write(sums, count, 0, selected)
+                count += 3 if differs else 1
             for k in range(0, TERMS, 2):
                 even = odd = filled(0.0)
                 for row in range(count):

@@ -86,6 +86,13 @@ class AtAge:
         if self.female_share is not None and (self.ages % 2 or not 0 <= self.female_share <= 1):
             raise ValueError("two sexes need the same ages, and a female_share from 0 to 1")
 
+    def __copy__(self) -> Self:
+        """A year with noise makes copies, and the usual way takes several times as long."""
+        other = object.__new__(type(self))
+        for field in self.__attrs_attrs__:
+            object.__setattr__(other, field.name, getattr(self, field.name))
+        return other
+
     @classmethod
     def of_sexes(cls, females: Self, males: Self, female_share: float) -> Self:
         """Two sexes that each survive on their own. The spawning time and plus group are shared."""

@@ -69,14 +69,13 @@ def sum_over_ages(numbers: Array, weight: Array) -> Array:
 def _lived(numbers: Array, at_age: AtAge, f: PerLane, rows: int) -> tuple[Array, Array]:
     """So many of the kernel's totals, and with more than the catch, next year's numbers."""
     numbers, f = _plain(numbers), _plain(f).ravel()
-    rates = (at_age.natural_mortality, at_age.selectivity, at_age.catch_weight)
-    stock_weight = at_age.stock_weight if rows > 1 else at_age.catch_weight
-    given = (*rates, stock_weight, at_age.fecundity if rows > 2 else stock_weight)
-    ages = len(numbers)
-    lanes = _lane_count(numbers, at_age.ages, *given, f)
+    rates = at_age._rates if rows > 1 else (*at_age._rates[:3], at_age.catch_weight)
+    ages, fecundity = len(numbers), at_age.fecundity if rows > 2 else rates[2]
+    lanes = _lane_count(numbers, at_age.ages, *rates, fecundity, f)
     totals, older = np.empty((rows, lanes)), np.empty((ages, lanes)) if rows > 1 else _UNWANTED
-    shape = (ages // at_age.sexes, bool(at_age.plus_group))
-    _kernels("catch").live(numbers, *given, _tables(at_age).by_age, f, *shape, totals, older)
+    shape = (ages // at_age.sexes, float(at_age.spawning_time), bool(at_age.plus_group))
+    table = _tables(at_age).by_age
+    _kernels("catch").live(numbers, rates, fecundity, table, f, *shape, totals, older)
     return totals, older
 
 
@@ -113,7 +112,7 @@ def year_on(numbers: Array, at_age: AtAge, f: PerLane) -> YearOn:
 
 
 def year_on_with_spawners(numbers: Array, at_age: AtAge, f: PerLane) -> tuple[YearOn, Array, Array]:
-    """Also the sums of N x fecundity on 1 January of this year, and of the next before recruits."""
+    """Also this year's spawning biomass, and the sum of next year's numbers x fecundity."""
     totals, older = _lived(numbers, at_age, f, 4)
     return YearOn(totals[0], totals[1], older), totals[2], totals[3]
 
@@ -125,11 +124,28 @@ def _life_cycle(at_age: AtAge) -> tuple[Array, float, bool]:
     return shares, float(at_age.spawning_time), bool(at_age.plus_group)
 
 
-def years_at(numbers: Array, at_age: AtAge, f: PerLane, recruits: Array, years: int) -> Array:
-    """For one fleet at `f`: a row of spawning biomass for each year, then as many of catch."""
-    given = (*_inputs(numbers, at_age, f)[0], at_age.fecundity, _plain(f).ravel(), _plain(recruits))
-    both = np.empty((2 * years, _lane_count(given[0], at_age.ages, *given[1:])))
-    _kernels("catch").look_ahead(*given, *_life_cycle(at_age), both[:years], both[years:])
+def years_at(
+    numbers: Array,
+    at_age: AtAge,
+    f: PerLane,
+    recruits: Array,
+    years: int,
+    *,
+    scale: PerLane = 1.0,
+    after: Array | None = None,
+) -> Array:
+    """For one fleet at `f`: a row of spawning biomass for each year, then as many of catch.
+
+    The stock is `scale` times the numbers. With `after`, a year at that F comes first.
+    """
+    numbers, rates = _plain(numbers), (*at_age._rates[:3], at_age.catch_weight)
+    first, *each = (
+        _plain(v).ravel() for v in (0.0 if after is None else after, f, recruits, scale)
+    )
+    lanes = _lane_count(numbers, at_age.ages, *rates, at_age.fecundity, first, *each)
+    both, first = np.empty((2 * years, lanes)), first[:0] if after is None else first
+    table, cycle = _tables(at_age).by_age, _life_cycle(at_age)
+    _kernels("catch").look_ahead(numbers, rates, at_age.fecundity, table, first, *each, cycle, both)
     return both
 
 
@@ -153,7 +169,7 @@ def f_for_catch(numbers: Array, at_age: AtAge, catch: PerLane, max_f: float) -> 
         own, *rates, asked = (
             each if each.shape[-1] == 1 else each.take(hard, axis=-1) for each in (*inputs, quotas)
         )
-        found = np.empty((2, len(hard)))
-        kernels.by_ages(own, *map(read_only, rates), asked, max_f, True, found)
-        solved[:, hard] = found
+        again = np.empty((2, len(hard)))
+        kernels.by_ages(own, *map(read_only, rates), asked, max_f, True, again)
+        solved[:, hard] = again
     return solved[0], solved[1]

@@ -18,13 +18,12 @@ import numpy as np
 from baranov.arrays import Array
 
 TERMS = 14
-MORTALITY, SELECTIVITY, CAUGHT, DIED, MORE_M, MORE_S, LEADS, SUMS, REACH = range(TERMS, TERMS + 9)
+MORTALITY, SELECTIVITY, CAUGHT, DIED, MORE_M, MORE_S, RUN_ENDS, DIFFERS, REACH = range(14, 23)
 """The columns after the coefficients.
 
 CAUGHT is selectivity x catch weight, and DIED is M x stock weight. MORE_M and MORE_S are what an
-age's rates exceed those of its run's first age by. LEADS and SUMS are 0 except at the first and the
-last age of a run. There they are 1 if its ages are all the same, and otherwise 3. REACH is the
-highest F that is covered, or -1."""
+age's rates exceed those of its run's first age by. RUN_ENDS is the row after the run's last, and
+DIFFERS is whether any of its ages differ at all. REACH is the highest F that is covered, or -1."""
 MOST_U = 3.0
 """The polynomials cover selectivity x F, and M, from 0 to this."""
 _ALIKE, _LEAST_M = 5e-5, 1e-3
@@ -38,7 +37,7 @@ _POWERS = np.vander(_NODES, increasing=True)
 class Polynomials(NamedTuple):
     by_age: Array
     by_sum: Array
-    """Coefficients for each run in turn: of g, and if SUMS is 3, of its slopes in M and in S."""
+    """Coefficients for each run in turn: of g, and if it DIFFERS, of its slopes in M and in S."""
 
 
 NO_POLYNOMIALS = Polynomials(np.full((1, 1, REACH + 1), -1.0), np.zeros((1, 1, TERMS)))
@@ -73,21 +72,20 @@ def fitted(
     z += 1e-30
     mean_alive, more_m, more_s = -np.expm1(-z) / z, m - m[leaders], s - s[leaders]
 
-    sums = np.ones(m.shape)
-    differing = np.nonzero((more_m != 0) | (more_s != 0))
-    sums[differing[0], leaders[1][differing]] = 3
-    sums, leads = sums[leaders], leaders[1] == np.arange(m.shape[1])
-    ends = np.roll(leads, -1, axis=1)
+    together = leaders[1][:, :, None] == leaders[1][:, None, :]
+    ends = leaders[1] + together.sum(axis=2)
+    differs = (together & ((more_m != 0) | (more_s != 0))[:, None, :]).any(axis=2)
 
     by_age = np.zeros((*m.shape, REACH + 1))
     by_age[..., :TERMS] = _through(mean_alive)
-    columns = [m, s, s * caught, m * alive, more_m, more_s, sums * leads, sums * ends]
+    columns = [m, s, s * caught, m * alive, more_m, more_s, ends, differs]
     by_age[..., MORTALITY:REACH] = np.stack(columns, axis=-1)
     covered = (m.max(axis=1, keepdims=True) <= MOST_U) & (peak >= 1e-3)
     by_age[..., REACH] = np.where(covered, reach, -1.0)
 
     slope = (np.exp(-z) - mean_alive) / z
     each = np.stack([by_age[..., :TERMS], _through(slope), _through(slope * f)], axis=2)
-    used = (np.arange(3) < by_age[..., SUMS, None]).reshape(len(m), -1)
+    leads = leaders[1] == np.arange(m.shape[1])
+    used = np.stack([leads, leads & differs, leads & differs], axis=2).reshape(len(m), -1)
     order = np.argsort(~used, axis=1, kind="stable")[:, : used.sum(axis=1).max(), None]
     return Polynomials(by_age, np.take_along_axis(each.reshape(len(m), -1, TERMS), order, axis=1))

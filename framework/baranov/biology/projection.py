@@ -46,11 +46,37 @@ class _Scaled:
         return np.asarray(self.unscaled * self.factor)
 
 
+@attrs.frozen(eq=False)
+class _YearOn:
+    """Numbers at age a year on from others. An outlook can be found without ever storing them."""
+
+    before: Array
+    at_age: AtAge
+    f: Array
+    recruits: Array
+    factor: Array
+    """What `before` is still to be multiplied by."""
+
+    @cached_property
+    def lived(self) -> _Scaled:
+        return _Scaled(
+            _lived(self.before, self.at_age, self.f, self.recruits / self.factor), self.factor
+        )
+
+
+def _lived(numbers: Array, at_age: AtAge, f: Array, recruits: Array) -> Array:
+    numbers = year_on(numbers, at_age, f).numbers
+    if numbers.shape[1] == 1:  # The lanes may differ in nothing but their recruits.
+        return at_age.with_recruits(numbers, recruits)
+    at_age._recruit(numbers, recruits)
+    return numbers
+
+
 @attrs.frozen(kw_only=True, eq=False)
 class StockState:
     """A stock, true or estimated, in one year. A biomass model is one age of weight 1."""
 
-    _numbers: Array | _Scaled
+    _numbers: Array | _Scaled | _YearOn
     at_age: AtAge
     """That year's M, selectivity, maturity and weights."""
     _f: Array | Callable[[], Array]
@@ -62,13 +88,17 @@ class StockState:
     _solved: tuple[Any, Solution] | None = attrs.field(init=False, default=None, repr=False)
 
     @property
+    def _held(self) -> Array | _Scaled:
+        return self._numbers.lived if isinstance(self._numbers, _YearOn) else self._numbers
+
+    @property
     def numbers(self) -> Array:
         """Numbers at the start of the year, `(age, lane)`."""
-        return self._numbers.numbers if isinstance(self._numbers, _Scaled) else self._numbers
+        return held.numbers if isinstance(held := self._held, _Scaled) else held
 
     def _total(self, of: Callable[..., Array], *given: Any) -> Array:
         """Something that is in proportion to the numbers."""
-        if isinstance(held := self._numbers, _Scaled):
+        if isinstance(held := self._held, _Scaled):
             return np.asarray(of(held.unscaled, *given) * held.factor)
         return of(held, *given)
 
@@ -107,7 +137,7 @@ class StockState:
 
     def f_for(self, catch: PerLane) -> Array:
         """The F that would take `catch`; 10 where nothing less would."""
-        if isinstance(held := self._numbers, _Scaled):
+        if isinstance(held := self._held, _Scaled):
             return f_for_catch(held.unscaled, self.at_age, catch / held.factor, HIGHEST_F)[0]
         return f_for_catch(held, self.at_age, catch, HIGHEST_F)[0]
 
@@ -187,19 +217,10 @@ class StockState:
 
     def next_year(self) -> Self:
         """The stock a year on, with mean recruitment and the same F."""
-        held, recruits = self._numbers, self.mean_recruitment
+        held, year = self._held, (self.at_age, self.f, self.mean_recruitment)
         if isinstance(held, _Scaled):
-            numbers, recruits = held.unscaled, recruits / held.factor
-        else:
-            numbers = held
-        numbers = year_on(numbers, self.at_age, self.f).numbers
-        if numbers.shape[1] == 1:  # The lanes may differ in nothing but their recruits.
-            numbers = self.at_age.with_recruits(numbers, recruits)
-        else:
-            self.at_age._recruit(numbers, recruits)
-        return attrs.evolve(
-            self, numbers=_Scaled(numbers, held.factor) if isinstance(held, _Scaled) else numbers
-        )
+            return attrs.evolve(self, numbers=_YearOn(held.unscaled, *year, held.factor))
+        return attrs.evolve(self, numbers=_lived(held, *year))
 
     def outlook(self, f: Array, years: int = 1) -> tuple[Array, Array]:
         """Spawning biomass and `catch_at(f)`, each `(year, lane)`, if it is fished at `f` from now.
@@ -213,11 +234,14 @@ class StockState:
                 spawners.append((fished := stock.fished_at(f)).spawning_biomass)
                 stock = fished.next_year() if year + 1 < years else stock
             both = np.stack(np.broadcast_arrays(*spawners, *catches))
-        elif isinstance(held := self._numbers, _Scaled):
-            recruits = self.mean_recruitment / held.factor
-            both = years_at(held.unscaled, self.at_age, f, recruits, years) * held.factor
+            return both[:years], both[years:]
+        ahead, held = (self.at_age, f, self.mean_recruitment, years), self._numbers
+        if isinstance(held, _YearOn) and held.at_age is ahead[0] and held.recruits is ahead[2]:
+            both = years_at(held.before, *ahead, scale=held.factor, after=held.f)
+        elif isinstance(held := self._held, _Scaled):
+            both = years_at(held.unscaled, *ahead, scale=held.factor)
         else:
-            both = years_at(held, self.at_age, f, self.mean_recruitment, years)
+            both = years_at(held, *ahead)
         return both[:years], both[years:]
 
 

@@ -12,5 +12,6 @@ def logistic(ages: Array, midpoint: PerLane, width: PerLane) -> Array:
 
 def dome(ages: Array, peak: PerLane, width_up: PerLane, width_down: PerLane) -> Array:
     """exp(-(age - peak)^2 / width), with one width on each side of the peak."""
-    width = np.where(ages <= peak, width_up, width_down)
-    return np.asarray(np.exp(-((ages - peak) ** 2) / width))
+    beyond = np.subtract(ages, peak, dtype=np.float64)
+    power = np.asarray(beyond**2 / np.where(beyond <= 0, -width_up, -width_down))
+    return np.asarray(np.exp(power, out=power))

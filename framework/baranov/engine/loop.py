@@ -41,7 +41,8 @@ def simulate(
         if request := managers.request(year):
             estimate = assess(request)
             situation = managers.situation(year, request, estimate)
-            managers.adopt(rule.advise(estimate, situation), situation)
+            managers.adopt(rule.advise(estimate, situation), estimate, situation)
+            del estimate, situation  # The next numbers can then use memory that is in the cache.
         orders = managers.orders(year)
         signals = actors.step(year, orders)
         recorder.year(year, signals, managers.in_force)

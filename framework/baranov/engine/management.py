@@ -50,14 +50,15 @@ class Management:
             self._standing.amend("quota", self._limiter.bounded)
 
     def _in_lanes(self, mask: bool | Array) -> Array:
-        lanes = self._run.lanes
-        return np.asarray(mask, bool) if np.shape(mask) == (lanes,) else np.full(lanes, mask, bool)
+        lanes = np.empty(self._run.lanes, bool)
+        lanes[:] = mask
+        return lanes
 
     def request(self, year: int) -> Request | None:
         """The call for an estimate, if any lane is due new advice."""
-        if not np.any(due := year == 1 or self._rule.due(year)):
+        asked = year == 1 or self._rule.due(year)
+        if asked is False or not (due := self._in_lanes(asked)).any():
             return None
-        due = self._in_lanes(due)
         full = due & self._in_lanes(year == 1 or self._rule.benchmark_due(year))
         self._benchmarks = self._benchmarks + full
         data = self._recorder.released(self._wiring.assessment_data, year)
@@ -72,7 +73,7 @@ class Management:
         estimate._check(self._wiring.estimates, self._taken)
         self._recorder.fit(year, estimate, due, self._taken)
         self._memory._advising = None if self._taken.all() else self._taken
-        self._estimate, limiter = estimate, self._limiter
+        limiter = self._limiter
         return Situation(
             year=year,
             previous=self._standing.in_force,
@@ -82,27 +83,34 @@ class Management:
             run=self._run,
             memory=self._memory,
             committed=self._committed,
-            limit=partial(self._limited, limiter, year, {}) if limiter else None,
+            limit=partial(self._limited, limiter, estimate, year, {}) if limiter else None,
             transfer=limiter.transfer if limiter else 0.0,
         )
 
     def _limited(
-        self, limiter: Limiter, year: int, advice: Mapping[str, PerLane], quota: PerLane
+        self,
+        limiter: Limiter,
+        estimate: Estimate,
+        year: int,
+        advice: Mapping[str, PerLane],
+        quota: PerLane,
     ) -> Array:
-        limiter.judge(self._estimate, advice, self._taken)
+        limiter.judge(estimate, advice, self._taken)
         return limiter.limited(quota, year, self._standing.in_force["quota"])
 
-    def _within_limits(self, limiter: Limiter, advice: Advice, situation: Situation) -> Advice:
+    def _within_limits(
+        self, limiter: Limiter, advice: Advice, estimate: Estimate, situation: Situation
+    ) -> Advice:
         wanted = self._standing.as_rows("quota", advice.values["quota"])
-        quota = self._limited(limiter, situation.year, advice.values, wanted)
+        quota = self._limited(limiter, estimate, situation.year, advice.values, wanted)
         if (aim := situation._remarks.get("aimed_f")) is not None:
             situation.remark(aimed_f=np.where(quota[0] == wanted[0], aim, np.nan))
         return Advice(**{**advice.values, "quota": quota})
 
-    def adopt(self, advice: Advice, situation: Situation) -> None:
+    def adopt(self, advice: Advice, estimate: Estimate, situation: Situation) -> None:
         """Put new advice in force, where it was due and its fit did not fail."""
         if self._limiter and isinstance(advice, Advice) and "quota" in advice.values:
-            advice = self._within_limits(self._limiter, advice, situation)
+            advice = self._within_limits(self._limiter, advice, estimate, situation)
         self._standing.replace(advice, self._memory._advising)
         self._counts.advice(situation._remarks, self._taken)
 

@@ -19,7 +19,7 @@ from baranov.experiment.wiring import MOST_PEELS, RETROSPECTIVES, SignalReaders,
 from baranov.interfaces.component import AXES
 
 _TASK_NANOSECONDS = 2e9
-_PASS_LANES = 24_576
+_PASS_LANES = 25_600
 _MOST_REPLICATES = 8192
 _FEW_SCENARIOS, _MOST_SCENARIOS = 8, 128
 """Few have tasks of their own, which spreads them over workers. No task has more than the most."""

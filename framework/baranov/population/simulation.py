@@ -27,6 +27,8 @@ from baranov.population.year import Surroundings, Year
 _ZERO = np.zeros(1)
 _SETTLING_ROUNDS = 6
 """Recruits are a small part of the catch, so each round gains two or three digits."""
+_MOST_KEPT = 8_000_000
+"""The most values of yearly selectivity that are kept for the passes of other rules."""
 
 
 class Fishing(NamedTuple):
@@ -258,15 +260,17 @@ class Population(Simulation):
     def _varied(self, year: int, told: bool = False) -> AtAge:
         """The year's values at age: its means, with that year's noise."""
         means, spread = self._timeline.at(year, told).now, self.run.spread
-        at_age = means.at_age
+        at_age, varied = means.at_age, {}
         if self._mortality_noise is not None:
-            mortality = at_age.natural_mortality * spread(self._mortality_noise[year])
-            at_age = at_age._holding(natural_mortality=mortality)
+            factor = spread(self._mortality_noise[year])
+            varied["natural_mortality"] = at_age.natural_mortality * factor
         if self._selectivity_noise is not None and self.stock.selectivity_curve is not None:
-            selectivity = self.stock.selectivity_curve(self._selectivity_noise[year])
-            selectivity = spread(selectivity * means.effect.on("selectivity"))
-            at_age = means.fished(at_age._holding(selectivity=selectivity))
-        return at_age
+            curve = partial(self.stock.selectivity_curve, self._selectivity_noise[year])
+            kept = self.run.settings > 1 and self._selectivity_noise.size * at_age.ages < _MOST_KEPT
+            own = self.run.once(("selectivity", id(self.stock), year), curve) if kept else curve()
+            varied["selectivity"] = spread(own * means.effect.on("selectivity"))
+            return means.fished(at_age._holding(**varied))
+        return at_age._holding(**varied) if varied else at_age
 
     def _as_told(self, year: int, true: AtAge, fished: AtAge, on_m: Array | None) -> AtAge:
         """The year's values without the hidden changes, but with a fishery's own selectivity."""

@@ -154,11 +154,12 @@ class Year(Mapping[str, Any]):
 
     @cached_property
     def year_on(self) -> YearOn:
-        if self.at_age.spawning_time or self.year < 1:
+        if self.year < 1 or self._is_told:
             return biology.year_on(self.numbers, self.at_age, self.f)
-        lived, self.spawning_biomass, self.surviving_spawners = year_on_with_spawners(
+        lived, self.spawning_biomass, later = year_on_with_spawners(
             self.numbers, self.at_age, self.f
         )
+        self.surviving_spawners = None if self.at_age.spawning_time else later
         return lived
 
     @cached_property
