@@ -22,7 +22,7 @@ from baranov import (
 
 
 def _row(values: PerLane, lanes: int) -> Array:
-    """As the kernel takes it. It checks no bounds, so what does not fit the lanes is refused here."""
+    """As the kernel takes it. It checks no bounds, so what does not fit is refused here."""
     row = np.array(values, np.float64, ndmin=1)
     if row.shape not in ((1,), (lanes,)):
         raise ValueError(f"values of shape {row.shape} do not fit {lanes} lanes")

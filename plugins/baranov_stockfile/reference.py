@@ -7,11 +7,8 @@ import attrs
 import numpy as np
 
 from baranov import Array, InputError, PerLane, biology
-from baranov.biology import AtAge, HockeyStick, Recruitment, ReferencePoints
+from baranov.biology import HIGHEST_F, AtAge, HockeyStick, Recruitment, ReferencePoints
 from baranov.population import Past
-
-HIGHEST_F = 10.0
-"""Where the searches of `baranov.biology` stop."""
 
 
 @attrs.frozen(kw_only=True)

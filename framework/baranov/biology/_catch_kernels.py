@@ -106,7 +106,7 @@ def span(table: Array, group: int, lanes: int) -> tuple[int, int]:
 def _survive(
     numbers: Array, rates: Rates, table: Array, f: Vector, lane: int, stop: int, left: Array
 ) -> tuple[Vector, Vector]:
-    """Fill `left` with a vector's survivors. Return the catch, and the biomass that died naturally."""
+    """Fill `left` with the survivors. Return the catch, and the biomass that died naturally."""
     mortality, selectivity, catch_weight, stock_weight = rates
     ages, reach = len(numbers), table[0, REACH]
     within = (f >= 0.0) & (f <= reach)

@@ -6,7 +6,7 @@ the vectors that they lie in, and can be solved together afterwards.
 """
 
 from baranov.arrays import Array
-from baranov.biology._catch_kernels import TINY, quick_fates, scratch, span
+from baranov.biology._catch_kernels import quick_fates, scratch, span
 from baranov.biology.polynomials import (
     CAUGHT,
     DIFFERS,
@@ -83,8 +83,8 @@ def by_ages(
     """For any rates. Unless it is `patient`, it leaves the lanes that need a second evaluation.
 
     The first guess takes the selected fish as one age, with Z / (1 - exp(-Z)) as 1 + Z / 2 +
-    Z^2 / 12. Newton's method, which is safe on a concave curve, then runs on Taylor's series. A lane
-    is finished when that series, with a bound on its remainder, puts the catch within the
+    Z^2 / 12. Newton's method, which is safe on a concave curve, then runs on Taylor's series. A
+    lane is finished when that series, with a bound on its remainder, puts the catch within the
     tolerance. So one evaluation is usually enough. A finished lane is never moved again.
     """
     stop, held, left_some = found.shape[1], scratch(len(numbers), 3), False

@@ -44,9 +44,9 @@ class ReferencePoints:
 
 def _total(values: Array) -> Array:
     # NumPy adds a single column in another order than several, and so rounds differently.
-    if values.shape[-1] <= _FEW_LANES:
+    if values.shape[-1] == 1:
         return np.asarray(np.add.accumulate(values)[-1])
-    return np.asarray(sum(values[1:], values[0]))
+    return np.asarray(np.add.reduce(np.ascontiguousarray(values)))
 
 
 def _running_product(values: Array, out: Array) -> None:

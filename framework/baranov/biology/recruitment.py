@@ -26,6 +26,11 @@ class Recruitment(ABC):
         """The recruitment that replaces itself; 0 if the stock would die out."""
 
 
+def is_plain_curve(value: object) -> bool:
+    """Whether it is one of the curves here, whose fields are arrays and are all there is to it."""
+    return attrs.has(type(value)) and type(value).__module__ == __name__
+
+
 @attrs.frozen(kw_only=True, eq=False)
 class _Curve(Recruitment):
     steepness: Array = attrs.field(converter=_row)

@@ -12,7 +12,7 @@ from baranov.biology._calling import _kernels, _lane_count, _plain
 from baranov.biology.at_age import AtAge
 from baranov.biology.catch import _life_cycle
 from baranov.biology.equilibria import HIGHEST_F, equilibrium, per_recruit
-from baranov.biology.recruitment import Recruitment
+from baranov.biology.recruitment import Recruitment, is_plain_curve
 from baranov.numerics.roots import batched_crossing, bracket
 
 _WORTH_COMPILING, _LAST_HALVINGS = 200, 3
@@ -57,15 +57,15 @@ def _search(
 
 def _content(value: Any) -> Hashable:
     """A key for the values of one plain stock, or else TypeError."""
-    if isinstance(value, tuple | dict):
-        items = value.items() if isinstance(value, dict) else enumerate(value)
-        return tuple((name, _content(own)) for name, own in items)
+    if isinstance(value, np.ndarray) and value.size < 1000:
+        return value.shape, value.dtype, value.tobytes()
+    if isinstance(value, int | float):
+        return value
     if isinstance(value, AtAge) and value.fleets is None and value._by_sex is None:
-        return _content(value.arrays()), _content(_life_cycle(value))
-    if attrs.has(kind := type(value)) and kind.__module__ == Recruitment.__module__:
-        return kind, _content(attrs.astuple(value, recurse=False))
-    if isinstance(value, int | float) or (isinstance(value, np.ndarray) and value.size < 1000):
-        return np.shape(value), np.asarray(value, np.float64).tobytes()
+        cycle = value.female_share, value.spawning_time, value.plus_group
+        return cycle, *map(_content, value.arrays().values())
+    if is_plain_curve(value):
+        return type(value), *(_content(getattr(value, f.name)) for f in attrs.fields(type(value)))
     raise TypeError
 
 
@@ -81,7 +81,7 @@ def _remembered(search: Callable[P, Array]) -> Callable[P, Array]:
     @wraps(search)
     def remembered(*given: P.args, **named: P.kwargs) -> Array:
         try:
-            known = _answer((search, _content(given), _content(named)))
+            known = _answer((search, *named, *map(_content, (*given, *named.values()))))
         except TypeError:
             return search(*given, **named)
         if not known:

@@ -1,6 +1,5 @@
 """Components that differ only in numbers, as one whose parameters are arrays over lanes."""
 
-import copy
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -11,6 +10,7 @@ import cloudpickle
 import numpy as np
 
 from baranov.arrays import read_only
+from baranov.frozen import with_fields
 from baranov.interfaces.limits import limits_of
 from baranov.interfaces.parameters import parameter_of
 
@@ -50,16 +50,15 @@ def structure_of(rule: Any) -> Any:
 
 def in_lanes(rules: Sequence[Any], replicates: int) -> Any:
     """One rule whose numeric parameters are arrays over the lanes of all `rules`."""
-    joined = copy.copy(rules[0])
-    for name in lane_fields(joined):
-        values = np.repeat([getattr(rule, name) for rule in rules], replicates)
-        values.flags.writeable = False
-        object.__setattr__(joined, name, values)
-    if limits := limits_of(joined):
+    values: dict[str, Any] = {}
+    for name in lane_fields(rules[0]):
+        values[name] = np.repeat([getattr(rule, name) for rule in rules], replicates)
+        values[name].flags.writeable = False
+    if limits := limits_of(rules[0]):
         numeric = (key for key, value in limits.items() if isinstance(value, float))
         arrays = {key: np.repeat([r.limits[key] for r in rules], replicates) for key in numeric}
-        object.__setattr__(joined, "limits", {**limits, **arrays})
-    return joined
+        values["limits"] = {**limits, **arrays}
+    return with_fields(rules[0], **values)
 
 
 def _numbers(assessment: Any) -> list[str]:
@@ -84,8 +83,6 @@ def assessments_suit(first: Any, second: Any) -> bool:
 
 def side_by_side(assessments: Sequence[Any], lanes: int) -> Any:
     """One for assessments that suit each other, each over so many lanes."""
-    joined = copy.copy(assessments[0])
-    for name in _numbers(joined):
-        if len(set(values := [getattr(each, name) for each in assessments])) > 1:
-            object.__setattr__(joined, name, read_only(np.repeat(values, lanes)))
-    return joined
+    values = {name: [getattr(a, name) for a in assessments] for name in _numbers(assessments[0])}
+    differing = {n: read_only(np.repeat(v, lanes)) for n, v in values.items() if len(set(v)) > 1}
+    return with_fields(assessments[0], **differing)

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from baranov.engine.lanes import assessments_suit, in_lanes, side_by_side, structure_of
-from baranov.engine.tasks import Task, pass_lanes
+from baranov.engine.tasks import Task, even_share, pass_lanes
 from baranov.experiment.wiring import Wiring, wire
 from baranov.interfaces.driver import Member, driver
 from baranov.interfaces.run import Run
@@ -32,7 +32,7 @@ class Part(NamedTuple):
 
 
 def _evenly(items: Sequence[T], most: int) -> Iterator[Sequence[T]]:
-    size = -(-len(items) // -(-len(items) // max(most, 1)))
+    size = even_share(len(items), max(most, 1))
     return (items[start : start + size] for start in range(0, len(items), size))
 
 
@@ -44,12 +44,12 @@ class Pass(NamedTuple):
 
     def halves(self) -> list["Pass"]:
         """To find the cell that failed; none if it is a single cell."""
-        if (count := len(self.scenarios)) > 1:
-            return [Pass(some, self.rules) for some in _evenly(self.scenarios, -(-count // 2))]
-        count = len(self.rules)
-        return [Pass(self.scenarios, some) for some in _evenly(self.rules, -(-count // 2))] * (
-            count > 1
-        )
+        scenarios, rules = self
+        if half := len(scenarios) // 2:
+            return [Pass(scenarios[:half], rules), Pass(scenarios[half:], rules)]
+        if half := len(rules) // 2:
+            return [Pass(scenarios, rules[:half]), Pass(scenarios, rules[half:])]
+        return []
 
 
 class Passes:

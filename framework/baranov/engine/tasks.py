@@ -44,7 +44,7 @@ class _PortablePickler(cloudpickle.Pickler):  # type: ignore[misc]
         return super().reducer_override(value)
 
 
-class Scenario(NamedTuple):
+class TaskScenario(NamedTuple):
     """All of a cell but its rule."""
 
     model: Any
@@ -56,7 +56,7 @@ class Scenario(NamedTuple):
 class Task:
     """Some scenarios, each under the same rules, for some of the replicates."""
 
-    scenarios: Sequence[Scenario]
+    scenarios: Sequence[TaskScenario]
     rules: Sequence[Settings]
     replicates: range
     size: Size
@@ -93,7 +93,8 @@ def pass_lanes(years: int, wiring: Wiring | None = None) -> int:
     return max(min(_PASS_LANES, _PASS_VALUES // 2 // values), usual)
 
 
-def _even_share(count: int, most: int) -> int:
+def even_share(count: int, most: int) -> int:
+    """The size of the fewest even parts, of at most `most` each, that hold `count`."""
     return math.ceil(count / math.ceil(count / most))
 
 
@@ -123,13 +124,13 @@ class TaskPlan:
         lanes = min(lanes, _MOST_VALUES / max(size.years * len(readers.trajectories), 1))
         # Rules in one task share the past and the first fit, so split replicates before rules.
         most = min(max(int(lanes / min(rules, 8)), 16), pass_lanes(size.years))
-        replicates = _even_share(size.replicates, most)
+        replicates = even_share(size.replicates, most)
         held = _MOST_VALUES // (size.replicates * (len(readers.scores) + readers.values_to_pool))
         cells, scenarios = min(int(lanes / replicates), held), self.design.cells // rules
         together = min(cells // rules, _PASS_LANES // replicates, _MOST_SCENARIOS)
         if together > 1 and scenarios > _FEW_SCENARIOS and replicates == size.replicates:
-            return rules * _even_share(scenarios, together), replicates
-        return _even_share(rules, max(cells, min(8, held), 1)), replicates
+            return rules * even_share(scenarios, together), replicates
+        return even_share(rules, max(cells, min(8, held), 1)), replicates
 
     @cached_property
     def _stretch(self) -> int:
@@ -202,7 +203,7 @@ class TaskPlan:
         pairs = (divmod(number, design.shape[1]) for number in numbers)
         return Task(
             scenarios=[
-                Scenario(design.models[m], design.assessments[a], design.followers_at(m))
+                TaskScenario(design.models[m], design.assessments[a], design.followers_at(m))
                 for m, a in pairs
             ],
             rules=rules,

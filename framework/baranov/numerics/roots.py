@@ -1,6 +1,8 @@
 """The one root search."""
 
 from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,23 +41,53 @@ def batched_crossing(
     """As `crossing`, to the bit, for a function that can take many points of a single lane.
 
     NumPy takes hardly longer over 33 points than over one. So a single lane is tried at once at
-    every point that its next five halvings might reach.
+    every point that its next five halvings might reach, and those whose outcome is then clear are
+    not tried at all.
     """
     if lanes > 1:
         return crossing(rising, low, high, halvings)
-    ends = np.hstack([low, high]).astype(float)
-    for done in range(0, halvings, _HALVINGS_AT_ONCE):
-        points = ends
-        for _ in range(min(halvings - done, _HALVINGS_AT_ONCE)):
-            coarse, points = points, np.empty(2 * len(points) - 1)
-            points[::2], points[1::2] = coarse, (coarse[:-1] + coarse[1:]) / 2
-        values, left, right = rising(points), 0, len(points) - 1
+    known = hoped = _Piece(*np.hstack([low, high]).astype(float).tolist(), halvings)
+    while True:
+        points, steps = [hoped.left, hoped.right], min(hoped.halvings, _HALVINGS_AT_ONCE)
+        for _ in range(steps):
+            points[:-1] = [x for a, b in pairwise(points) for x in (a, (a + b) / 2)]
+        values, left, right = rising(np.array(points)).tolist(), 0, len(points) - 1
+        if hoped != known and not values[0] < 0 < values[-1]:
+            hoped = known
+            continue
         while right - left > 1:
             middle = (left + right) // 2
             below = (values[middle] < 0 and values[left] < 0) or values[right] <= 0
             left, right = (middle, right) if below else (left, middle)
-        ends, at_ends = points[[left, right]], values[[left, right]]
-    return _on_the_line(ends[:1], ends[1:], at_ends[:1], at_ends[1:])
+        known = _Piece(points[left], points[right], hoped.halvings - steps)
+        if not known.halvings:
+            ends = points[left], points[right], values[left], values[right]
+            return _on_the_line(*np.array(ends)[:, None])
+        near = slice(start := min(max(left - 1, 0), len(points) - 4), start + 4)
+        hoped = _narrowed(known, points[near], values[near])
+
+
+class _Piece(NamedTuple):
+    left: float
+    right: float
+    halvings: int
+    """How many are still to be made."""
+
+
+def _narrowed(piece: _Piece, points: list[float], values: list[float]) -> _Piece:
+    """After the halvings that a cubic through four points leaves in no doubt (Neville's scheme)."""
+    if not all(a < b for a, b in pairwise(values)):
+        return piece
+    guesses = points
+    for span in (1, 2, 3):
+        ends = zip(pairwise(guesses), values, values[span:], strict=False)
+        rougher, guesses = guesses, [a + (b - a) * low / (low - high) for (a, b), low, high in ends]
+    root, doubt = guesses[0], 0.1 * abs(rougher[0] - rougher[1])
+    left, right, halvings = piece
+    while halvings > _HALVINGS_AT_ONCE and abs((middle := (left + right) / 2) - root) > doubt:
+        left, right = (middle, right) if middle < root else (left, middle)
+        halvings -= 1
+    return _Piece(left, right, halvings)
 
 
 def _on_the_line(left: Array, right: Array, at_left: Array, at_right: Array) -> Array:

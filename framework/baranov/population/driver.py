@@ -1,7 +1,6 @@
 """Applying the general settings to a model: its draws first, and then its scenario."""
 
-import copy
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ import numpy as np
 
 from baranov.arrays import Array
 from baranov.errors import InputError
+from baranov.frozen import with_fields
 from baranov.interfaces.driver import APPLIED, Driver, Note, driver
 from baranov.interfaces.late_parameters import late_value
 from baranov.interfaces.parameters import parameter_of
@@ -42,10 +42,17 @@ _RUN_ALONE = (
 
 def with_values(model: Any, values: Mapping[str, Any], drawn: Collection[str]) -> Any:
     """A copy with other values, which skips their checks since they may be arrays."""
-    changed = copy.copy(model)
-    for name, value in {**values, "_baranov_drawn": model._baranov_drawn.union(drawn)}.items():
-        object.__setattr__(changed, name, value)
-    return changed
+    return with_fields(model, **values, _baranov_drawn=model._baranov_drawn.union(drawn))
+
+
+def _key(value: Any) -> Hashable:
+    """The same for copies of a model. Printing drawn values would be slow, and would skip some."""
+    if isinstance(value, np.ndarray):
+        return value.tobytes()
+    if not getattr(value, "_baranov_drawn", None):
+        return repr(value)
+    shown = (field.name for field in attrs.fields(type(value)) if field.repr)
+    return type(value), *(_key(getattr(value, name, None)) for name in shown)
 
 
 class StockDriver(Driver):
@@ -222,7 +229,7 @@ class StockDriver(Driver):
         return drawn
 
     def as_drawn(self, run: Run) -> Iterator[tuple[Any, Run]]:
-        key = repr(self.model)
+        key = _key(self.model)
         values = run.once(("drawn values", key), lambda: self.drawn_values(run))
         if not values:
             yield self.model, run
@@ -277,7 +284,7 @@ class StockDriver(Driver):
         (model, own), *others = islice(self.as_drawn(run), 2)
         if others:
             raise InputError("draws: this model can take them only one replicate at a time")
-        key = ("stock", repr(self.model))
+        key = ("stock", _key(self.model))
         return run.once(key, lambda: type(self)(model).prepared(model.stock(own), own))
 
     @property
@@ -355,10 +362,9 @@ class StockDriver(Driver):
 
 
 def _outcome(model: Any, run: Run) -> list[Array]:
-    """Every signal that is an array, in year 0 and after, under a quota of a fifth of the stock."""
-    driving = driver(model)
-    simulation = driving.start(run)
-    names, found = (*driving.provides, *driving.observes), list[Array]()
+    """Its own signals that are arrays, from year 0, under a quota of a fifth of the stock."""
+    simulation = driver(model).start(run)
+    names, found = (*model.provides, *model.observes), list[Array]()
     signals = simulation.past(0)
     for year in range(1, run.years + 2):
         arrays = (v for name in names if isinstance(v := signals.get(name), np.ndarray))

@@ -4,7 +4,6 @@ Each model describes its stock alone, with plain numbers. Stocks that then diffe
 numbers become one, whose replicates are those of the first, then those of the second, and so on.
 """
 
-import copy
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar, overload
 
@@ -13,6 +12,8 @@ import numpy as np
 
 from baranov.arrays import Array, PerLane, read_only
 from baranov.biology import AtAge, Recruitment, ReferencePoints, Resampled
+from baranov.biology.recruitment import is_plain_curve
+from baranov.frozen import with_fields
 from baranov.interfaces.model import OperatingModel, Simulation
 from baranov.interfaces.run import Run
 from baranov.population.change import Change, Effect
@@ -53,11 +54,7 @@ def _form_at_age(at_age: AtAge) -> tuple[Any, ...]:
 def _form_of_recruitment(curve: Recruitment) -> Any:
     if type(curve) is Resampled and not np.ndim(curve.breakpoint):
         return curve.recruits.tobytes(), curve.breakpoint
-    return type(curve) if _is_of_arrays(curve) else id(curve)
-
-
-def _is_of_arrays(curve: Recruitment) -> bool:
-    return attrs.has(type(curve)) and type(curve).__module__ == Recruitment.__module__
+    return type(curve) if is_plain_curve(curve) else id(curve)
 
 
 def _form_of(stock: Stock) -> tuple[Any, ...]:
@@ -75,7 +72,7 @@ def _form_of(stock: Stock) -> tuple[Any, ...]:
         (len(past.f), past.first_numbers is None, past._told_at_age is None),
         [_form_at_age(past.at_age[-1]), stock.assumed_at_age is None, stock.selectivity_curve],
         [(v.bias_correction, _is_there(v.sd)) for v in variations] + [*map(_is_there, sizes)],
-        [(_with(change, factor=None), change.factor == 1) for change in scenario.changes],
+        [(with_fields(change, factor=None), change.factor == 1) for change in scenario.changes],
         (scenario.status_against, scenario.keep_steepness, scenario.median_errors),
         (scenario.first_recruits_final, scenario.frame and scenario.frame.lengths),
         (stock.sampling, scenario.lengths, scenario.fishery, scenario.surveys),
@@ -84,14 +81,6 @@ def _form_of(stock: Stock) -> tuple[Any, ...]:
 
 def _is_there(size: PerLane) -> bool:
     return bool(size.any() if isinstance(size, np.ndarray) else size)
-
-
-def _with(record: T, **values: Any) -> T:
-    """A copy that skips the checks of its values, which each member has passed."""
-    changed = copy.copy(record)
-    for name, value in values.items():
-        object.__setattr__(changed, name, value)
-    return changed
 
 
 class _Years(Sequence[T]):
@@ -158,14 +147,14 @@ class _Joiner:
     def _at_age(self, members: Sequence[AtAge]) -> AtAge:
         arrays = {n: self.array([getattr(own, n) for own in members]) for n in members[0].arrays()}
         groups = len(members) if all(own._shares_rates for own in members) else 1
-        return _with(members[0]._holding(**arrays), fleets=members[0].fleets, _groups=groups)
+        return with_fields(members[0]._holding(**arrays), fleets=members[0].fleets, _groups=groups)
 
     def past(self, members: Sequence[Past]) -> Past:
         def each(name: str) -> list[Any]:
             return [getattr(own, name) for own in members]
 
         first = members[0]
-        return _with(
+        return with_fields(
             first,
             numbers=_Years(self.array, each("numbers")),
             f=_Years(self.array, each("f")),
@@ -177,14 +166,16 @@ class _Joiner:
         )
 
     def numbers_of(self, members: Sequence[T], *names: str) -> T:
-        return _with(
+        return with_fields(
             members[0], **{n: self.number([getattr(own, n) for own in members]) for n in names}
         )
 
     def scenario(self, members: Sequence[Scenario]) -> Scenario:
         each_change = zip(*(own.changes for own in members), strict=True)
         changes: tuple[Change, ...] = tuple(self.numbers_of(own, "factor") for own in each_change)
-        return _with(self.numbers_of(members, "collapse_below", "survival_sd"), changes=changes)
+        return with_fields(
+            self.numbers_of(members, "collapse_below", "survival_sd"), changes=changes
+        )
 
     def stock(self, members: Sequence[Stock]) -> Stock:
         def each(name: str) -> list[Any]:
@@ -192,10 +183,10 @@ class _Joiner:
 
         first, regimes = members[0], each("recruitment_multiplier")
         curve = first.recruitment
-        return _with(
+        return with_fields(
             self.numbers_of(members, "implementation_sd"),
             at_age=self.at_age(each("at_age")),
-            recruitment=self.fields(each("recruitment")) if _is_of_arrays(curve) else curve,
+            recruitment=self.fields(each("recruitment")) if is_plain_curve(curve) else curve,
             past=self.past(each("past")),
             changes={y: self.at_age([own[y] for own in each("changes")]) for y in first.changes},
             assumed_at_age=first.assumed_at_age and self.at_age(each("assumed_at_age")),
@@ -217,7 +208,7 @@ class _Points:
         self._narrow = None
         if all(s.reference_points is None and _is_narrow(s) for s in stocks):
             self._narrow = _Joiner(1, 1).stock(
-                [_with(s, recruitment_multiplier=None) for s in stocks]
+                [with_fields(s, recruitment_multiplier=None) for s in stocks]
             )
 
     def __call__(self, since: int, effect: Effect) -> ReferencePoints:
@@ -244,7 +235,7 @@ def _is_narrow(stock: Stock) -> bool:
     means = [stock.at_age, stock.assumed_at_age or stock.at_age, *stock.changes.values()]
     sizes += [values[0] for own in means for values in own.arrays().values()]
     sizes += [] if stock.past.first_numbers is None else [stock.past.first_numbers[0]]
-    if _is_of_arrays(stock.recruitment):
+    if is_plain_curve(stock.recruitment):
         sizes += attrs.astuple(stock.recruitment, recurse=False)  # type: ignore[arg-type]
     return all(np.size(own) == 1 for own in sizes)
 
@@ -276,6 +267,8 @@ class StockMember:
     def joined(self, members: Sequence["StockMember"], copies: int) -> JoinedModel:
         joiner = _Joiner(len(self._run.replicates), copies)
         points = _Points([(own._stock, own._run) for own in members], joiner)
-        stock = _with(joiner.stock([own._stock for own in members]), _points_of_members=points)
+        stock = with_fields(
+            joiner.stock([own._stock for own in members]), _points_of_members=points
+        )
         model = self._model
         return JoinedModel(stock=stock, max_f=model.max_f, committed_catch=model.committed_catch)

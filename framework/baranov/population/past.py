@@ -8,6 +8,7 @@ import numpy as np
 
 from baranov.arrays import Array, read_only
 from baranov.biology import AtAge, Recruitment, equilibrium, spawning_biomass, year_on
+from baranov.frozen import with_fields
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -70,9 +71,10 @@ class Past:
         )
         columns = {n: read_only(v.T[:, :, None].copy()) for n, v in every.arrays().items()}
         at_age = [
-            every._holding(
+            with_fields(
+                every,
                 **{name: values[year] for name, values in columns.items()}
-                | ({} if f[year, 0] else {"selectivity": usual.selectivity})
+                | ({} if f[year, 0] else {"selectivity": usual.selectivity}),
             )
             for year in range(len(f))
         ]

@@ -21,6 +21,7 @@ from baranov.interfaces.driver import driver
 from baranov.results import averaging, inputs
 
 _ROWS_IN_GROUP = 100_000
+_COUNTERS = ("cell", "replicate", "year", "calendar_year")
 
 
 def _as_text(value: Any) -> str:
@@ -204,8 +205,12 @@ class _Table:
         if self._waiting:
             rows, self._waiting = pa.concat_tables(self._waiting), []
             if self.writer is None:
-                repeating = [f.name for f in rows.schema if f.type != pa.float64() or "." in f.name]
-                self.writer = pq.ParquetWriter(self._file, rows.schema, use_dictionary=repeating)
+                # A dictionary or a range for the other columns doubles the time, and saves little.
+                keys = [f.name for f in rows.schema if f.type != pa.float64() or "." in f.name]
+                repeating = [name for name in keys if name not in _COUNTERS]
+                self.writer = pq.ParquetWriter(
+                    self._file, rows.schema, use_dictionary=repeating, write_statistics=keys
+                )
             self.writer.write_table(rows)
 
 
