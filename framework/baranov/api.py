@@ -49,7 +49,7 @@ def changes(settings: Settings, **size: Any) -> dict[str, Any]:
 def _collecting_seldom() -> Iterator[None]:
     """Importing numba and pandas makes many lasting objects, which there is no use in scanning."""
     usual = gc.get_threshold()
-    gc.set_threshold(usual[0] and max(usual[0], 100_000))
+    gc.set_threshold(usual[0] and max(usual[0], 500_000))
     try:
         yield
     finally:

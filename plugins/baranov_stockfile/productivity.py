@@ -158,7 +158,7 @@ def _fitted(
     if (beyond := unfished / stock.spawning_biomass.max()) > 5:
         warnings.append(
             f"Unfished spawning biomass is {beyond:.0f} times the largest assessed, so it and the "
-            'reference points lie far beyond the data. Run it again with recruitment = '
+            "reference points lie far beyond the data. Run it again with recruitment = "
             '"resampled", and trust only what both runs agree on.'
         )
     enough = len(years) >= FEWEST_YEARS

@@ -29,6 +29,14 @@ def _plain(values: ArrayLike) -> Array:
     return np.array(values, dtype=np.float64, order="C", ndmin=1)
 
 
+def _room(rows: int, vectors: int = 1) -> Array:
+    """For so many vectors in each row, none of which lies across two lines of the cache."""
+    size = rows * vectors * _kernels("catch").WIDTH
+    room = np.empty(size + 8)
+    start = -room.ctypes.data // 8 % 8
+    return room[start : start + size].reshape(rows, -1)
+
+
 def _lane_count(numbers: Array, ages: int, *others: Array) -> int:
     """Kernels do not check bounds, so shapes are checked here."""
     widths = {each.shape[-1] for each in (numbers, *others)}

@@ -1,7 +1,8 @@
 """The catch equation, compiled. Values at age have one column, or one for each lane.
 
 A `table` holds the polynomials of polynomials.py. Lanes whose F is beyond their reach, and those
-that have none, pay for an exponential at each age.
+that have none, work out each age by itself. The last arguments of a kernel may be room for its
+own use: one that made arrays would take longer to load than a small run takes.
 """
 
 from typing import TypeAlias
@@ -41,15 +42,6 @@ def weighted_sum(numbers: Array, weight: Array, total: Array) -> None:
         for age in range(len(numbers)):
             added += load(numbers, age, lane, stop) * load(weight, age, lane, stop)
         store(total, 0, lane, stop, added)
-
-
-@kernel
-def scratch(rows: int, vectors: int) -> Array:
-    """Room for so many vectors in each row, none of which lies across two lines of the cache."""
-    size = rows * vectors * WIDTH
-    room = np.empty(size + 8)
-    start = (8 - np.intp(room.ctypes.data) // 8 % 8) % 8
-    return room[start : start + size].reshape(rows, vectors * WIDTH)
 
 
 @inline
@@ -182,13 +174,13 @@ def live(
     plus_group: bool,
     totals: Array,
     older: Array,
+    left: Array,
 ) -> None:
     """Fill the first row of `totals` with the catch. `each_sex` is the number of ages.
 
     Unless it is empty, `older` gets next year's numbers before recruits. Any more rows of `totals`
     get the biomass that died naturally, what `spawn` gives, and the sum of `older` x fecundity.
     """
-    left = scratch(len(numbers), 1)
     for group in range(len(table)):
         (first, stop), own = span(table, group, totals.shape[1]), table[group]
         for lane in range(first, stop, WIDTH):
@@ -293,6 +285,8 @@ def look_ahead(
     scale: Array,
     cycle: LifeCycle,
     found: Array,
+    held: Array,
+    gives: Array,
 ) -> None:
     """Fill `found`, `(year, lane)`, with spawners for years at one F, and then with their catches.
 
@@ -305,7 +299,6 @@ def look_ahead(
     (shares, _, plus_group), ages, years = cycle, len(numbers), len(found) // 2
     each_sex, last_f = ages // len(shares), filled(np.nan)
     shared = max(rates[0].shape[1], rates[1].shape[1], rates[2].shape[1], fecundity.shape[1]) == 1
-    held, gives = scratch(ages, 1), scratch(2 * years + 1, ages)
     for group in range(len(table)):
         (first, stop), own = span(table, group, found.shape[1]), table[group]
         for lane in range(first, stop, WIDTH):

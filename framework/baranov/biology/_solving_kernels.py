@@ -6,7 +6,7 @@ the vectors that they lie in, and can be solved together afterwards.
 """
 
 from baranov.arrays import Array
-from baranov.biology._catch_kernels import quick_fates, scratch, span
+from baranov.biology._catch_kernels import quick_fates, span
 from baranov.biology.polynomials import (
     CAUGHT,
     DIFFERS,
@@ -79,6 +79,7 @@ def by_ages(
     max_f: float,
     patient: bool,
     found: Array,
+    held: Array,
 ) -> bool:
     """For any rates. Unless it is `patient`, it leaves the lanes that need a second evaluation.
 
@@ -87,7 +88,7 @@ def by_ages(
     lane is finished when that series, with a bound on its remainder, puts the catch within the
     tolerance. So one evaluation is usually enough. A finished lane is never moved again.
     """
-    stop, held, left_some = found.shape[1], scratch(len(numbers), 3), False
+    stop, left_some = found.shape[1], False
     for lane in range(0, stop, WIDTH):
         selected = by_m = by_s = bound = filled(0.0)
         for age in range(len(numbers)):
@@ -177,15 +178,23 @@ def _solved_by_polynomial(
 
 @kernel
 def by_polynomial(
-    numbers: Array, by_age: Array, by_sum: Array, quotas: Array, max_f: float, found: Array
+    numbers: Array,
+    by_age: Array,
+    by_sum: Array,
+    quotas: Array,
+    max_f: float,
+    found: Array,
+    sums: Array,
+    terms: Array,
 ) -> bool:
     """For lanes that share their rates. It leaves those that are beyond the polynomials' reach."""
-    sums, terms, left_some = scratch(by_sum.shape[1], 1), scratch(TERMS, 1), False
+    left_some = False
     for group in range(len(by_age)):
         first, stop = span(by_age, group, found.shape[1])
         reach = by_age[group, 0, REACH]
         if reach <= 0:
-            found[1, first:stop], left_some = UNSOLVED, True
+            for lane in range(first, stop):
+                found[1, lane], left_some = UNSOLVED, True
             continue
         for lane in range(first, stop, WIDTH):
             count = age = 0

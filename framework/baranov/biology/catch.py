@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baranov.arrays import Array, PerLane, read_only
-from baranov.biology._calling import _FLOAT, _kernels, _lane_count, _plain
+from baranov.biology._calling import _FLOAT, _kernels, _lane_count, _plain, _room
 from baranov.biology.at_age import AtAge
 from baranov.biology.polynomials import NO_POLYNOMIALS, Polynomials
 
@@ -75,7 +75,7 @@ def _lived(numbers: Array, at_age: AtAge, f: PerLane, rows: int) -> tuple[Array,
     totals, older = np.empty((rows, lanes)), np.empty((ages, lanes)) if rows > 1 else _UNWANTED
     shape = (ages // at_age.sexes, float(at_age.spawning_time), bool(at_age.plus_group))
     table = _tables(at_age).by_age
-    _kernels("catch").live(numbers, rates, fecundity, table, f, *shape, totals, older)
+    _kernels("catch").live(numbers, rates, fecundity, table, f, *shape, totals, older, _room(ages))
     return totals, older
 
 
@@ -145,7 +145,10 @@ def years_at(
     lanes = _lane_count(numbers, at_age.ages, *rates, at_age.fecundity, first, *each)
     both, first = np.empty((2 * years, lanes)), first[:0] if after is None else first
     table, cycle = _tables(at_age).by_age, _life_cycle(at_age)
-    _kernels("catch").look_ahead(numbers, rates, at_age.fecundity, table, first, *each, cycle, both)
+    given = (numbers, rates, at_age.fecundity, table, first, *each, cycle)
+    _kernels("catch").look_ahead(
+        *given, both, _room(at_age.ages), _room(2 * years + 1, at_age.ages)
+    )
     return both
 
 
@@ -161,15 +164,19 @@ def f_for_catch(numbers: Array, at_age: AtAge, catch: PerLane, max_f: float) -> 
     solved, kernels, max_f = np.empty((2, lanes)), _kernels("solving"), float(max_f)
     if at_age._polynomials is None:
         few = lanes * at_age.ages < _WORTH_GATHERING
-        left_some = kernels.by_ages(*inputs, quotas, max_f, few, solved)
+        left_some = kernels.by_ages(*inputs, quotas, max_f, few, solved, _room(at_age.ages, 3))
     else:
-        left_some = kernels.by_polynomial(inputs[0], *_tables(at_age), quotas, max_f, solved)
+        tables = _tables(at_age)
+        room = map(_room, tables.by_sum.shape[1:])
+        left_some = kernels.by_polynomial(inputs[0], *tables, quotas, max_f, solved, *room)
     if left_some:
         hard = np.flatnonzero(solved[1] == kernels.UNSOLVED)
         own, *rates, asked = (
             each if each.shape[-1] == 1 else each.take(hard, axis=-1) for each in (*inputs, quotas)
         )
         again = np.empty((2, len(hard)))
-        kernels.by_ages(own, *map(read_only, rates), asked, max_f, True, again)
+        kernels.by_ages(
+            own, *map(read_only, rates), asked, max_f, True, again, _room(at_age.ages, 3)
+        )
         solved[:, hard] = again
     return solved[0], solved[1]

@@ -43,13 +43,13 @@ class Polynomials(NamedTuple):
 NO_POLYNOMIALS = Polynomials(np.full((1, 1, REACH + 1), -1.0), np.zeros((1, 1, TERMS)))
 
 
-def _leaders(m: Array, s: Array, reach: Array) -> Array:
-    """For each group and age, the first age of its run."""
-    groups, leaders = np.arange(len(m)), np.zeros(m.shape, np.intp)
-    for age in range(1, m.shape[1]):
-        first = groups, leaders[:, age - 1]
-        apart = np.abs(m[:, age] - m[first]) + np.abs(s[:, age] - s[first]) * reach
-        leaders[:, age] = np.where(apart <= _ALIKE * (m[first] >= _LEAST_M), first[1], age)
+def _leaders(m: list[float], u: list[float]) -> list[int]:
+    """For each age, the first age of its run. `u` is selectivity x the highest F."""
+    leaders = [0]
+    for age in range(1, len(m)):
+        first = leaders[-1]
+        apart = abs(m[age] - m[first]) + abs(u[age] - u[first])
+        leaders.append(first if apart <= _ALIKE * (m[first] >= _LEAST_M) else age)
     return leaders
 
 
@@ -66,7 +66,10 @@ def fitted(
     m, s, caught, alive = (each.T for each in given)
     peak = s.max(axis=1, keepdims=True)
     reach = MOST_U / np.maximum(peak, 1e-3)
-    leaders = np.arange(len(m))[:, None], _leaders(m, s, reach[:, 0])
+    leaders = (
+        np.arange(len(m))[:, None],
+        np.array([*map(_leaders, m.tolist(), (s * reach).tolist())]),
+    )
     f = (_NODES[:, None] + 1) * reach[:, None] / 2
     z = m[leaders][:, None] + s[leaders][:, None] * (_NODES[:, None] + 1) * reach[:, None] / 2
     z += 1e-30

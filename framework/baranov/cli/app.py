@@ -106,11 +106,12 @@ def _application(catalog: Catalog, arguments: Sequence[str]) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_root)
+    if arguments[0] in COMMANDS:  # Setting up the others would slow every start.
+        app.command(arguments[0])(COMMANDS[arguments[0]])
+        return app
     for name, command in COMMANDS.items():
         app.command(name)(command)
-    for name, added in (
-        {} if arguments[0] in COMMANDS else NEWER_COMMANDS | catalog.commands
-    ).items():
+    for name, added in (NEWER_COMMANDS | catalog.commands).items():
         if name in COMMANDS:
             catalog.warn(f"a plugin's command '{name}' is ignored: Baranov has one of that name")
         elif isinstance(added, typer.Typer):
@@ -126,7 +127,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     words = list(sys.argv[1:] if arguments is None else arguments)
     if arguments is None:
         # Importing numba and pandas makes many lasting objects, which there is no use in scanning.
-        gc.set_threshold(100_000)
+        gc.set_threshold(500_000)
         atexit.register(gc.freeze)
         # NumPy would start a thread for each core, to spin idly. Workers have one thread too.
         if "OMP_NUM_THREADS" not in os.environ:

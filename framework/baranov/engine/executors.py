@@ -1,5 +1,6 @@
 """Running tasks in this process or on this machine's cores. Each gives (index, outcome) pairs."""
 
+import gc
 import logging
 import os
 import signal
@@ -32,7 +33,9 @@ def cores() -> int:
 
 
 def in_process(plan: TaskPlan, indices: Iterable[int]) -> Outcomes:
-    for index in indices:
+    for done, index in enumerate(indices):
+        if done:  # A run collects seldom, and a component's garbage may hold large arrays.
+            gc.collect(0)
         yield index, perform(plan.task(index))
 
 
