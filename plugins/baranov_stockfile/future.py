@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import attrs
@@ -152,6 +152,24 @@ def fleet_tables(future: Future, f: float) -> tuple[dict[str, Any], ...]:
             table["retention"] = tuple(fleet.landed)
         tables.append(table)
     return tuple(tables)
+
+
+@lru_cache(maxsize=16)
+def past_shares(stock: AssessedStock, future: Future) -> dict[str, Array]:
+    """`Past.fleet_shares` for every assessed year, under the names that `fleet_tables` gives."""
+    names = dict(zip((fleet.name for fleet in future.fleets), _names(future.fleets), strict=True))
+    found: dict[str, Array] = {}
+    for part in sexes.apart(stock):
+        z = part.natural_mortality + part.fishing_mortality + 1e-30
+        alive = part.numbers * -np.expm1(-z) / z
+        for fleet in part.fleets:
+            weight = part.catch_weight if fleet.catch_weight is None else fleet.catch_weight
+            dead = alive * fleet.fishing_mortality * weight
+            discarded = dead * (0.0 if fleet.landed is None else 1 - fleet.landed)
+            name = names.get(fleet.name, fleet.name)
+            found[name] = found.get(name, 0.0) + np.stack([dead, discarded], -1).sum(axis=1)
+    total = sum(own[:, :1] for own in found.values())
+    return {name: own / np.maximum(total, 1e-300) for name, own in found.items()}
 
 
 def with_fleets(at_age: AtAge, tables: Sequence[dict[str, Any]]) -> AtAge:

@@ -17,7 +17,7 @@ from baranov.population import (
     SampledModel,
     Stock,
 )
-from baranov_stockfile import history, importing, notes, surveys, uncertainty
+from baranov_stockfile import future, history, importing, notes, surveys, uncertainty
 from baranov_stockfile.importing import Imported, Settings
 from baranov_stockfile.productivity import Choices, first_given
 from baranov_stockfile.readers import synthesis
@@ -35,7 +35,7 @@ _FIRST_CALENDAR_YEAR = 1000
 
 @attrs.frozen
 class StockFile(SampledModel):
-    """Your own stock, from a table, a short TOML file, or ASAP3 or Stock Synthesis output.
+    """Your own stock, from a table, a short TOML file, or an assessment program's output.
 
     Year 1 follows the last assessed year. It has the assessment's own stock-recruit curve, forecast
     biology and definition of MSY, or else a fitted curve and the means of recent years. Recruits
@@ -307,6 +307,8 @@ class StockFile(SampledModel):
             past = imported.start.past(at_age, self.past_years)
         else:
             past = history.assessed_past(assessed, max(self.past_years, lag), at_age)
+            shares = future.past_shares(assessed, imported.future).items()
+            past = attrs.evolve(past, fleet_shares={n: own[-len(past.f) :] for n, own in shares})
         if (first := assessed.stated.next_numbers) is not None:
             past = attrs.evolve(past, first_numbers=first[:, None])
         ages = assessed.ages[:, None].astype(np.float64)

@@ -86,3 +86,11 @@ def test_a_plugins_command_of_that_name_wins(tmp_path):
     code = "import baranov\n@baranov.hookimpl\ndef register_commands():\n"
     (tmp_path / "mine.py").write_text(code + "    return {'advise': lambda: print('mine')}\n")
     assert command("advise", "--registry", tmp_path / "mine.py").out == "mine\n"
+
+
+def test_it_says_which_of_several_columns_is_the_index(table):
+    rows = "".join(f"{2014 + i},100,{900 - i},{4 + i}\n" for i in range(7))
+    table.write_text(f"year,catch,ssb,spring\n{rows}")
+    assert "the column 'ssb'" in " ".join(baranov.advise("two-over-three", table).notes)
+    chosen = baranov.advise("two-over-three", table, set={"index": "spring"})
+    assert "the column" not in " ".join(chosen.notes)

@@ -78,3 +78,12 @@ def test_the_future_has_the_files_recruits(tmp_path, model, recruits):
         "productivity": "file",
     }
     assert baranov.reference_points(given)["recruits_unfished"] == pytest.approx(2000)
+
+
+def test_a_finished_run_notices_other_bootstraps(tmp_path):
+    experiment = {"model": {"use": "stock-file", "path": written(tmp_path)}, "rule": "constant-f"}
+    experiment |= {"years": 2, "replicates": 2, "metrics": ["ssb"]}
+    baranov.run(experiment, tmp_path / "out", set={"rule.f": 0.1})
+    (tmp_path / "BOOT.BSN").write_text("\n".join(reversed(BOOTSTRAPS.strip().splitlines())))
+    with pytest.raises(baranov.InputError, match="BOOT"):
+        baranov.run(experiment, tmp_path / "out", set={"rule.f": 0.1})

@@ -205,6 +205,17 @@ def test_spawning_output_is_in_tonnes_only_if_it_is_weight(name, unit):
     assert model(real(name)).spawning_unit == unit
 
 
+def test_past_bycatch_is_not_taken_for_catch_under_the_quota():
+    def first_year(**settings):
+        stock, rule = {"path": real("vermilion"), **settings}, "two-over-three"
+        stock |= {"catch_sd": 0, "survey_sd": 0}
+        return baranov.run(series(stock, rule, "quota", years=1), workers=1).trajectories()["quota"]
+
+    # The file's own table of catches has the shrimp trawlers kill 359.383 of 2,492.586 t in 2017.
+    with_bycatch, as_one_fleet = first_year(), first_year(fleets={"name": "all"})
+    np.testing.assert_allclose(with_bycatch / as_one_fleet, 1 - 359.383 / 2492.586, rtol=1e-5)
+
+
 @pytest.mark.parametrize("name", ["vermilion", "ssmse_envblock"])
 def test_the_stock_and_its_warnings_follow_it_through_out(tmp_path, name):
     before = command("import", real(name), "--out", tmp_path, "--format", "json").json()

@@ -81,7 +81,7 @@ def _remembered(search: Callable[P, Array]) -> Callable[P, Array]:
     @wraps(search)
     def remembered(*given: P.args, **named: P.kwargs) -> Array:
         try:
-            known = _answer((search, *named, *map(_content, (*given, *named.values()))))
+            known = _answer((search, tuple(named), *map(_content, [*given, *named.values()])))
         except TypeError:
             return search(*given, **named)
         if not known:

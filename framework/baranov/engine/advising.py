@@ -182,6 +182,12 @@ def advised(rule: Any, assessment: Any, data: Observations, year: int | None) ->
         steps = {"last_advice": last} | steps
         source = "advice" if advice else "catch, since the table has no column `advice`"
         notes.append(f"The last advice is taken to be {previous[0]}'s {source}.")
+    reads_main = {"main_index", "biomass_index"} & {*rule.needs, *assessment.needs}
+    if reads_main and len(data.indices) > 1 and "index_index" not in data.indices:
+        first = data.indices[0].removesuffix("_index")
+        notes.append(
+            f"The index is taken to be the column '{first}', which is the first of several."
+        )
     if limits_of(rule):
         steps["quota_before_limits"] = under(last, attrs.evolve(rule, limits=None))["quota"]
     return Advised(

@@ -282,7 +282,7 @@ def design(source: Source, settings: Mapping[str, Any], catalog: Catalog) -> Des
     content = document.content
     builder = Builder(catalog, document.folder)
     try:
-        with catalog.active(), each_stock_once():
+        with catalog.active(), each_stock_once() as also_read:
             given = bool(content.get("assessment") or settings.get("assessment"))
             if not given:
                 content["assessment"] = [{"use": "perfect"}]
@@ -290,6 +290,9 @@ def design(source: Source, settings: Mapping[str, Any], catalog: Catalog) -> Des
             title = content.get("title", document.name or "Experiment")
             if not isinstance(title, str):
                 raise InputError(f"`title` must be text, not {title!r}")
-            return _design(builder, content, title, given)
+            made = _design(builder, content, title, given)
+            for file in also_read:
+                builder.files.add(file.resolve())
+            return made
     except InputError as error:
         raise InputError(f"{document.origin}: {error}" if document.origin else str(error)) from None

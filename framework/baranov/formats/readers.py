@@ -16,6 +16,7 @@ MOST_DIFFERENCE = 0.01
 _MOST_KEPT = 16
 _kept: "dict[tuple[object, ...], AssessedStock]" = {}
 _by_path: "ContextVar[dict[tuple[object, ...], AssessedStock]]" = ContextVar("by_path")
+_beside: ContextVar[list[Path]] = ContextVar("beside")
 
 
 class StockReader(ABC):
@@ -46,13 +47,17 @@ offered_readers: Callable[[], Sequence[StockReader]] = tuple
 
 
 @contextmanager
-def each_stock_once() -> Iterator[None]:
-    """Within this, a file that stays the same is opened once, however many models read it."""
-    token = _by_path.set({})
+def each_stock_once() -> Iterator[list[Path]]:
+    """Within this, a file that stays the same is opened once, however many models read it.
+
+    It yields a list, which gathers the files that readers open beside those that they were given.
+    """
+    tokens = _by_path.set({}), _beside.set([])
     try:
-        yield
+        yield _beside.get()
     finally:
-        _by_path.reset(token)
+        _by_path.reset(tokens[0])
+        _beside.reset(tokens[1])
 
 
 def read_stock(path: str | Path, stock_name: str | None = None) -> "AssessedStock":
@@ -87,7 +92,8 @@ def _by_contents(path: Path, stock_name: str | None) -> "AssessedStock":
             f"'{path}' is {'not a kind of stock file that can be read' if data else 'empty'}. "
             f"There are readers for: {known or 'nothing, since no plugin gives one'}."
         )
-    contents = (data, *map(read_bytes, reader.companions(path)))
+    _beside.get([]).extend(companions := reader.companions(path))
+    contents = (data, *map(read_bytes, companions))
     key = type(reader), stock_name, *(hashlib.sha256(each).digest() for each in contents)
     if key not in _kept:
         if len(_kept) >= _MOST_KEPT:

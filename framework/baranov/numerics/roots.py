@@ -46,7 +46,7 @@ def batched_crossing(
     """
     if lanes > 1:
         return crossing(rising, low, high, halvings)
-    known = hoped = _Piece(*np.hstack([low, high]).astype(float).tolist(), halvings)
+    known = hoped = _Piece(float(np.ravel(low)[0]), float(np.ravel(high)[0]), halvings)
     while True:
         points, steps = [hoped.left, hoped.right], min(hoped.halvings, _HALVINGS_AT_ONCE)
         for _ in range(steps):

@@ -116,6 +116,15 @@ class Fishery:
     shares: tuple[float, ...]
     on_landings: bool
 
+    def counted_of(self, past: Mapping[str, Array], year: int) -> float:
+        """The share of a past year's catch that the quota would have counted, by `fleet_shares`."""
+        fixed = {fleet.name.lower() for fleet in self.fleets if fleet.f is not None}
+        outside = (
+            own[year - 1, 0] if name.lower() in fixed else own[year - 1, 1] * self.on_landings
+            for name, own in past.items()
+        )
+        return max(1 - float(sum(outside)), 0.0)
+
     def onto(self, at_age: AtAge, on_selectivity: PerLane) -> AtAge:
         """These values with the fleets. `on_selectivity` is a change that they already show."""
         scales = [
@@ -231,7 +240,8 @@ def total(kind: str, year: "Year") -> Array:
     """The "landings" or the dead "discards" of all fleets, or what is "counted" in the quota."""
     fleets = year.at_age.fleets
     if fleets is None or fleets.rates is None:
-        return np.zeros(1) if kind == "discards" else year.catch
+        whole = np.zeros(1) if kind == "discards" else year.catch
+        return whole * year.counted_in_past if kind == "counted" and year.year < 1 else whole
     places = [place for place, share in enumerate(fleets.shares) if share or kind != "counted"]
     kind = ("landings" if fleets.on_landings else "catch") if kind == "counted" else kind
     return np.asarray(sum(_signal(place, kind, year) for place in places))

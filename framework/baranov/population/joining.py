@@ -69,7 +69,7 @@ def _form_of(stock: Stock) -> tuple[Any, ...]:
     return (
         (stock.first_age, stock.recruitment_lag, _form_of_recruitment(stock.recruitment)),
         [(year, _form_at_age(own)) for year, own in [(0, stock.at_age), *stock.changes.items()]],
-        (len(past.f), past.first_numbers is None, past._told_at_age is None),
+        (len(past.f), past.first_numbers is None, past._told_at_age is None, past.fleet_shares),
         [_form_at_age(past.at_age[-1]), stock.assumed_at_age is None, stock.selectivity_curve],
         [(v.bias_correction, _is_there(v.sd)) for v in variations] + [*map(_is_there, sizes)],
         [(with_fields(change, factor=None), change.factor == 1) for change in scenario.changes],

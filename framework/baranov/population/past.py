@@ -1,6 +1,6 @@
 """The years before year 1: assessed, or simulated."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Self
 
 import attrs
@@ -25,6 +25,9 @@ class Past:
     """Numbers at the start of year 1, if they are not to follow from year 0."""
     simulated: bool = False
     """Whether it was made up, and not assessed. An experiment may then change it."""
+    fleet_shares: Mapping[str, Array] = attrs.field(factory=dict)
+    """By a fleet's name, `(year, 2)`: the shares of all the dead catch that it killed, and that it
+    discarded. They say how much of that catch the experiment's quota would have counted."""
     _told_at_age: Sequence[AtAge] | None = None
 
     @classmethod

@@ -203,6 +203,11 @@ class Timeline:
             )
         return self._views[key]
 
+    def counted_in_past(self, year: int) -> float:
+        """The share of a past year's catch that the quota would have counted."""
+        fishery = self._scenario.fishery
+        return fishery.counted_of(self._stock.past.fleet_shares, year) if fishery else 1.0
+
     def hidden(self, year: int) -> Effect:
         """The effect of the changes that managers are not told of."""
         if not self._moving:

@@ -237,6 +237,10 @@ class Year(Mapping[str, Any]):
         return np.asarray(self.catch * self.hidden.on("reporting"))
 
     @property
+    def counted_in_past(self) -> float:
+        return self._around.timeline.counted_in_past(self.year)
+
+    @property
     def quota(self) -> Array:
         if self._quota is not None:
             return self._quota
