@@ -85,8 +85,10 @@ def test_the_inverse_agrees_with_scipy_on_lopsided_stocks(lasting, many):
 
 
 @methods
-def test_a_lane_gives_the_same_bits_wherever_it_lies(lasting, many):
+@pytest.mark.parametrize("selectivity", [[0.001, 0.1, 0.6, 1, 0.4], [0, 0.1, 0.6, 1, 1]])
+def test_a_lane_gives_the_same_bits_wherever_it_lies(lasting, selectivity, many):
     at_age, numbers, f = many
+    at_age = at_age.with_rates(selectivity=selectivity)
     at_age = at_age._lasting() if lasting else at_age
 
     def everything(lanes):
@@ -117,6 +119,11 @@ def test_shapes_that_do_not_fit_are_refused(lasting, many):
     for numbers, f in ((np.ones((4, 3)), 0.1), (np.ones((5, 3)), np.ones(2))):
         with pytest.raises(ValueError, match="do not fit"):
             biology.catch_at(numbers, at_age, f)
+    with pytest.raises(ValueError, match="do not fit"):
+        biology.sum_over_ages(np.ones((5, 1)), np.ones(5))
+    stock = biology.StockState(numbers=many[1], at_age=at_age, f=many[2], mean_recruitment=many[2])
+    with pytest.raises(ValueError, match="at least one year"):
+        stock.outlook(stock.f, 0)
 
 
 @pytest.mark.parametrize("sexes", [1, 2])
@@ -170,3 +177,22 @@ def test_hard_lanes_get_the_same_bits_gathered_as_where_they_lie(many):
     crowd = biology.f_for_catch(np.tile(numbers, 3), at_age, np.tile(quota, 3), 7)
     assert_array_equal(crowd, np.tile(few, 3))
     assert few[1].any()
+
+
+@methods
+def test_a_quota_of_all_but_the_last_fish_is_taken_where_none_die_naturally(lasting):
+    at_age = biology.AtAge(natural_mortality=[0], selectivity=[0.5], maturity=[1], stock_weight=[1])
+    quota = 1 - np.geomspace(1e-17, 1e-6, 500)
+    at_age = at_age._lasting() if lasting else at_age
+    f, shortfall = biology.f_for_catch(np.ones((1, 1)), at_age, quota, 100)
+    assert_allclose(-np.expm1(-0.5 * f), quota, rtol=1e-8)
+    assert not shortfall.any()
+
+
+def test_stocks_side_by_side_keep_their_bits_when_they_are_repeated(many):
+    at_age, numbers, f = many
+    mortality = at_age.natural_mortality * np.linspace(1, 2, 17).repeat(59)
+    at_age = with_fields(at_age.with_rates(natural_mortality=mortality), _groups=17)._lasting()
+    stock = biology.StockState(numbers=numbers, at_age=at_age, f=f, mean_recruitment=f)
+    repeated = stock.repeated(3, len(f)).next_year().numbers
+    assert_array_equal(repeated, np.tile(stock.next_year().numbers, 3))

@@ -118,8 +118,10 @@ def by_ages(
             missed = abs(quota - _catch_by_series(terms, f, moved)[0])
             solved = missed + moved * bound * _sixth_power(moved - f) * (1 / 5040) <= allowed
             capped = (f >= max_f) & (gap > allowed)
-            f, short = where(busy, moved, f), where(busy & capped, gap, short)
-            busy = busy & ~solved & ~capped & (moved <= max_f)
+            # With no M the catch levels off, and a step from an F that will do could go anywhere.
+            stays = ~solved & (abs(gap) <= allowed)
+            f, short = where(busy & ~stays, moved, f), where(busy & capped, gap, short)
+            busy = busy & ~solved & ~stays & ~capped & (moved <= max_f)
         if not patient and any_of(busy):
             short, left_some = where(busy, UNSOLVED, short), True
         store(found, 0, lane, stop, f)

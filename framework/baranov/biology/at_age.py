@@ -1,5 +1,6 @@
 """The biology and selectivity of a stock in one year."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, Self
 
@@ -186,6 +187,14 @@ class AtAge:
             return self
         firsts = [each[:, :: max(each.shape[1] // self._groups, 1)] for each in self._rates]
         return with_fields(self, _polynomials=_Later(firsts))
+
+    def _tiled(self, tiled: Callable[[Array], Array]) -> Self:
+        """With its lanes repeated. They keep any polynomials, and so round as they did."""
+        wide = {name: tiled(own) for name, own in self.arrays().items() if own.shape[1] > 1}
+        if not wide:
+            return self
+        fitted = self._polynomials and _Later([*map(tiled, self._polynomials.rates)])
+        return with_fields(self._holding(**wide), _polynomials=fitted)
 
     def with_rates(
         self, *, natural_mortality: Array | None = None, selectivity: Array | None = None

@@ -61,6 +61,8 @@ def sum_over_ages(numbers: Array, weight: Array) -> Array:
     if weight.flags.writeable or not weight.flags.c_contiguous or weight.dtype is not _FLOAT:
         weight = read_only(np.ascontiguousarray(weight))
     shared = numbers.ndim == 2 and weight.shape == (len(numbers), 1)
+    if not shared and weight.ndim != 2:
+        raise ValueError(f"weights of shape {weight.shape} do not fit: give them as (age, lane)")
     total = np.empty(numbers.shape[1] if shared else _lane_count(numbers, len(weight), weight))
     _kernels("catch").weighted_sum(numbers, weight, total)
     return total
@@ -166,9 +168,11 @@ def f_for_catch(numbers: Array, at_age: AtAge, catch: PerLane, max_f: float) -> 
         few = lanes * at_age.ages < _WORTH_GATHERING
         left_some = kernels.by_ages(*inputs, quotas, max_f, few, solved, _room(at_age.ages, 3))
     else:
-        tables = _tables(at_age)
+        tables, wide = _tables(at_age), inputs[0]
+        if wide.shape[1] == 1:  # The compiler sums a single column with other rounding.
+            wide = wide.repeat(max(lanes, 2), axis=1)
         room = map(_room, tables.by_sum.shape[1:])
-        left_some = kernels.by_polynomial(inputs[0], *tables, quotas, max_f, solved, *room)
+        left_some = kernels.by_polynomial(wide, *tables, quotas, max_f, solved, *room)
     if left_some:
         hard = np.flatnonzero(solved[1] == kernels.UNSOLVED)
         own, *rates, asked = (

@@ -163,9 +163,7 @@ class StockState:
         def tiled(values: Array) -> Array:
             return values if values.shape[-1] == 1 else np.tile(values, times)
 
-        at_age, fleets = self.at_age, self.at_age.fleets
-        if wide := {n: tiled(v) for n, v in at_age.arrays().items() if v.shape[-1] > 1}:
-            at_age = at_age._with(**wide)
+        at_age, fleets = self.at_age._tiled(tiled), self.at_age.fleets
         if fleets is not None:
             held = attrs.asdict(fleets, recurse=False).items()
             arrays: dict[str, Any] = {n: tiled(v) for n, v in held if isinstance(v, np.ndarray)}
@@ -227,6 +225,8 @@ class StockState:
 
         It gives what `project` would, in one pass over the numbers.
         """
+        if years < 1:
+            raise ValueError(f"an outlook needs at least one year, not {years}")
         if self.at_age.fleets is not None or type(self) is not StockState:
             spawners, catches, stock = [], [], self
             for year in range(years):
