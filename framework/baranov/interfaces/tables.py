@@ -4,7 +4,7 @@ An attrs class of ordinary parameters declares the keys. The value stays plain d
 keys that the user gave, so that it can be stored, swept and set key by key.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -27,6 +27,12 @@ def item_names(items: Sequence[Any]) -> list[str]:
         name.strip().lower() if isinstance(name, str) and own.count(name) == 1 else str(place)
         for place, name in enumerate(own, 1)
     ]
+
+
+def called(items: Sequence[Any]) -> Iterator[tuple[str, Any]]:
+    """Each table of a list, after what messages call it."""
+    for place, (name, item) in enumerate(zip(item_names(items), items, strict=True), 1):
+        yield f"entry {place}" + (f" ({name})" if name != str(place) else ""), item
 
 
 def checked_table(record: Any, given: Any) -> dict[str, Any]:
@@ -60,12 +66,11 @@ def tables(record: Any, *, help: str, words: Sequence[str] = ()) -> Any:
             return () if given.strip().lower() == "none" else given.strip().lower()
         items = given if isinstance(given, list | tuple) else [] if given is None else [given]
         checked = []
-        for place, (name, item) in enumerate(zip(item_names(items), items, strict=True), 1):
+        for name, item in called(items):
             try:
                 checked.append(checked_table(record, item))
             except ValueError as error:
-                called = f"entry {place}" + (f" ({name})" if name != str(place) else "")
-                raise InputError(f"{called}: {error}") from None
+                raise InputError(f"{name}: {error}") from None
         return tuple(checked)
 
     allowed = f"a list of tables with the keys {', '.join(attrs.fields_dict(record))}"

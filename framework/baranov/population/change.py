@@ -13,9 +13,10 @@ from baranov.errors import InputError
 from baranov.interfaces.parameters import choice, flag, integer, number, numbers, text
 from baranov.interfaces.run import Run
 
+WEIGHTS = ("stock_weight", "catch_weight", "spawning_weight")
 _AT_AGE = {
     "natural_mortality": ("natural_mortality",),
-    "weight": ("stock_weight", "catch_weight", "spawning_weight"),
+    "weight": WEIGHTS,
     "maturity": ("maturity",),
     "selectivity": ("selectivity",),
 }

@@ -12,7 +12,7 @@ import numpy as np
 from baranov.errors import InputError
 from baranov.interfaces.driver import Note
 from baranov.interfaces.run import Run
-from baranov.interfaces.tables import item_names
+from baranov.interfaces.tables import called
 from baranov.population import simulated_past, start
 from baranov.population.change import BIOLOGY, Change
 from baranov.population.curves import Frame
@@ -47,10 +47,7 @@ def about(name: str) -> Iterator[None]:
 
 def entries(settings: Settings, key: str) -> Iterator[tuple[str, Mapping[str, Any]]]:
     """Each table of a list, with what messages call it."""
-    for place, (name, table) in enumerate(
-        zip(item_names(settings[key]), settings[key], strict=True), 1
-    ):
-        yield f"{key}: entry {place}" + (f" ({name})" if name != str(place) else ""), table
+    return ((f"{key}: {name}", table) for name, table in called(settings[key]))
 
 
 def _change(table: Mapping[str, Any], stock: Stock, surveys: list[str], run: Run) -> Change:

@@ -10,10 +10,9 @@ from baranov.arrays import Array
 from baranov.biology import AtAge
 from baranov.errors import InputError
 from baranov.interfaces.parameters import numbers
+from baranov.population.change import WEIGHTS
 from baranov.population.lengths import by_row
 from baranov.population.stock import Stock
-
-_WEIGHTS = ("stock_weight", "catch_weight", "spawning_weight")
 
 
 @attrs.frozen(kw_only=True)
@@ -68,7 +67,7 @@ def with_sexes(
         )
         for name, values in attrs.asdict(MaleFactors(**factors or {})).items()
     }
-    by.update(dict.fromkeys(_WEIGHTS, by.pop("weight")))
+    by.update(dict.fromkeys(WEIGHTS, by.pop("weight")))
 
     def changed(at_age: AtAge) -> AtAge:
         share = at_age.female_share if female_share is None else female_share

@@ -11,7 +11,7 @@ from baranov import biology
 from baranov.arrays import Array
 from baranov.biology import AtAge, ReferencePoints, sum_over_ages
 from baranov.interfaces.run import Run
-from baranov.population.change import BIOLOGY, Change, Effect
+from baranov.population.change import BIOLOGY, WEIGHTS, Change, Effect
 from baranov.population.stock import Scenario, Stock
 
 T = TypeVar("T")
@@ -52,9 +52,8 @@ def changed_points(stock: Stock, at_age: AtAge, effect: Effect) -> ReferencePoin
     if "recruitment" not in effect:
         return stock.reference_points_for(at_age)
     k = effect.on("recruitment")
-    weights = ("stock_weight", "catch_weight", "spawning_weight")
     points = stock.reference_points_for(
-        at_age._with(**{n: getattr(at_age, n) * k for n in weights})
+        at_age._with(**{n: getattr(at_age, n) * k for n in WEIGHTS})
     )
     return attrs.evolve(points, recruits_unfished=points.recruits_unfished * k)
 
