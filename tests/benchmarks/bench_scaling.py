@@ -34,10 +34,16 @@ def cost(*words, **environment):
     return Cost(time.perf_counter() - start, cpu, peak / 1e6)
 
 
-def sized(rules=1000, replicates=100, years=150):
+def sized(rules=2000, replicates=100, years=150, scenarios=1, fleets=1):
     words = ["run", "--model=herring", "--assessment=lognormal-error", "--rule=hockey-stick"]
     words += ["--metric", "yield,ssb,p_overfished,yield_iav", "--workers", 1]
     words += ["--set", f"rule.max_f={1 / rules}:1:{1 / rules}"]
+    if scenarios > 1:
+        step = 0.5 / scenarios
+        words += ["--set", f"model.steepness={0.4 + step:.6g}:0.9:{step}"]
+    if fleets > 1:
+        each = (f'{{name="f{i}",share={1 / fleets}}}' for i in range(fleets))
+        words += ["--set", f"model.fleets=[{','.join(each)}]"]
     return cost(*words, "--replicates", replicates, "--years", years)
 
 
@@ -47,15 +53,20 @@ def main():
     print(f"run demo: {min(cost('run', 'demo').wall for _ in range(3)):.2f} s")
     with tempfile.TemporaryDirectory() as empty:
         print(f"run demo, compiling: {cost('run', 'demo', NUMBA_CACHE_DIR=empty).wall:.1f} s")
-    base = sized(rules=2000)
-    print(f"2,000 cells x 100 replicates x 150 years: {base.cpu:.1f} s CPU, {base.peak_mb:.0f} MB")
-    larger = {
-        "cells": sized(rules=20_000),
-        "replicates": sized(rules=2000, replicates=1000),
-        "years": sized(rules=2000, years=1500),
-    }
-    for name, ten in larger.items():
-        print(f"10 x {name}: {ten.cpu / base.cpu:.1f} x the CPU, {ten.peak_mb:.0f} MB")
+    for name, small, more in (
+        ("rules", {}, {"rules": 20_000}),
+        ("replicates", {}, {"replicates": 1000}),
+        ("years", {}, {"years": 1500}),
+        ("scenarios", {"rules": 4, "scenarios": 500}, {"scenarios": 5000}),
+        ("fleets", {"rules": 500, "fleets": 2}, {"fleets": 20}),
+    ):
+        sized(**small | {"replicates": 1, "years": 3})
+        one, ten = sized(**small), sized(**small | more)
+        print(
+            f"10 x {name}: {ten.cpu / one.cpu:.1f} x the CPU of {one.cpu:.1f} s, "
+            f"{one.peak_mb:.0f} to {ten.peak_mb:.0f} MB",
+            flush=True,
+        )
     workers()
 
 

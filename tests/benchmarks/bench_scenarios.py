@@ -39,11 +39,11 @@ def main():
     swept("Herring", {"use": "herring"}, "hockey-stick", "max_f")
     swept("An imported stock", IMPORTED, "p-star", "cv")
     plain = {key: value for key, value in IMPORTED.items() if key != "steepness"}
-    for settings in (20, 1):
-        usual = experiment(plain, "p-star", "cv", settings, replicates=1000)
+    for settings, replicates in ((20, 1000), (1, 1000), (1, 5000)):
+        usual = experiment(plain, "p-star", "cv", settings, replicates=replicates)
         against_first(
             {
-                f"An imported stock under {settings} of p-star's settings": usual,
+                f"An imported stock, {settings} of p-star's settings x {replicates:,}": usual,
                 "with two drawn parameters, three changes and two surveys": usual
                 | {"model": plain | RICH},
             }

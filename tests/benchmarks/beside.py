@@ -9,6 +9,7 @@ import tarfile
 import tempfile
 from functools import cache
 from pathlib import Path
+from statistics import median
 
 from tests.support import ROOT
 
@@ -60,22 +61,27 @@ def _once(checkout, experiment, **options):
     return float(timer.stdout.readline())
 
 
-def least_seconds(*runs, rounds=3, **options):
-    """The least CPU time of each (checkout, experiment), once its code is compiled and loaded."""
+def median_seconds(*runs, rounds=5, **options):
+    """The median CPU time of each (checkout, experiment), once its code is compiled and loaded."""
     for checkout, experiment in runs:
         _once(checkout, experiment, **options | {"replicates": 2})
     times = [[_once(*run, **options) for run in runs] for _ in range(rounds)]
-    return [min(own) for own in zip(*times, strict=True)]
+    return [median(own) for own in zip(*times, strict=True)]
 
 
-def against_release(name, experiment, rounds=3, **options):
+def print_beside(name, now, then):
+    print(
+        f"{name:<62}{now:7.2f} s against {then:6.2f} s: {then / now:5.2f} times as fast", flush=True
+    )
+
+
+def against_release(name, experiment, rounds=5, **options):
     both = (ROOT, experiment), (release_folder(), experiment)
-    now, then = least_seconds(*both, rounds=rounds, **options)
-    print(f"{name:<62}{now:7.2f} s against {then:6.2f} s: {now / then:5.2f} of it", flush=True)
+    print_beside(name, *median_seconds(*both, rounds=rounds, **options))
 
 
-def against_first(experiments, rounds=3):
+def against_first(experiments, rounds=9):
     """Each of some named experiments beside the first, all in this checkout."""
-    times = least_seconds(*((ROOT, each) for each in experiments.values()), rounds=rounds)
+    times = median_seconds(*((ROOT, each) for each in experiments.values()), rounds=rounds)
     for name, seconds in zip(experiments, times, strict=True):
         print(f"{name:<62}{seconds:7.2f} s: {seconds / times[0]:5.2f} times the first")
