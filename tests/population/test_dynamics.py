@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import baranov
 from baranov import biology
 from baranov.population import AgeStructuredModel, Past, Stock, Variation
+from baranov.results.naming import troubles
 from baranov.testing.strategies import at_age
 from tests.support import run, series
 
@@ -122,6 +123,8 @@ def test_a_quota_above_the_biomass_is_recorded_and_leaves_no_negative_stock():
     results = run(experiment)
     assert results.summary()["mean"][0] == 0.25
     assert results.manifest["counts"]["shortfall_years"] == 2
+    (note,) = troubles(results.manifest)
+    assert "25.00% of the run's stock-years (2), because it needed harder fishing" in note
 
 
 def test_a_depleted_stock_is_projected_with_the_recruits_of_its_own_spawners():

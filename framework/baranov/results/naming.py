@@ -105,7 +105,9 @@ def troubles(manifest: Mapping[str, Any]) -> list[str]:
     if short := counts["shortfall_years"]:
         share = short / (lanes * experiment["years"])
         found.append(
-            f"The quota was not all caught in {share:.2%} of the run's stock-years ({short:,})."
+            f"The quota was not all caught in {share:.2%} of the run's stock-years ({short:,}), "
+            "because it needed harder fishing than the model allows. "
+            "`baranov show --cells` gives them as shortfall_years."
         )
     if failed := counts["failed_fits"]:
         found.append(
