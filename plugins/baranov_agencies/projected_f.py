@@ -59,7 +59,7 @@ class ProjectedF(TargetRule):
     def in_words(self) -> Sequence[str]:
         start = f"The quota is the catch at {self._f_text()}"
         if not self.upper:
-            return [f"{start}, whatever the size of the stock."]
+            return [f"{start}. That F stays the same, however small the stock."]
         line = f"in a straight line, to 0 at {self._biomass_text(self.lower)}"
         below = f"F falls {line if self.lower else 'in proportion to biomass'}"
         return [

@@ -1,5 +1,6 @@
 """The forecast of time, on a clock that only the test's own components move."""
 
+import sys
 import time
 
 import attrs
@@ -31,3 +32,20 @@ def test_the_forecast_follows_the_time_taken_and_not_the_stated_cost(
     expected = models * 12 * (a_year + a_lane * 2000)
     assert forecast.cpu_seconds == pytest.approx(expected, rel=0.25)
     assert clock[0] < min(0.1 * expected, 15)
+
+
+def test_code_that_only_a_larger_trial_needs_is_not_timed(monkeypatch):
+    clock = [0.0]
+    monkeypatch.setattr(time, "thread_time", lambda: clock[0])
+
+    @attrs.frozen
+    class Rare(baranov.Rule):
+        def advise(self, estimate, situation):
+            clock[0] += 1e-3 * situation.run.lanes
+            if situation.run.lanes > 1 and "for_a_rare_case" not in sys.modules:
+                monkeypatch.setitem(sys.modules, "for_a_rare_case", time)
+                clock[0] += 5
+            return baranov.Advice(quota=1000)
+
+    forecast = baranov.check(small(rule=Rare, replicates=2000))
+    assert forecast.cpu_seconds == pytest.approx(12 * 2000 * 1e-3, rel=0.25)

@@ -95,3 +95,15 @@ def test_of_a_large_sweep_only_the_first_and_those_asked_for_are_described():
 
 def test_describe_shows_them():
     assert "With its defaults: The quota is 100% of" in command("describe", "constant-catch").out
+
+
+def test_a_fleets_discards_are_described():
+    fleets = [
+        {"name": "trawl", "minimum_length": 25, "retention": 0.9, "discard_mortality": 0.8},
+        {"name": "net", "share": 0.2, "retention": {"a50": 2, "a95": 3}},
+        {"name": "pot", "share": 0.1, "retention": 1},
+    ]
+    words = said("scup", "model", fleets=fleets)
+    assert "trawl discards fish under 25 cm and 10% of the rest; 80% of those die." in words
+    assert "net discards some of its catch; 100% of those die." in words
+    assert "pot discards" not in words

@@ -1,5 +1,6 @@
 """What a run will take: time, memory and disk."""
 
+import sys
 import time
 
 import attrs
@@ -77,12 +78,26 @@ class Forecast:
         )
 
 
+def _code_loaded() -> tuple[int, int]:
+    """How many modules there are, and how many compiled kernels."""
+    compiled = sys.modules.get("baranov.compiled")
+    kernels = compiled._NOTICE.kernels if compiled else ()
+    return len(sys.modules), sum(len(getattr(kernel, "overloads", ())) for kernel in kernels)
+
+
 def _seconds(task: Task, replicates: int) -> float:
-    """The CPU time of the task's first few replicates, which reuse nothing of an earlier trial."""
-    trial = attrs.evolve(task, replicates=task.replicates[:replicates], share=(object(),))
-    start = time.thread_time()
-    perform(trial)
-    return time.thread_time() - start
+    """The CPU time of the task's first few replicates, which reuse nothing of an earlier trial.
+
+    A trial that had to import or compile something, as a rare case may, is made again.
+    """
+    for _ in range(2):
+        trial = attrs.evolve(task, replicates=task.replicates[:replicates], share=(object(),))
+        loaded, start = _code_loaded(), time.thread_time()
+        perform(trial)
+        seconds = time.thread_time() - start
+        if _code_loaded() == loaded:
+            break
+    return seconds
 
 
 def _over_replicates(task: Task, one: float, tasks: float) -> float:
@@ -107,7 +122,7 @@ def _first_years(task: Task, years: int) -> Task:
 def _task_seconds(task: Task, tasks: float) -> float:
     """The time of one of so many tasks. A slow one is tried for only a few years."""
     years, first_year = task.size.years, _first_years(task, 1)
-    _seconds(first_year, 1)  # This may have to compile.
+    _seconds(first_year, 1)  # This fills caches.
     first = _seconds(first_year, 1)
     if first * years > _SLOW_SECONDS:
         short = _first_years(task, min(years, _SHORT_YEARS))
@@ -115,7 +130,7 @@ def _task_seconds(task: Task, tasks: float) -> float:
         in_full = one + max(one - first, 0) / (_SHORT_YEARS - 1) * (years - short.size.years)
         if in_full > _SLOW_SECONDS:
             return _over_replicates(short, one, tasks * in_full / one) * in_full / one
-    _seconds(task, 1)  # So may this, for the metrics.
+    _seconds(task, 1)  # So does this, for the later years.
     return _over_replicates(task, _seconds(task, 1), tasks)
 
 

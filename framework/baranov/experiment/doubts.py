@@ -30,6 +30,7 @@ def note_doubts_about_models(
     """Add to each assessment's warnings its doubts about each labelled model, with its run."""
     made = [(sweep, each) for sweep in assessments for each in sweep.settings.components()]
     asked = [pair for pair in made if type(pair[1]).doubts_about is not Assessment.doubts_about]
+    about: dict[tuple[Sweep, str], list[str]] = {}
     for (label, model), run in zip(models, runs, strict=True):
         own = attrs.evolve(run, shared={})  # The stock that it comes to hold is not kept.
         for sweep, assessment in asked:
@@ -37,7 +38,10 @@ def note_doubts_about_models(
                 doubts = assessment.doubts_about(model, own)
             except InputError as error:
                 raise InputError(f"{sweep.outline.place}: model '{label}': {error}") from None
-            sweep.notes.update({("warning", f"On '{label}': {doubt}"): None for doubt in doubts})
+            for doubt in doubts:
+                about.setdefault((sweep, doubt), []).append(f"'{label}'")
+    for (sweep, doubt), labels in about.items():
+        sweep.notes["warning", f"On {', '.join(dict.fromkeys(labels))}: {doubt}"] = None
 
 
 def idle_assessments(

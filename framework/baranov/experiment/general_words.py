@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from baranov.interfaces.driver import driver
 from baranov.interfaces.limits import limits_of
 from baranov.interfaces.rule import PeriodicRule
@@ -69,6 +71,18 @@ def _start(settings: Mapping[str, Any]) -> Iterator[str]:
         yield f"The size at the start has an uncertainty (CV) of {_percent(settings['start_cv'])}."
 
 
+def _discarding(fleet: Fleet) -> str:
+    limits = (("under", fleet.minimum_length), ("over", fleet.maximum_length))
+    which = [f"fish {side} {length:g} cm" for side, length in limits if length]
+    if not isinstance(fleet.retention, Mapping | None) and np.ptp(fleet.retention) == 0:
+        if share := 1 - float(np.max(fleet.retention)):
+            which.append(f"{_percent(share)} of {'the rest' if which else 'its catch'}")
+    elif fleet.retention is not None:
+        which.append(f"some of {'the rest' if which else 'its catch'}")
+    dying = f"{_percent(fleet.discard_mortality)} of those die"
+    return f"The fleet {fleet.name} discards {' and '.join(which)}; {dying}." if which else ""
+
+
 def _fishery(settings: Mapping[str, Any]) -> Iterator[str]:
     if fleets := [Fleet(**table) for table in settings["fleets"]]:
         parts = (
@@ -78,6 +92,7 @@ def _fishery(settings: Mapping[str, Any]) -> Iterator[str]:
             for fleet, share in zip(fleets, shares_of(fleets), strict=True)
         )
         yield f"It is fished by {', '.join(parts)}."
+        yield from filter(None, map(_discarding, fleets))
     if settings["quota_on"] == "landings":
         yield "The quota counts landings, and not dead discards."
     for survey in settings["surveys"]:
