@@ -1,5 +1,6 @@
 """The array type that every layer shares."""
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,6 +11,14 @@ Array: TypeAlias = NDArray[Any]
 
 PerLane: TypeAlias = float | Array
 """One number for all lanes, or one for each."""
+
+
+def _aligned(*shape: int) -> Array:
+    """As `np.empty`, starting on a line of the processor's cache, which makes kernels faster."""
+    size = math.prod(shape)
+    room = np.empty(size + 8)
+    start = -room.__array_interface__["data"][0] // 8 % 8
+    return room[start : start + size].reshape(shape)
 
 
 def read_only(values: ArrayLike) -> Array:

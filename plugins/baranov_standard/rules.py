@@ -89,7 +89,7 @@ class HockeyStick(_FromNumbers):
         stock = self._stock(estimate, situation, most)
         status = stock.spawning_biomass / points.ssb_msy
         ramp = (status - self.lower) / np.maximum(self.upper - self.lower, 1e-100)
-        f = np.where(status >= self.upper, 1.0, np.maximum(ramp, 0.0)) * most
+        f = np.maximum(np.minimum(ramp, 1.0), status >= self.upper) * most
         quota = wanted = stock.catch_at(f)
         if self.max_change is not None:
             previous = situation.previous["quota"]

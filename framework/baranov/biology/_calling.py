@@ -1,13 +1,14 @@
 """What is done before a kernel is called: importing it, and checking its arrays."""
 
-from functools import cache
+from functools import cache, lru_cache
 from importlib import import_module
+from threading import get_ident
 from types import ModuleType
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from baranov.arrays import Array
+from baranov.arrays import Array, _aligned
 
 _FLOAT = np.dtype(np.float64)
 
@@ -29,12 +30,15 @@ def _plain(values: ArrayLike) -> Array:
     return np.array(values, dtype=np.float64, order="C", ndmin=1)
 
 
-def _room(rows: int, vectors: int = 1) -> Array:
-    """For so many vectors in each row, none of which lies across two lines of the cache."""
-    size = rows * vectors * _kernels("catch").WIDTH
-    room = np.empty(size + 8)
-    start = -room.ctypes.data // 8 % 8
-    return room[start : start + size].reshape(rows, -1)
+def _rooms(*shapes: tuple[int, int]) -> list[Array]:
+    """Arrays for a kernel's own use during one call, each of so many rows and vectors in a row."""
+    return _kept_rooms(get_ident(), shapes)
+
+
+@lru_cache(maxsize=64)
+def _kept_rooms(thread: int, shapes: tuple[tuple[int, int], ...]) -> list[Array]:
+    """Each thread has its own, since kernels can run side by side."""
+    return [_aligned(rows, vectors * _kernels("catch").WIDTH) for rows, vectors in shapes]
 
 
 def _lane_count(numbers: Array, ages: int, *others: Array) -> int:

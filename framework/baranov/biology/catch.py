@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baranov.arrays import Array, PerLane, read_only
-from baranov.biology._calling import _FLOAT, _kernels, _lane_count, _plain, _room
+from baranov.arrays import Array, PerLane, _aligned, read_only
+from baranov.biology._calling import _FLOAT, _kernels, _lane_count, _plain, _rooms
 from baranov.biology.at_age import AtAge
 from baranov.biology.polynomials import NO_POLYNOMIALS, Polynomials
 
@@ -74,10 +74,10 @@ def _lived(numbers: Array, at_age: AtAge, f: PerLane, rows: int) -> tuple[Array,
     rates = at_age._rates if rows > 1 else (*at_age._rates[:3], at_age.catch_weight)
     ages, fecundity = len(numbers), at_age.fecundity if rows > 2 else rates[2]
     lanes = _lane_count(numbers, at_age.ages, *rates, fecundity, f)
-    totals, older = np.empty((rows, lanes)), np.empty((ages, lanes)) if rows > 1 else _UNWANTED
+    totals, older = np.empty((rows, lanes)), _aligned(ages, lanes) if rows > 1 else _UNWANTED
     shape = (ages // at_age.sexes, float(at_age.spawning_time), bool(at_age.plus_group))
-    table = _tables(at_age).by_age
-    _kernels("catch").live(numbers, rates, fecundity, table, f, *shape, totals, older, _room(ages))
+    table, rooms = _tables(at_age).by_age, _rooms((ages, 1))
+    _kernels("catch").live(numbers, rates, fecundity, table, f, *shape, totals, older, *rooms)
     return totals, older
 
 
@@ -148,9 +148,8 @@ def years_at(
     both, first = np.empty((2 * years, lanes)), first[:0] if after is None else first
     table, cycle = _tables(at_age).by_age, _life_cycle(at_age)
     given = (numbers, rates, at_age.fecundity, table, first, *each, cycle)
-    _kernels("catch").look_ahead(
-        *given, both, _room(at_age.ages), _room(2 * years + 1, at_age.ages)
-    )
+    rooms = _rooms((at_age.ages, 1), (2 * years + 1, at_age.ages))
+    _kernels("catch").look_ahead(*given, both, *rooms)
     return both
 
 
@@ -166,21 +165,20 @@ def f_for_catch(numbers: Array, at_age: AtAge, catch: PerLane, max_f: float) -> 
     solved, kernels, max_f = np.empty((2, lanes)), _kernels("solving"), float(max_f)
     if at_age._polynomials is None:
         few = lanes * at_age.ages < _WORTH_GATHERING
-        left_some = kernels.by_ages(*inputs, quotas, max_f, few, solved, _room(at_age.ages, 3))
+        left_some = kernels.by_ages(*inputs, quotas, max_f, few, solved, *_rooms((at_age.ages, 3)))
     else:
         tables, wide = _tables(at_age), inputs[0]
         if wide.shape[1] == 1:  # The compiler sums a single column with other rounding.
             wide = wide.repeat(max(lanes, 2), axis=1)
-        room = map(_room, tables.by_sum.shape[1:])
-        left_some = kernels.by_polynomial(wide, *tables, quotas, max_f, solved, *room)
+        _, sums, terms = tables.by_sum.shape
+        rooms = _rooms((sums, 1), (terms, 1))
+        left_some = kernels.by_polynomial(wide, *tables, quotas, max_f, solved, *rooms)
     if left_some:
         hard = np.flatnonzero(solved[1] == kernels.UNSOLVED)
         own, *rates, asked = (
             each if each.shape[-1] == 1 else each.take(hard, axis=-1) for each in (*inputs, quotas)
         )
-        again = np.empty((2, len(hard)))
-        kernels.by_ages(
-            own, *map(read_only, rates), asked, max_f, True, again, _room(at_age.ages, 3)
-        )
+        again, rooms = np.empty((2, len(hard))), _rooms((at_age.ages, 3))
+        kernels.by_ages(own, *map(read_only, rates), asked, max_f, True, again, *rooms)
         solved[:, hard] = again
     return solved[0], solved[1]

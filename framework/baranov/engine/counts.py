@@ -38,7 +38,11 @@ class Counts:
             self._held_shut = np.where(taken, remarks["held_shut"], before)
 
     def year(self, signals: Mapping[str, Any], committed: bool) -> None:
-        self._of["shortfall_years"] += signals["shortfall"] > 0
+        short, years = signals["shortfall"] > 0, self._of["shortfall_years"]
+        if np.shape(short) == years.shape:
+            years[short.nonzero()] += 1  # They are few, and adding truth values is slow.
+        else:
+            years += short
         aim, self._aimed_f = self._aimed_f, None
         if committed:
             return

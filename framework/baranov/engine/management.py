@@ -59,8 +59,8 @@ class Management:
         asked = year == 1 or self._rule.due(year)
         if asked is False or not (due := self._in_lanes(asked)).any():
             return None
-        full = due & self._in_lanes(year == 1 or self._rule.benchmark_due(year))
-        self._benchmarks = self._benchmarks + full
+        full = year == 1 or self._rule.benchmark_due(year)
+        self._benchmarks = self._benchmarks + (due if full is True else due & self._in_lanes(full))
         data = self._recorder.released(self._wiring.assessment_data, year)
         wanted = self._wiring.estimates
         return Request(data=data, wanted=wanted, due=due, benchmarks=self._benchmarks)

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from baranov.arrays import Array
+from baranov.arrays import Array, _aligned, read_only
 
 _LONGEST_NETWORK = 200
 _FEWEST_LANES = 1000
@@ -49,10 +49,11 @@ def median(series: Array) -> Array:
     if len(series) > _LONGEST_NETWORK or series.shape[1] < _FEWEST_LANES:
         return _by_sorting(series)
     from baranov.numerics.median_kernel import middle_values
+    from baranov.numerics.vectors import WIDTH
 
     medians = np.empty(series.shape[1])
-    plain = np.broadcast_to(np.ascontiguousarray(series, np.float64), series.shape)
-    middle_values(plain, _network(len(series)), medians)
+    plain = read_only(np.ascontiguousarray(series))
+    middle_values(plain, _network(len(series)), medians, _aligned(len(series), WIDTH))
     if (gaps := np.isnan(medians)).any():
         medians[gaps] = _by_sorting(series[:, gaps])
     return medians

@@ -192,9 +192,13 @@ class Population(Simulation):
         """F cut to `max_f`, and the shortfall with the catch that this leaves untaken."""
         if f.max() <= self.max_f:
             return f, shortfall
-        allowed = np.minimum(f, self.max_f)
-        asked, taken = (biology.catch_at(self.numbers, at_age, each) for each in (f, allowed))
-        return allowed, shortfall + np.maximum(asked - taken, 0.0)
+        allowed, untaken = np.minimum(f, self.max_f), np.zeros(self.numbers.shape[1])
+        alike = at_age._shares_rates and at_age.fleets is None and f.shape == untaken.shape
+        over = np.flatnonzero(f > self.max_f) if alike else slice(None)
+        numbers = self.numbers[:, over]
+        asked, taken = (biology.catch_at(numbers, at_age, each[over]) for each in (f, allowed))
+        untaken[over] = np.maximum(asked - taken, 0.0)
+        return allowed, shortfall + untaken
 
     def _settle_recruits(self, year: int, at_age: AtAge, advice: Mapping[str, Array]) -> None:
         """Find recruits that are spawned after 1 January of the year in which they are fished.

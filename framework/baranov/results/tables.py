@@ -136,11 +136,12 @@ def numbers(values: Array) -> Any:
 
 def replicate_rows(cells: range | Array, labels: Sequence[str], values: Array) -> dict[str, Any]:
     """From `(cell, metric, replicate)`. Replicates are numbered from 1."""
-    cell, metric, replicate = np.indices(values.shape, np.int32).reshape(3, -1)
+    count, metrics, replicates = values.shape
+    of_cell = pa.array(labels).take(np.arange(metrics).repeat(replicates))
     return {
-        "cell": np.asarray(cells, np.int32)[cell],
-        "metric": pa.array(labels).take(metric),
-        "replicate": replicate + 1,
+        "cell": np.asarray(cells, np.int32).repeat(metrics * replicates),
+        "metric": pa.concat_arrays([of_cell] * count),
+        "replicate": np.tile(np.arange(1, replicates + 1, dtype=np.int32), count * metrics),
         "value": numbers(values),
     }
 

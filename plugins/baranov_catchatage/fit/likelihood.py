@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baranov import Array
-from baranov.compiled import decay, inline, kernel
+from baranov.compiled import decay, inline, kernel, logarithm
 
 PEAK, WIDTH_UP, WIDTH_DOWN, MEAN_RECRUITS = range(4)
 """All but the peak are logs. A logistic fishery has its midpoint and width in the first two."""
@@ -190,6 +190,31 @@ def _penalties(x: Array, data: Data, gradient: Array) -> float:
 
 
 @kernel
+def _fates(x: Array, data: Data, out: Predicted) -> tuple[Array, Array, Array]:
+    """For each year and age in turn: survival, the mean share alive, and its log.
+
+    They do not depend on the numbers, so they come from one long loop, which vectorises.
+    """
+    years, ages = data.catch_ages.shape
+    first = count_shared(len(data.timing)) + ages
+    survival, exposure = np.empty(years * ages), np.empty(years * ages)
+    logs = np.empty(years * ages)
+    for t in range(years):
+        f = math.exp(x[first + 2 * t]) if data.log_catch[t] > -np.inf else 0.0
+        for a in range(ages):
+            out.fishing[t, a] = f * out.selectivity[CATCH, a]
+    m, fishing = data.natural_mortality.ravel(), out.fishing.ravel()
+    response = out.response[CATCH].ravel()
+    for i in range(len(logs)):
+        z = m[i] + fishing[i] + 1e-30
+        alive, dead = decay(z)
+        share = dead / z
+        survival[i], exposure[i], logs[i] = alive, share, logarithm(share)
+        response[i] = 1 + fishing[i] * (alive - share) / dead
+    return survival, exposure, logs
+
+
+@kernel
 def _predict_catch(x: Array, data: Data, out: Predicted) -> float:
     """Run the stock through the years, and return the catches' negative log-likelihood."""
     years, ages = data.catch_ages.shape
@@ -197,28 +222,23 @@ def _predict_catch(x: Array, data: Data, out: Predicted) -> float:
     log_n, n = np.empty(ages), np.empty(ages)
     for a in range(ages):
         log_n[a], n[a] = x[shared + a], math.exp(x[shared + a])
-    total = 0.0
+    total, (survival, exposure, log_exposure) = 0.0, _fates(x, data, out)
     for t in range(years):
         at = shared + ages + 2 * t
         fished = data.log_catch[t] > -np.inf
-        f = math.exp(x[at]) if fished else 0.0
         caught = weight = sampled = 0.0
         for a in range(ages):
             out.numbers[t, a], out.log_numbers[t, a] = n[a], log_n[a]
-            out.fishing[t, a] = fishing = f * selectivity[CATCH, a]
-            z = data.natural_mortality[t, a] + fishing + 1e-30
-            survival, dead = decay(z)
-            exposure = dead / z
-            out.response[CATCH, t, a] = 1 + fishing * (survival - exposure) / dead
-            out.age_share[CATCH, t, a] = catch_per_f = n[a] * selectivity[CATCH, a] * exposure
+            i = t * ages + a
+            out.age_share[CATCH, t, a] = catch_per_f = n[a] * selectivity[CATCH, a] * exposure[i]
             out.total_share[CATCH, t, a] = weight_per_f = catch_per_f * data.catch_weight[t, a]
             caught, weight = caught + catch_per_f, weight + weight_per_f
             count = data.catch_ages[t, a]
             if count > 0:
                 sampled += count
-                total -= count * (log_n[a] + logs[CATCH, a] + math.log(exposure))
-            n[a] *= survival
-            log_n[a] -= z
+                total -= count * (log_n[a] + logs[CATCH, a] + log_exposure[i])
+            n[a] *= survival[i]
+            log_n[a] -= data.natural_mortality[t, a] + out.fishing[t, a]
         total += sampled * math.log(caught)
         per_fish, per_weight = 1 / caught, 1 / weight
         for a in range(ages):
