@@ -76,12 +76,18 @@ class Change:
             raise InputError(f"`end` ({self.end}) cannot be before `full` ({self.full})")
         return attrs.evolve(self, start=start, full=full, end=end)
 
-    def multiplier(self, year: int) -> PerLane:
+    def _steps_made(self, year: int) -> int:
+        """Of the yearly steps by which it grows. Years with as many have the same multiplier."""
         if year < self.start or (self.end is not None and year > self.end):
+            return 0
+        return 1 if self.full is None else min(year, self.full) - self.start + 1
+
+    def multiplier(self, year: int) -> PerLane:
+        if not (steps := self._steps_made(year)):
             return 1.0
         if self.full is None or year >= self.full:
             return self.factor
-        return 1 + (self.factor - 1) * (year - self.start + 1) / (self.full - self.start + 1)
+        return 1 + (self.factor - 1) * steps / (self.full - self.start + 1)
 
     def in_words(self, run: Run, size: str = "") -> str:
         """For a change whose years are counted. `size` is another way to say the factor."""

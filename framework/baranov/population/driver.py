@@ -260,13 +260,11 @@ class StockDriver(Driver):
         try:
             with np.errstate(all="ignore"):
                 together = _outcome(self.assigned(values), run)
-                return all(
-                    np.allclose(joint[..., place::_TRIAL_REPLICATES], own, 1e-7, 0, equal_nan=True)
-                    for place in (0, _TRIAL_REPLICATES - 1)
-                    for joint, own in zip(
-                        together, _outcome(*self._alone(values, place, run)), strict=True
-                    )
+                pairs = (
+                    (together[:, at::_TRIAL_REPLICATES], _outcome(*self._alone(values, at, run)))
+                    for at in (0, _TRIAL_REPLICATES - 1)
                 )
+                return all(np.allclose(*pair, 1e-7, 0, equal_nan=True) for pair in pairs)
         except Exception:  # Whatever it was, running each replicate alone avoids or reports it.
             return False
 
@@ -361,15 +359,15 @@ class StockDriver(Driver):
         return scenario.examined(self.stock(run), self.resolved, run, self.model.max_f)
 
 
-def _outcome(model: Any, run: Run) -> list[Array]:
-    """Its own signals that are arrays, from year 0, under a quota of a fifth of the stock."""
+def _outcome(model: Any, run: Run) -> Array:
+    """Rows of its own signals that are arrays, from year 0, with a fifth of the stock as quota."""
     simulation = driver(model).start(run)
     names, found = (*model.provides, *model.observes), list[Array]()
     signals = simulation.past(0)
     for year in range(1, run.years + 2):
         arrays = (v for name in names if isinstance(v := signals.get(name), np.ndarray))
-        found += [np.broadcast_to(v, (*v.shape[:-1], run.lanes)).copy() for v in arrays]
+        found += [np.broadcast_to(v, (*v.shape[:-1], run.lanes)).flatten() for v in arrays]
         if year <= run.years:
             quota = np.full(run.lanes, 0.2) * signals["spawning_biomass"]
             signals = simulation.step(year, {"quota": quota})
-    return found
+    return np.concatenate(found).reshape(-1, run.lanes)

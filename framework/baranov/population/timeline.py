@@ -174,14 +174,18 @@ class Timeline:
         self._known = [change for change in self._scenario.changes if change.known]
         self._means: dict[Any, MeanValues] = {}
         self._views: dict[tuple[int, bool], View] = {}
+        self._distinct: dict[Any, View] = {}
         self._moving = bool(self._scenario.changes or stock.changes)
         self.ages = stock.ages
         self.every_age = np.ones(self.ages.shape)
         self.from_age_1, self.from_age_3 = _from_age(1, self.ages), _from_age(3, self.ages)
         self.recruitment = spread_fields(stock.recruitment, run)
 
+    def _since(self, year: int) -> int:
+        return max((first for first in self._stock.changes if 1 <= first <= year), default=0)
+
     def _under(self, changes: Sequence[Change], year: int) -> MeanValues:
-        since = max((first for first in self._stock.changes if 1 <= first <= year), default=0)
+        since = self._since(year)
         effect = Effect((change for change in changes if change.what in BIOLOGY), year, self.ages)
         if (since, effect.key) not in self._means:
             self._means[since, effect.key] = MeanValues(self._stock, since, effect, self._run)
@@ -190,17 +194,24 @@ class Timeline:
     def at(self, year: int, told: bool = False) -> View:
         key = (year, told) if self._moving else (0, False)
         if key not in self._views:
-            changes = self._known if told else self._scenario.changes
-            lasting = [change for change in changes if change.end is None]
-            initial = self._scenario.status_against == "initial" and not told
-            self._views[key] = View(
-                now=self._under(changes, year),
-                lasting=self._under(lasting, year),
-                yardstick=self._under(lasting, min(year, 0) if initial else year),
-                unchanged=self._under((), year),
-                effect=Effect(changes, year, self.ages),
-            )
+            steps = (change._steps_made(year) for change in self._scenario.changes)
+            stage = (told, min(year, 0), self._since(year), *steps)
+            if stage not in self._distinct:
+                self._distinct[stage] = self._view(year, told)
+            self._views[key] = self._distinct[stage]
         return self._views[key]
+
+    def _view(self, year: int, told: bool) -> View:
+        changes = self._known if told else self._scenario.changes
+        lasting = [change for change in changes if change.end is None]
+        initial = self._scenario.status_against == "initial" and not told
+        return View(
+            now=self._under(changes, year),
+            lasting=self._under(lasting, year),
+            yardstick=self._under(lasting, min(year, 0) if initial else year),
+            unchanged=self._under((), year),
+            effect=Effect(changes, year, self.ages),
+        )
 
     def counted_in_past(self, year: int) -> float:
         """The share of a past year's catch that the quota would have counted."""
