@@ -75,12 +75,10 @@ class ProjectingRule(PeriodicRule):
             return start.f_for(advised[-1]["quota"]) if ahead + 1 < years else np.zeros(1)
 
         situation.project(stock, years, f_of)
-        # Should the next fit fail, a lane keeps its own last year, not another lane's longer view.
-        own = np.minimum(np.arange(years)[:, None], np.subtract(self.interval, 1))
 
         def rows(name: str) -> Array:
             values = [np.broadcast_to(year[name], situation.run.lanes) for year in advised]
-            return np.take_along_axis(np.array(values), own, axis=0)
+            return self.within_interval(np.array(values))
 
         return Advice(**{name: rows(name) for name in advised[0]})
 

@@ -89,12 +89,7 @@ class MultiYearAbc(PeriodicRule):
             committed=[situation.committed_catch(situation.year + n) for n in range(longest)],
         )
         chosen: Projection = getattr(planner, self.method)
-        # If the next fit fails, a lane keeps its own last year, not a longer plan's later ones.
-        rows = np.minimum(np.arange(longest)[:, None], self.interval - 1)
-        return Advice(
-            quota=np.take_along_axis(chosen.abc, rows, axis=0),
-            ofl=np.take_along_axis(chosen.ofl, rows, axis=0),
-        )
+        return Advice(quota=self.within_interval(chosen.abc), ofl=self.within_interval(chosen.ofl))
 
 
 VIOLATIONS = Preset(

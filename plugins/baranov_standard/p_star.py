@@ -97,8 +97,7 @@ class PStar(PeriodicRule):
         named = isinstance(self.policy, str)
         policy = np.array(biology.POLICIES[str(self.policy)] if named else self.policy, np.float64)
         ssb_msy, cv = (_row(each, situation.run.lanes) for each in (points.ssb_msy, self.cv))
-        interval = np.asarray(self.interval)
-        years = int(interval.max())
+        years = int(np.max(self.interval))
         start = situation.bring_forward(estimate.stock, taken)
         ofl, abc = np.empty((2, years, situation.run.lanes))
 
@@ -123,8 +122,5 @@ class PStar(PeriodicRule):
         else:
             situation.project(start, years, f_of)
 
-        # Should the next fit fail, a lane keeps its own last year, not another lane's longer view.
-        for year in range(int(interval.min()), years):
-            for values in (ofl, abc):
-                np.copyto(values[year], values[year - 1], where=interval <= year)
-        return Advice(quota=abc, abc=abc, ofl=ofl)
+        abc = self.within_interval(abc)
+        return Advice(quota=abc, abc=abc, ofl=self.within_interval(ofl))

@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import attrs
 import numpy as np
 import pytest
@@ -19,6 +21,22 @@ methods = pytest.mark.parametrize("lasting", [False, True], ids=["general", "pol
 def values(stock, lasting):
     at_age = stock.at_age._lasting() if lasting else stock.at_age
     return at_age, (at_age.natural_mortality, at_age.selectivity, at_age.catch_weight)
+
+
+@methods
+def test_threads_do_not_disturb_each_other(lasting):
+    rng = np.random.default_rng(3)
+    own = dict(zip(("natural_mortality", "selectivity"), rng.random((2, 9)), strict=True))
+    at_age = biology.AtAge(**own, stock_weight=np.ones(9), maturity=np.ones(9))
+    at_age, stocks = at_age._lasting() if lasting else at_age, rng.lognormal(3, 1, (40, 9, 20_000))
+
+    def lived(numbers):
+        f, _ = biology.f_for_catch(numbers, at_age, 20.0, 3)
+        return biology.year_on(numbers, at_age, f).numbers
+
+    in_turn = [*map(lived, stocks)]
+    with ThreadPoolExecutor(4) as threads:
+        assert_array_equal([*threads.map(lived, stocks)], in_turn)
 
 
 @methods

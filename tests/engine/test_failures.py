@@ -100,6 +100,9 @@ def test_failed_cells_are_listed_and_the_exit_status_is_not_zero(tmp_path):
         assert "(bad.py, line 6). Parameters are arrays over lanes" in reply.err
     rows = command("show", tmp_path / "out", "--format", "csv").rows()
     assert [(row["mean"] == "", row["n"]) for row in rows] == [(True, "0"), (False, "100")]
+    for where, warned in (([], True), (["--where", "rule=constant-f"], False)):
+        reply = command("show", tmp_path / "out", "--by", "model", *where)
+        assert ("averages leave out the cells that failed" in reply.err) is warned
 
 
 def wrapped(cause):

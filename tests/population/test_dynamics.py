@@ -12,6 +12,7 @@ from baranov import biology
 from baranov.population import AgeStructuredModel, Past, Stock, Variation
 from baranov.results.naming import troubles
 from baranov.testing.strategies import at_age
+from tests import twins
 from tests.support import run, series
 
 FIVE_AGES = biology.AtAge(
@@ -125,6 +126,19 @@ def test_a_quota_above_the_biomass_is_recorded_and_leaves_no_negative_stock():
     assert results.manifest["counts"]["shortfall_years"] == 2
     (note,) = troubles(results.manifest)
     assert "25.00% of the run's stock-years (2), because it needed harder fishing" in note
+
+
+@pytest.mark.parametrize("m_sd", [0, 0.2], ids=["shared rates", "own rates"])
+@pytest.mark.parametrize("over", [[3], [0, 17, 39]])
+def test_only_lanes_above_the_ceiling_on_f_fall_short_and_by_the_catch_above_it(over, m_sd):
+    made = model(start=1, mortality_variation=Variation(sd=m_sd))["use"](max_f=2)
+    stock, f = made.start(baranov.Run(years=1, seed=1, replicates=range(40))), np.ones(40)
+    f[over] = 2.5 + np.arange(len(over))
+    year = stock.step(1, {"target_f": f})
+    rates = (year.at_age.natural_mortality, FIVE_AGES.selectivity, FIVE_AGES.catch_weight)
+    assert_allclose(year["catch"] + year["shortfall"], twins.harvest(year.numbers, *rates, f)[0])
+    assert_array_equal(np.flatnonzero(year["shortfall"]), over)
+    assert_array_equal(year["f"], np.minimum(f, 2))
 
 
 def test_a_depleted_stock_is_projected_with_the_recruits_of_its_own_spawners():

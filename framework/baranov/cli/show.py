@@ -57,6 +57,8 @@ def show(
         note("Warning: weights bear only on averages over operating models; add --by rule")
     elif by and (weights := results._weights_note()):
         note(f"{weights}.")
+    if by and not cells and results._failed[results._chosen(where)].any():
+        note("Warning: the averages leave out the cells that failed, so they cannot be compared")
     view = views.View(
         metrics=o.split_commas(metric),
         where=where or [],

@@ -209,3 +209,13 @@ class PeriodicRule(Rule):
         if shortest == interval.max():  # Dividing whole numbers is slow.
             return (year - 1) % shortest == 0
         return np.asarray((year - 1) % interval == 0)
+
+    def within_interval(self, values: Array) -> Array:
+        """Advice as `(year, lane)`, with the years beyond a lane's `interval` repeating its last.
+
+        That is what holds if the next fit fails, however far the other lanes have looked ahead.
+        """
+        if np.asarray(self.interval).min() >= len(values):
+            return values
+        rows = np.minimum(np.arange(len(values))[:, None], self.interval - 1)
+        return np.take_along_axis(values, rows, axis=0)
