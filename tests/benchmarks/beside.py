@@ -75,7 +75,7 @@ def print_beside(name, now, then):
     )
 
 
-def against_release(name, experiment, rounds=5, **options):
+def against_release(name, experiment, rounds=9, **options):
     both = (ROOT, experiment), (release_folder(), experiment)
     print_beside(name, *median_seconds(*both, rounds=rounds, **options))
 

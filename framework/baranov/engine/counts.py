@@ -39,10 +39,10 @@ class Counts:
 
     def year(self, signals: Mapping[str, Any], committed: bool) -> None:
         short, years = signals["shortfall"] > 0, self._of["shortfall_years"]
-        if np.shape(short) == years.shape:
-            years[short.nonzero()] += 1  # They are few, and adding truth values is slow.
-        else:
+        if np.shape(short) != years.shape:
             years += short
+        elif len(lanes := short.nonzero()[0]):
+            years[lanes] += 1  # They are few, and adding truth values is slow.
         aim, self._aimed_f = self._aimed_f, None
         if committed:
             return
