@@ -131,11 +131,14 @@ def _f_rebuild(
         each = biology.per_recruit(stock.at_age, points.f_msy).spawning_biomass
         stock = with_recruitment(stock, points.ssb_msy / np.maximum(each, units.TINY))
 
+    span, lanes = int(years.max()) + 1, situation.run.lanes
+
     def short_of_target(f: Array) -> Array:
-        ssb = np.zeros(1)
-        path = situation.project(stock, int(years.max()) + 1, lambda ahead, start: f)
-        for ahead in np.unique(years):
-            ssb = np.where(years == ahead, path[ahead].spawning_biomass, ssb)
-        return np.asarray(points.ssb_msy - ssb)
+        if situation.committed_catch(situation.year) is None:
+            path = stock.outlook(f, span)[0]
+        else:
+            each = situation.project(stock, span, lambda ahead, start: f)
+            path = np.array([np.broadcast_to(year.spawning_biomass, lanes) for year in each])
+        return np.asarray(points.ssb_msy - np.take_along_axis(path, years[None], axis=0)[0])
 
     return crossing(short_of_target, 0.0, most, HALVINGS), short_of_target(np.zeros(1)) > 0

@@ -138,26 +138,12 @@ class AtAge:
         """The values of one sex that stand for both, when they are mixed as in these numbers."""
         if self.female_share is None:
             return self
-
-        half, fish = self.ages // 2, numbers + 1e-100
-        weights = {"catch_weight": self.selectivity, "maturity": self.spawning_weight}
-
-        def male_share(mix: Array) -> Array:
-            return np.asarray(mix[half:] / (mix[:half] + mix[half:]))
-
-        by_number = male_share(fish)
-
-        def mean(name: str, values: Array) -> Array:
-            gap, share = values[half:] - values[:half], by_number
-            if name in weights and (gap.any() or weights[name].shape[-1] > 1):
-                share = male_share(fish * (weights[name] + 1e-100))
-            mixed = gap * share
-            mixed += values[:half]
-            return _as_columns(mixed, False)
-
-        values = {name: mean(name, own) for name, own in self.arrays().items()}
-        others = {"female_share": None, "fleets": None, "_polynomials": None, "_by_sex": self}
-        return with_fields(self, **values, **others)
+        mixed = object.__new__(_Mixed)
+        given = {name: getattr(self, name) for name in ("spawning_time", "plus_group", "_groups")}
+        none = dict.fromkeys(("female_share", "fleets", "_polynomials"))
+        for name, value in (given | none | {"_by_sex": self, "_fish": numbers + 1e-100}).items():
+            object.__setattr__(mixed, name, value)
+        return mixed
 
     @property
     def ages(self) -> int:
@@ -224,3 +210,27 @@ class AtAge:
 
 
 _ARRAYS = [field.name for field in attrs.fields(AtAge) if field.converter]
+_WEIGHED_BY = {"catch_weight": "selectivity", "maturity": "spawning_weight"}
+"""These are means over the fish that are selected, or over their weight."""
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class _Mixed(AtAge):
+    """What `combined` gives. Each array is worked out when it is read, as most never are."""
+
+    _fish: Array | None = attrs.field(init=False, default=None, repr=False)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in _ARRAYS:
+            return super().__getattr__(name)  # type: ignore[misc]
+        assert self._by_sex is not None
+        assert self._fish is not None
+        half, fish, values = self._by_sex.ages // 2, self._fish, getattr(self._by_sex, name)
+        gap = values[half:] - values[:half]
+        if name in _WEIGHED_BY:
+            weight = getattr(self._by_sex, _WEIGHED_BY[name])
+            fish = fish * (weight + 1e-100) if gap.any() or weight.shape[-1] > 1 else fish
+        mixed = gap * (fish[half:] / (fish[:half] + fish[half:]))
+        mixed += values[:half]
+        object.__setattr__(self, name, _as_columns(mixed, False))
+        return getattr(self, name)

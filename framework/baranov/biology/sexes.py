@@ -7,17 +7,35 @@ import attrs
 import numpy as np
 
 from baranov.arrays import Array, PerLane
+from baranov.biology.at_age import AtAge
+from baranov.biology.catch import sum_over_ages
 from baranov.biology.projection import StockState
+
+_SUMS = {"_numbers": AtAge.over_sexes, "at_age": AtAge.combined}
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class _BothSexes(StockState):
-    """Its numbers and values at age are those of one sex, and it projects each sex by itself."""
+    """Its numbers and values at age are those of one sex, and it projects each sex by itself.
+
+    `summed` leaves those two to be worked out when they are read, as they are costly and most rules
+    never do. A copy made by `attrs.evolve` has them, and may have been given other numbers.
+    """
 
     _origin: StockState
+    _is_copy: bool = attrs.field(init=False, default=True, repr=False)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in _SUMS:
+            return super().__getattr__(name)  # type: ignore[misc]
+        found = _SUMS[name](self._origin.at_age, self._origin.numbers)
+        object.__setattr__(self, name, found)
+        return found
 
     @cached_property
     def _apart(self) -> StockState:
+        if not self._is_copy:
+            return self._origin
         origin, by_sex = self._origin, self._origin.at_age
         growth = (self.numbers + 1e-100) / (by_sex.over_sexes(origin.numbers) + 1e-100)
         numbers = origin.numbers * by_sex.for_each_sex(np.asarray(growth))
@@ -30,6 +48,11 @@ class _BothSexes(StockState):
     @property
     def spawning_biomass(self) -> Array:
         return self._apart.spawning_biomass
+
+    @cached_property
+    def biomass(self) -> Array:
+        whole = self if self._is_copy else self._origin
+        return whole._total(sum_over_ages, whole.at_age.stock_weight)
 
     def catch_at(self, f: PerLane) -> Array:
         return self._apart.catch_at(f)
@@ -62,12 +85,9 @@ def summed(stock: StockState) -> StockState:
     """The stock with one row for each age."""
     if stock.at_age.female_share is None:
         return stock
-    both = _BothSexes(
-        numbers=stock.at_age.over_sexes(stock.numbers),
-        at_age=stock.at_age.combined(stock.numbers),
-        f=stock._f,
-        mean_recruitment=stock.mean_recruitment,
-        origin=stock,
-    )
-    object.__setattr__(both, "_stated_ssb", stock._stated_ssb)
+    both = object.__new__(_BothSexes)
+    for name in ("_f", "mean_recruitment", "_stated_ssb", "_stated_catch", "_solved"):
+        object.__setattr__(both, name, getattr(stock, name))
+    object.__setattr__(both, "_origin", stock)
+    object.__setattr__(both, "_is_copy", False)
     return both

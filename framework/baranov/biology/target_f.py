@@ -94,6 +94,8 @@ def _remembered(search: Callable[P, Array]) -> Callable[P, Array]:
 @_remembered
 def f_at_spr(at_age: AtAge, target: PerLane) -> Array:
     """The F that leaves `target` of the unfished spawning biomass per recruit (F40% at 0.4)."""
+    if at_age._by_sex is not None:
+        return f_at_spr(at_age._by_sex, target)
     wanted = target * per_recruit(at_age, 0.0).spawning_biomass
 
     def gap(totals: Totals, f: Array) -> Array:
