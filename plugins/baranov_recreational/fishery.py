@@ -86,18 +86,23 @@ class TwoSectors(Population):
         self._measures = known.usual
         self._direction = self._lost_compliance = np.zeros(1)
         self._outcome: dict[str, Any] = {}
+        self._last_known: tuple[AtAge, Array, KnownFishery] | None = None
         self._known_at_first = self._known_in(1)
 
     def _known_in(self, year: int) -> KnownFishery:
         """With the changes that managers have been told of."""
         means, anglers = self.means_as_told(year), self._known.anglers
         change = np.atleast_1d(self.change_in("selectivity", year, told=True))
+        if (last := self._last_known) and last[0] is means and np.array_equal(last[1], change):
+            return last[2]
         catchability = anglers.catchability * change[: len(anglers.selectivity)]
-        return attrs.evolve(
+        known = attrs.evolve(
             self._known,
             anglers=attrs.evolve(anglers, catchability=catchability),
             catch_weight=means.combined(self._anglers.usual_numbers).catch_weight,
         )
+        self._last_known = means, change, known
+        return known
 
     def past(self, year: int) -> Mapping[str, Any]:
         return WithSignals(super().past(year), {"known_fishery": self._known_at_first})

@@ -75,7 +75,7 @@ class Layout:
                 rows.append(self._read_row(row))
             except ValueError as error:
                 raise ValueError(f"row {place}: {error}") from None
-        self.cells(rows)
+        self._known_cells(rows)
         return tuple(rows)
 
     def _read_row(self, given: Any) -> Row:
@@ -138,6 +138,10 @@ class Layout:
             found.append(covering[0])
         return edges[:-1], np.reshape(found, (-1, *map(len, self.words.values())))
 
+    def _known_cells(self, rows: Sequence[Row]) -> tuple[list[float], Array]:
+        conditions = ([(k, v) for k, v in row.items() if k not in self.outcomes] for row in rows)
+        return _cells_of(self, tuple(map(tuple, conditions)))
+
     def _place(self, low: float, high: float, words: Mapping[str, Any]) -> str:
         span = f"from {low:.10g} " + ("up" if high == math.inf else f"to below {high:.10g}")
         parts = [f"{name} = {_written(word)}" for name, word in words.items()]
@@ -145,7 +149,7 @@ class Layout:
 
     def look_up(self, rows: Rows, outcomes: Sequence[float], **case: Array) -> Array:
         """Of `outcomes`, one for each row, that of each lane. Words are given by their places."""
-        starts, cells = _cells_of(self, tuple(tuple(row.items()) for row in rows))
+        starts, cells = self._known_cells(rows)
         value = np.round(case[self.number], _DIGITS) if self.number else 0
         span = np.searchsorted(starts[1:], value, side="right")
         chosen = cells[(span, *(np.asarray(case[name], dtype=int) for name in self.words))]

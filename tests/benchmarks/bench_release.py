@@ -8,7 +8,13 @@ import tomli_w
 
 from tests.benchmarks.bench_general import COD, experiment
 from tests.benchmarks.bench_scaling import cost
-from tests.benchmarks.beside import against_release, environment, print_beside, release_folder
+from tests.benchmarks.beside import (
+    against_release,
+    alongside_release,
+    environment,
+    print_beside,
+    release_folder,
+)
 from tests.support import ROOT
 
 HAKE = ROOT.parent / "shared/peer-files/ss3/hake2020/Report.sso"
@@ -45,8 +51,7 @@ def main():
 
 
 def studies():
-    herring = {"rule.max_f": 0.5, "model.growth": "slow", "model.productivity": "low"}
-    against_release("A fortieth of the herring study", "herring", set=herring)
+    alongside_release("The herring study", "herring")
     anchovy = {"rule.buffer": 0.55, "rule.ofl_threshold": 0.1, "rule.abc_threshold": 0.2}
     against_release("A 160th of the anchovy study", "anchovy", set=anchovy)
     fitted = experiment("summer-flounder", "p-star", "cv", 1, years=30, replicates=200)

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 from statistics import median
@@ -78,6 +79,15 @@ def print_beside(name, now, then):
 def against_release(name, experiment, rounds=9, **options):
     both = (ROOT, experiment), (release_folder(), experiment)
     print_beside(name, *median_seconds(*both, rounds=rounds, **options))
+
+
+def alongside_release(name, experiment, rounds=3):
+    """For long work. Both run at once, so that other programs slow them alike."""
+    both = ROOT, release_folder()
+    with ThreadPoolExecutor(2) as threads:
+        list(threads.map(lambda own: _once(own, experiment, replicates=2), both))
+        times = [list(threads.map(_once, both, [experiment] * 2)) for _ in range(rounds)]
+    print_beside(name, *map(median, zip(*times, strict=True)))
 
 
 def against_first(experiments, rounds=9):

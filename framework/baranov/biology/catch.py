@@ -16,6 +16,7 @@ from baranov.biology.at_age import AtAge
 from baranov.biology.polynomials import NO_POLYNOMIALS, Polynomials
 
 _UNWANTED = np.empty((0, 0))
+_WORTH_ALIGNING = 50_000
 _WORTH_GATHERING = 10_000
 """With fewer numbers at age than this, hard lanes are solved where they lie."""
 
@@ -74,7 +75,9 @@ def _lived(numbers: Array, at_age: AtAge, f: PerLane, rows: int) -> tuple[Array,
     rates = at_age._rates if rows > 1 else (*at_age._rates[:3], at_age.catch_weight)
     ages, fecundity = len(numbers), at_age.fecundity if rows > 2 else rates[2]
     lanes = _lane_count(numbers, at_age.ages, *rates, fecundity, f)
-    totals, older = np.empty((rows, lanes)), _aligned(ages, lanes) if rows > 1 else _UNWANTED
+    totals, older = np.empty((rows, lanes)), _UNWANTED
+    if rows > 1:
+        older = _aligned(ages, lanes) if ages * lanes > _WORTH_ALIGNING else np.empty((ages, lanes))
     shape = (ages // at_age.sexes, float(at_age.spawning_time), bool(at_age.plus_group))
     table, rooms = _tables(at_age).by_age, _rooms((ages, 1))
     _kernels("catch").live(numbers, rates, fecundity, table, f, *shape, totals, older, *rooms)

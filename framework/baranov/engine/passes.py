@@ -59,6 +59,7 @@ class Passes:
         self._task, self._shared, self._drawn = task, shared, drawn
         self._rules: list[Any] = []
         self._members: dict[int, Member | None] = {}
+        self._wirings: dict[tuple[int, int], Wiring] = {}
 
     def rows(self, one: Pass) -> list[int]:
         """Its cells' places in the task."""
@@ -73,9 +74,11 @@ class Passes:
         )
 
     def _wiring(self, place: int, rule: int) -> Wiring:
-        model, assessment, followers = self._task.scenarios[place]
-        readers = attrs.evolve(self._task.readers, followers=followers)
-        return wire(model, assessment, self._rules[rule], readers)
+        if (place, rule) not in self._wirings:
+            model, assessment, followers = self._task.scenarios[place]
+            readers = attrs.evolve(self._task.readers, followers=followers)
+            self._wirings[place, rule] = wire(model, assessment, self._rules[rule], readers)
+        return self._wirings[place, rule]
 
     def _member(self, place: int) -> Member | None:
         model = self._task.scenarios[place].model
