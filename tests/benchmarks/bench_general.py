@@ -1,4 +1,4 @@
-"""What fleets, sexes and draws cost, beside the same stock without them."""
+"""What fleets, sexes, rules and draws cost, beside the same stock without them."""
 
 from tests.benchmarks.beside import against_first
 from tests.support import ROOT
@@ -40,6 +40,10 @@ def main():
                 {"use": "summer-flounder"} | fleets, settings=4, replicates=2000
             ),
         }
+    )
+    swept = {"p-star": "cv", "projected-f": "f", "ices-msy": "f", "nefmc-groundfish": "f"}
+    against_first(
+        {f"Cod under {r}": experiment(COD, r, name, replicates=500) for r, name in swept.items()}
     )
     brief = {"years": 1, "replicates": 10_000, "settings": 1}
     drawn = {"draws": {"steepness": {"uniform": [0.6, 0.9]}}}

@@ -193,9 +193,11 @@ class Population(Simulation):
         if f.max() <= self.max_f:
             return f, shortfall
         allowed, untaken = np.minimum(f, self.max_f), np.zeros(self.numbers.shape[1])
-        alike = at_age._shares_rates and at_age.fleets is None and f.shape == untaken.shape
-        over = np.flatnonzero(f > self.max_f) if alike else slice(None)
-        numbers = self.numbers[:, over]
+        over: Array | slice = slice(None)
+        numbers = self.numbers
+        if at_age._shares_rates and at_age.fleets is None and f.shape == untaken.shape:
+            over = (f > self.max_f).nonzero()[0]
+            numbers = numbers.take(over, axis=1)
         asked, taken = (biology.catch_at(numbers, at_age, each[over]) for each in (f, allowed))
         untaken[over] = np.maximum(asked - taken, 0.0)
         return allowed, shortfall + untaken
