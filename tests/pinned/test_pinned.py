@@ -9,7 +9,7 @@ from tests.pinned import runs
 
 ROUNDING = pytest.mark.xfail(
     sys.platform != "linux",
-    reason="a boom-and-bust cell grows another library's last digit of exp to about 1e-7",
+    reason="a boom-and-bust cell grows another library's last digit of exp to about 5e-7",
 )
 NAMES = [
     pytest.param(n, marks=[ROUNDING] * (n == "herring")) for n in (*runs.BUNDLED, *runs.OTHERS)
