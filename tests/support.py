@@ -7,6 +7,7 @@ import json
 from pathlib import Path
 from typing import NamedTuple
 
+import attrs
 import pytest
 
 import baranov
@@ -99,3 +100,9 @@ def refusal(*words):
     assert (reply.status, reply.out) == (2, ""), reply
     assert reply.err.count("Error:") == 1
     return reply.err
+
+
+@attrs.frozen
+class Broken(baranov.Rule):
+    def advise(self, estimate, situation):
+        raise ValueError("no")

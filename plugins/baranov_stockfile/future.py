@@ -12,7 +12,7 @@ from baranov import Array, biology
 from baranov.biology import AtAge
 from baranov.formats import AssessedFleet, AssessedStock
 from baranov_stockfile import history, sexes
-from baranov_stockfile.readers.pooling import ratio, values_of
+from baranov_stockfile.readers.pooling import dying, ratio, values_of
 
 USUAL_YEARS = 5
 _LEAST_SHARE = 1e-6
@@ -160,8 +160,7 @@ def past_shares(stock: AssessedStock, future: Future) -> dict[str, Array]:
     names = dict(zip((fleet.name for fleet in future.fleets), _names(future.fleets), strict=True))
     found: dict[str, Array] = {}
     for part in sexes.apart(stock):
-        z = part.natural_mortality + part.fishing_mortality + 1e-30
-        alive = part.numbers * -np.expm1(-z) / z
+        alive = part.numbers * dying(part.natural_mortality + part.fishing_mortality)
         for fleet in part.fleets:
             weight = part.catch_weight if fleet.catch_weight is None else fleet.catch_weight
             dead = alive * fleet.fishing_mortality * weight

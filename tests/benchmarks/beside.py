@@ -62,7 +62,7 @@ def _once(checkout, experiment, **options):
     return float(timer.stdout.readline())
 
 
-def median_seconds(*runs, rounds=5, **options):
+def median_seconds(*runs, rounds, **options):
     """The median CPU time of each (checkout, experiment), once its code is compiled and loaded."""
     for checkout, experiment in runs:
         _once(checkout, experiment, **options | {"replicates": 2})

@@ -18,7 +18,7 @@ from baranov.results.estimates import Evidence
 from baranov.results.grid import Grid
 from baranov.results.verdicts import Verdict, judge
 from tests.report.reading import data, page, section
-from tests.support import command, refusal, run, small
+from tests.support import Broken, command, refusal, run, small
 
 POOR = [{"what": "recruitment", "factor": 0.6, "start": 1}]
 EXPERIMENT = small(
@@ -166,11 +166,6 @@ def test_where_one_rule_leads_on_both_counts_its_price_is_named():
 
 
 def test_one_replicate_or_one_failed_rule_still_gives_a_summary():
-    @attrs.frozen
-    class Broken(baranov.Rule):
-        def advise(self, estimate, situation):
-            raise ValueError("no")
-
     rules = [Broken, "constant-f", "constant-catch"]
     text = summary(baranov.run(small(replicates=1, rule=rules, objectives="ssb>0"), workers=1))
     assert "1 of these 3 tests failed" in text

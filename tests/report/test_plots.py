@@ -1,6 +1,5 @@
 import warnings
 
-import attrs
 import pytest
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
@@ -8,7 +7,7 @@ from numpy.testing import assert_allclose
 import baranov
 from baranov import figures
 from baranov.report.plots import KINDS
-from tests.support import command, refusal, run, small
+from tests.support import Broken, command, refusal, run, small
 
 LABELS = ["$x^$ <b>", "_second"]
 
@@ -108,11 +107,6 @@ def test_a_metrics_window_is_in_calendar_years():
 
 
 def test_a_rule_that_failed_is_not_in_the_safe_quadrant():
-    @attrs.frozen
-    class Broken(baranov.Rule):
-        def advise(self, estimate, situation):
-            raise ValueError("no")
-
     results = baranov.run(small(years=2, rule=[Broken, "constant-f"]), workers=1)
     axes = baranov.plot(results, "kobe").axes[0]
     assert axes.get_title() == "broken (failed)"

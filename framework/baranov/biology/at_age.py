@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from baranov.arrays import Array, PerLane, read_only
 from baranov.biology import polynomials
 from baranov.biology.fleets import Fleets
-from baranov.frozen import with_fields
+from baranov.frozen import with_fields, with_only
 
 
 def _columns(values: ArrayLike) -> Array:
@@ -138,12 +138,9 @@ class AtAge:
         """The values of one sex that stand for both, when they are mixed as in these numbers."""
         if self.female_share is None:
             return self
-        mixed = object.__new__(_Mixed)
-        given = {name: getattr(self, name) for name in ("spawning_time", "plus_group", "_groups")}
+        same = {name: getattr(self, name) for name in ("spawning_time", "plus_group", "_groups")}
         none = dict.fromkeys(("female_share", "fleets", "_polynomials"))
-        for name, value in (given | none | {"_by_sex": self, "_fish": numbers + 1e-100}).items():
-            object.__setattr__(mixed, name, value)
-        return mixed
+        return with_only(_Mixed, **same, **none, _by_sex=self, _fish=numbers + 1e-100)
 
     @property
     def ages(self) -> int:

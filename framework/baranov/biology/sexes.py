@@ -10,6 +10,7 @@ from baranov.arrays import Array, PerLane
 from baranov.biology.at_age import AtAge
 from baranov.biology.catch import sum_over_ages
 from baranov.biology.projection import StockState
+from baranov.frozen import with_only
 
 _SUMS = {"_numbers": AtAge.over_sexes, "at_age": AtAge.combined}
 
@@ -85,9 +86,6 @@ def summed(stock: StockState) -> StockState:
     """The stock with one row for each age."""
     if stock.at_age.female_share is None:
         return stock
-    both = object.__new__(_BothSexes)
-    for name in ("_f", "mean_recruitment", "_stated_ssb", "_stated_catch", "_solved"):
-        object.__setattr__(both, name, getattr(stock, name))
-    object.__setattr__(both, "_origin", stock)
-    object.__setattr__(both, "_is_copy", False)
-    return both
+    same = ("_f", "mean_recruitment", "_stated_ssb", "_stated_catch", "_solved")
+    given = {name: getattr(stock, name) for name in same}
+    return with_only(_BothSexes, **given, _origin=stock, _is_copy=False)

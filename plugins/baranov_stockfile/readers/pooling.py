@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from baranov import Array, PerLane
+from baranov.biology import grow_older
 from baranov.formats import AssessedFleet, AssessedStock
 
 _AT_AGE = (
@@ -36,11 +37,7 @@ def dying(z: Array) -> Array:
 
 def a_year_older(survivors: Array, plus_group: bool) -> Array:
     """Next year's numbers, with no recruits. Age is the last axis."""
-    older = np.zeros_like(survivors)
-    older[..., 1:] = survivors[..., :-1]
-    if plus_group and survivors.shape[-1] > 1:
-        older[..., -1] += survivors[..., -1]
-    return older
+    return grow_older(survivors.T, 0.0, plus_group and survivors.shape[-1] > 1).T
 
 
 class Totals(NamedTuple):
